@@ -1,0 +1,35 @@
+import { defineConfig } from "vitest/config";
+
+const common = {
+  setupFiles: ["tests/support/setup.ts"],
+  // Generous, because no test is about time: speed belongs in bench/.
+  testTimeout: 180_000,
+  hookTimeout: 180_000,
+};
+
+export default defineConfig({
+  test: {
+    // Most tests wait on servers, so two files at once pay even on two cores.
+    maxWorkers: 2,
+    projects: [
+      {
+        test: {
+          ...common,
+          name: "quick",
+          include: ["{cli,functions,localstack,stacks,tests}/**/*.test.ts"],
+          exclude: ["tests/{infra,package}/**", "**/*.long.test.ts"],
+        },
+      },
+      { test: { ...common, name: "infra", include: ["tests/infra/**/*.test.ts"] } },
+      { test: { ...common, name: "package", include: ["tests/package/*.test.ts"], hookTimeout: 900_000 } },
+      {
+        test: {
+          ...common,
+          name: "faults",
+          include: ["tests/faults/**/*.long.test.ts"],
+          testTimeout: 3_600_000,
+        },
+      },
+    ],
+  },
+});

@@ -1,0 +1,83 @@
+import {
+  DeleteObjectCommand,
+  GetObjectCommand,
+  HeadObjectCommand,
+  PutObjectCommand,
+  paginateListObjectsV2,
+} from "@aws-sdk/client-s3";
+import { httpStatus, s3 } from "../aws/clients.ts";
+import { settings } from "../settings/index.ts";
+
+export interface ObjectInfo {
+  key: string;
+  etag: string;
+  size: number;
+  modifiedAt: string;
+}
+
+export function bucketName(): string {
+  const name = settings().DROPOFF_BUCKET;
+  if (!name) throw new Error("DROPOFF_BUCKET is not set.");
+  return name;
+}
+
+export async function listObjects(prefix: string): Promise<ObjectInfo[]> {
+  const found: ObjectInfo[] = [];
+  for await (const page of paginateListObjectsV2(
+    { client: s3() },
+    { Bucket: bucketName(), Prefix: prefix },
+  )) {
+    for (const { Key = "", ETag = "", Size = 0, LastModified = new Date(0) } of page.Contents ?? []) {
+      found.push({ key: Key, etag: ETag, size: Size, modifiedAt: LastModified.toISOString() });
+    }
+  }
+  return found;
+}
+
+export async function objectExists(key: string): Promise<boolean> {
+  const head = await unlessMissing(s3().send(new HeadObjectCommand({ Bucket: bucketName(), Key: key })));
+  return head !== undefined;
+}
+
+/** A small object, whole. For large ones see `transfer.ts`. */
+export async function readObject(key: string): Promise<{ body: Buffer; etag: string } | undefined> {
+  const response = await unlessMissing(s3().send(new GetObjectCommand({ Bucket: bucketName(), Key: key })));
+  if (!response?.Body) return undefined;
+  const bytes = await response.Body.transformToByteArray();
+  return { body: Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), etag: response.ETag ?? "" };
+}
+
+export async function writeObject(key: string, body: Uint8Array | string): Promise<void> {
+  await s3().send(new PutObjectCommand({ Bucket: bucketName(), Key: key, Body: body }));
+}
+
+/**
+ * Writes only if the object still has `etag`, or does not exist when that is undefined.
+ * False means that another writer came first.
+ */
+export async function writeObjectIf(key: string, body: Buffer, etag: string | undefined): Promise<boolean> {
+  const condition = etag === undefined ? { IfNoneMatch: "*" } : { IfMatch: etag };
+  try {
+    await s3().send(new PutObjectCommand({ Bucket: bucketName(), Key: key, Body: body, ...condition }));
+    return true;
+  } catch (error) {
+    const status = httpStatus(error);
+    const lost = status === 412 || status === 409 || (status === 404 && etag !== undefined);
+    if (!lost) throw error;
+    // The SDK's retry can lose against its own first attempt.
+    return (await readObject(key))?.body.equals(body) ?? false;
+  }
+}
+
+export async function deleteObject(key: string): Promise<void> {
+  await s3().send(new DeleteObjectCommand({ Bucket: bucketName(), Key: key }));
+}
+
+async function unlessMissing<Value>(request: Promise<Value>): Promise<Value | undefined> {
+  try {
+    return await request;
+  } catch (error) {
+    if (httpStatus(error) === 404 && (error as Error).name !== "NoSuchBucket") return undefined;
+    throw error;
+  }
+}

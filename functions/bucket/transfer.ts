@@ -1,0 +1,33 @@
+import { createReadStream, createWriteStream } from "node:fs";
+import type { Readable } from "node:stream";
+import { pipeline } from "node:stream/promises";
+import { GetObjectCommand } from "@aws-sdk/client-s3";
+import { Upload } from "@aws-sdk/lib-storage";
+import { s3 } from "../aws/clients.ts";
+import { MIB } from "../units.ts";
+import { bucketName } from "./objects.ts";
+
+/** The AWS CLI's part size, so a file gets the same ETag from either. */
+const PART_BYTES = 8 * MIB;
+
+/** With `etag`, fails with status 412 unless the object is still that version. */
+export async function downloadFile(key: string, path: string, etag?: string): Promise<void> {
+  const { Body } = await s3().send(new GetObjectCommand({ Bucket: bucketName(), Key: key, IfMatch: etag }));
+  await pipeline(Body as Readable, createWriteStream(path, { highWaterMark: 4 * MIB }));
+}
+
+/** The object appears whole or not at all. */
+export async function uploadFile(
+  key: string,
+  path: string,
+  onProgress?: (bytes: number) => void,
+): Promise<void> {
+  const upload = new Upload({
+    client: s3(),
+    params: { Bucket: bucketName(), Key: key, Body: createReadStream(path, { highWaterMark: PART_BYTES }) },
+    partSize: PART_BYTES,
+    queueSize: 3,
+  });
+  if (onProgress) upload.on("httpUploadProgress", ({ loaded = 0 }) => onProgress(loaded));
+  await upload.done();
+}

@@ -1,0 +1,65 @@
+import { join } from "node:path";
+import { type DuckDBConnection, DuckDBInstance } from "@duckdb/node-api";
+import { literal } from "./quote.ts";
+
+export type Duck = DuckDBConnection;
+
+/** Settings that keep a month of 16M rows in one row group within a few hundred MB. */
+const FRUGAL = {
+  memory_limit: "450MB",
+  // Each thread buffers a row group. Two is what Lambda gives, and makes the memory the same on any machine.
+  threads: "2",
+  preserve_insertion_order: "false",
+  enable_external_file_cache: "false",
+  // Or the allocator keeps one scan's pages through the next scan.
+  allocator_flush_threshold: "16MB",
+  allocator_bulk_deallocation_flush_threshold: "16MB",
+};
+
+/** Leaves Node a third of a function's memory. */
+const MOST_MEMORY_BYTES = 2_000_000_000;
+
+/** Lends `work` an in-memory DuckDB that spills to `scratch` and never downloads an extension. */
+export async function withDuck<Value>(
+  scratch: string,
+  work: (duck: Duck) => Promise<Value>,
+  options: Record<string, string> = FRUGAL,
+): Promise<Value> {
+  const instance = await DuckDBInstance.create(":memory:", {
+    ...options,
+    temp_directory: join(scratch, "spill"),
+    autoinstall_known_extensions: "false",
+    autoload_known_extensions: "false",
+  });
+  const duck = await instance.connect();
+  try {
+    return await work(duck);
+  } finally {
+    duck.closeSync();
+    instance.closeSync();
+  }
+}
+
+/** Raises the memory limit by `bytes` for each thread. Only what is needed of it is used. */
+export async function makeRoom(duck: Duck, bytes: number): Promise<void> {
+  const [now] = await queryRows<{ memory: number; threads: number }>(
+    duck,
+    `SELECT parse_formatted_bytes(current_setting('memory_limit'))::DOUBLE AS memory,
+       current_setting('threads')::INTEGER AS threads`,
+  );
+  if (!now || now.memory >= MOST_MEMORY_BYTES) return;
+  await duck.run(`SET memory_limit = '${Math.min(now.memory + now.threads * bytes, MOST_MEMORY_BYTES)}B'`);
+}
+
+/** The rows of a small result, with JavaScript's own types. */
+export async function queryRows<Row>(duck: Duck, sql: string): Promise<Row[]> {
+  return (await duck.runAndReadAll(sql)).getRowObjectsJS() as Row[];
+}
+
+/** Writes a query's rows to a Parquet file, and returns how many they were. */
+export async function writeParquet(duck: Duck, query: string, path: string): Promise<number> {
+  // A small limit gives up early on a dictionary of times or row numbers, which hardly repeat.
+  const options = `FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1,
+    DICTIONARY_SIZE_LIMIT 16384, WRITE_BLOOM_FILTER false`;
+  return (await duck.run(`COPY (${query}) TO ${literal(path)} (${options})`)).rowsChanged;
+}

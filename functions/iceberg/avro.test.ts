@@ -1,0 +1,36 @@
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { decodeAvro, encodeAvro, toLong } from "./avro.ts";
+
+const schema = {
+  type: "record",
+  name: "row",
+  fields: [
+    { name: "id", type: ["null", "long"], "field-id": 7 },
+    { name: "text", type: "string", "field-id": 8 },
+  ],
+};
+const id = fc.option(fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n).map(toLong));
+const rows = fc.array(fc.record({ id, text: fc.string({ unit: "grapheme" }) }));
+
+describe("an Avro file", () => {
+  it("gives back what was written, 64-bit integers exactly", () => {
+    fc.assert(
+      fc.property(rows, (written) => {
+        expect(decodeAvro(encodeAvro(schema, written, {}))).toEqual(written);
+      }),
+    );
+  });
+
+  it("keeps the field ids in its schema", () => {
+    expect(encodeAvro(schema, [], {}).toString()).toContain('"field-id":7');
+  });
+
+  it("is refused if it is cut off inside its header or a block", () => {
+    const whole = encodeAvro(schema, [{ id: 1, text: "one" }], {});
+    const header = encodeAvro(schema, [], {}).length;
+    for (let length = 0; length < whole.length; length++) {
+      if (length !== header) expect(() => decodeAvro(whole.subarray(0, length))).toThrow();
+    }
+  });
+});

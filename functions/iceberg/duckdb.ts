@@ -1,0 +1,100 @@
+import { createHash, randomUUID } from "node:crypto";
+import { join } from "node:path";
+import pMap from "p-map";
+import { httpStatus } from "../aws/clients.ts";
+import { downloadFile } from "../bucket/transfer.ts";
+import { identifier, literal, pathLiteral } from "../duckdb/quote.ts";
+import { type Duck, queryRows } from "../duckdb/session.ts";
+import { type DataFile, sum } from "./data-file.ts";
+import { keyOf } from "./layout.ts";
+import { lostFile } from "./scan.ts";
+import type { Field, FieldType } from "./schema.ts";
+
+const SQL_TYPES: Record<FieldType, string> = {
+  boolean: "BOOLEAN",
+  int: "INTEGER",
+  double: "DOUBLE",
+  date: "DATE",
+  timestamp: "TIMESTAMP",
+  string: "VARCHAR",
+};
+
+/** Iceberg's usual size for a data file. */
+const TARGET_FILE_BYTES = 512 * 1024 * 1024;
+const DOWNLOADS_AT_ONCE = 4;
+
+export interface Written {
+  paths: string[];
+  rows: number;
+}
+
+/** Writes the rows of `query` as data files in a new folder under `scratch`. With no rows there is no file. */
+export async function writeDataFiles(
+  duck: Duck,
+  query: string,
+  fields: Field[],
+  scratch: string,
+  targetBytes = TARGET_FILE_BYTES,
+): Promise<Written> {
+  const ids = fields.map(({ name, id }) => `${identifier(name)}: ${id}`).join(", ");
+  // Parquet's version 2 encodings would be smaller, but Spark's vectorized reader refuses some of them.
+  const written = await queryRows<{ filename: string; count: bigint }>(
+    duck,
+    `COPY (${query}) TO ${literal(join(scratch, randomUUID()))}
+     (FORMAT parquet, COMPRESSION zstd, FIELD_IDS {${ids}}, FILE_SIZE_BYTES ${targetBytes}, RETURN_STATS)`,
+  );
+  return {
+    paths: written.filter(({ count }) => count > 0).map(({ filename }) => filename),
+    rows: sum(written.map(({ count }) => count)),
+  };
+}
+
+/** SQL for the rows of local data files. Columns are found by id, and those that a file lacks are null. */
+export function selectDataFiles(paths: string[], fields: Field[]): string {
+  if (paths.length === 0) {
+    const nulls = fields.map(({ name, type }) => `NULL::${SQL_TYPES[type]} AS ${identifier(name)}`);
+    return `SELECT ${nulls.join(", ")} WHERE false`;
+  }
+  const schema = fields.map(
+    ({ id, name, type }) =>
+      `${id}: {name: ${literal(name)}, type: '${SQL_TYPES[type]}', default_value: NULL}`,
+  );
+  return `SELECT * FROM read_parquet(${pathList(paths)},
+    schema = MAP {${schema.join(", ")}}, hive_partitioning = false)`;
+}
+
+/**
+ * Tells sets of rows apart by what they hold, in whatever order and files. A column of nulls counts for
+ * nothing, so adding one to the table changes no month.
+ */
+export async function fingerprint(duck: Duck, paths: string[]): Promise<string> {
+  if (paths.length === 0) return "empty";
+  const filled = await queryRows<{ name: string }>(
+    duck,
+    `SELECT path_in_schema AS name FROM parquet_metadata(${pathList(paths)})
+     WHERE stats_null_count IS DISTINCT FROM num_values GROUP BY name ORDER BY name`,
+  );
+  const columns = filled.map(({ name }) => identifier(name)).join(", ");
+  // The outer hash stirs in the last column, which the inner one only XORs.
+  const [rows] = await queryRows<{ total: bigint }>(
+    duck,
+    `SELECT sum(hash(hash(${columns}))) AS total FROM read_parquet(${pathList(paths)}, hive_partitioning = false)`,
+  );
+  return createHash("sha256").update(`${columns} ${rows?.total}`).digest("hex").slice(0, 16);
+}
+
+function pathList(paths: string[]): string {
+  return `[${paths.map(pathLiteral).join(", ")}]`;
+}
+
+/** Returns the paths of the copies. */
+export function downloadDataFiles(files: DataFile[], folder: string): Promise<string[]> {
+  const download = async ({ file_path }: DataFile): Promise<string> => {
+    const path = join(folder, `${randomUUID()}.parquet`);
+    await downloadFile(keyOf(file_path), path).catch((error: unknown) => {
+      throw httpStatus(error) === 404 ? lostFile(keyOf(file_path)) : error;
+    });
+    return path;
+  };
+  return pMap(files, download, { concurrency: DOWNLOADS_AT_ONCE });
+}

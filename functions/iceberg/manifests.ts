@@ -1,0 +1,138 @@
+import { readObject, writeObject } from "../bucket/objects.ts";
+import { decodeAvro, encodeAvro, type Long } from "./avro.ts";
+import { unreadable } from "./catalog.ts";
+import { countRows, DATA, type DataFile, encodeBound, partitionOf } from "./data-file.ts";
+import { keyOf, locationOf, PARTITION } from "./layout.ts";
+import { entrySchema, manifestSchema } from "./manifest-schemas.ts";
+import { currentSchema, type Metadata, type Snapshot } from "./metadata.ts";
+
+export const EXISTING = 0;
+export const ADDED = 1;
+export const DELETED = 2;
+
+/** A line of a manifest. */
+export interface Entry {
+  status: number;
+  snapshot_id: Long;
+  sequence_number: number;
+  file_sequence_number: number;
+  data_file: DataFile;
+}
+
+/** A line of a manifest list. */
+export interface Manifest {
+  manifest_path: string;
+  manifest_length: number;
+  partition_spec_id: number;
+  content: number;
+  sequence_number: number;
+  min_sequence_number: number;
+  added_snapshot_id: Long;
+  added_files_count: number;
+  existing_files_count: number;
+  deleted_files_count: number;
+  added_rows_count: number;
+  existing_rows_count: number;
+  deleted_rows_count: number;
+  partitions: { contains_null: boolean; lower_bound: Buffer | null; upper_bound: Buffer | null }[] | null;
+}
+
+/** What is known of a snapshot before its files are written. */
+export type SnapshotIdentity = Pick<Snapshot, "snapshot-id" | "parent-snapshot-id" | "sequence-number">;
+
+export function mayHold({ partitions }: Manifest, month: string): boolean {
+  const { lower_bound: lower, upper_bound: upper } = partitions?.[0] ?? {};
+  const day = partitionOf(month);
+  return !lower || !upper || (lower.readInt32LE() <= day && day <= upper.readInt32LE());
+}
+
+export function countLiveFiles(manifest: Manifest): number {
+  return manifest.added_files_count + manifest.existing_files_count;
+}
+
+/** Undefined if the manifest list is lost. */
+export function readManifests(snapshot: Snapshot): Promise<Manifest[] | undefined> {
+  return readAvro(snapshot["manifest-list"]);
+}
+
+/** The entries of the files that are part of the table. Undefined if the manifest is lost. */
+export async function readLiveEntries(manifest: Manifest): Promise<Entry[] | undefined> {
+  const entries = await readAvro<Entry>(manifest.manifest_path);
+  return entries
+    ?.filter((entry) => entry.status !== DELETED)
+    .map((entry) => ({
+      ...entry,
+      // Writers may leave these to be inherited.
+      snapshot_id: entry.snapshot_id ?? manifest.added_snapshot_id,
+      sequence_number: entry.sequence_number ?? manifest.sequence_number,
+      file_sequence_number: entry.file_sequence_number ?? manifest.sequence_number,
+    }));
+}
+
+async function readAvro<Item>(location: string): Promise<Item[] | undefined> {
+  const stored = await readObject(keyOf(location));
+  try {
+    return stored && decodeAvro<Item>(stored.body);
+  } catch (cause) {
+    throw unreadable(keyOf(location), cause);
+  }
+}
+
+export async function writeManifest(
+  key: string,
+  metadata: Metadata,
+  snapshot: SnapshotIdentity,
+  entries: Entry[],
+): Promise<Manifest> {
+  const body = encodeAvro(entrySchema, entries, {
+    "format-version": "2",
+    content: "data",
+    schema: JSON.stringify(currentSchema(metadata)),
+    "schema-id": String(metadata["current-schema-id"]),
+    "partition-spec": JSON.stringify(metadata["partition-specs"][0]?.fields),
+    "partition-spec-id": String(metadata["default-spec-id"]),
+  });
+  await writeObject(key, body);
+  const days = entries.map((entry) => entry.data_file.partition[PARTITION]);
+  const live = entries.filter((entry) => entry.status !== DELETED);
+  return {
+    manifest_path: locationOf(key),
+    manifest_length: body.length,
+    partition_spec_id: metadata["default-spec-id"],
+    content: DATA,
+    sequence_number: snapshot["sequence-number"],
+    min_sequence_number: Math.min(snapshot["sequence-number"], ...live.map((entry) => entry.sequence_number)),
+    added_snapshot_id: snapshot["snapshot-id"],
+    added_files_count: filesWith(ADDED, entries).length,
+    existing_files_count: filesWith(EXISTING, entries).length,
+    deleted_files_count: filesWith(DELETED, entries).length,
+    added_rows_count: countRows(filesWith(ADDED, entries)),
+    existing_rows_count: countRows(filesWith(EXISTING, entries)),
+    deleted_rows_count: countRows(filesWith(DELETED, entries)),
+    partitions: [
+      {
+        contains_null: false,
+        lower_bound: encodeBound("date", Math.min(...days)),
+        upper_bound: encodeBound("date", Math.max(...days)),
+      },
+    ],
+  };
+}
+
+function filesWith(status: number, entries: Entry[]): DataFile[] {
+  return entries.filter((entry) => entry.status === status).map((entry) => entry.data_file);
+}
+
+export async function writeManifestList(
+  key: string,
+  snapshot: SnapshotIdentity,
+  manifests: Manifest[],
+): Promise<void> {
+  const body = encodeAvro(manifestSchema, manifests, {
+    "format-version": "2",
+    "snapshot-id": String(snapshot["snapshot-id"]),
+    "parent-snapshot-id": String(snapshot["parent-snapshot-id"] ?? null),
+    "sequence-number": String(snapshot["sequence-number"]),
+  });
+  await writeObject(key, body);
+}

@@ -1,0 +1,123 @@
+export const RECEIPT_FORMAT = 1;
+
+export type State = "queued" | "running" | "waiting" | "done" | "failed";
+
+/** What a step reports of one file. Always `source_rows = kept + rejected`. */
+export interface Counts {
+  source_rows: number;
+  kept: number;
+  rejected: number;
+  /** A row with two reasons counts under both. */
+  reasons: Record<string, number>;
+  warnings: string[];
+  /** Whatever else the step has to tell, such as a snapshot id. */
+  details?: Record<string, string | number | boolean | null>;
+}
+
+/** The progress of one step, or of the fetch, on one file. */
+export interface Task extends Partial<Counts> {
+  state: State;
+  attempts: number;
+  queued_at: string;
+  /** Whoever holds this is the only one at work on the task. It ends when their function must. */
+  lease?: { id: string; until: string };
+  /** Why it failed, why it waits, or why its last attempt did not finish. */
+  error?: string;
+  waiting_for?: string;
+  /** It failed by running out of attempts, not because the file is bad. */
+  gave_up?: true;
+  /** For a fetch: the server that it was asked of, if not the function's own. */
+  mirror?: string;
+  seconds?: number;
+  peak_memory_mb?: number;
+  /** What the last success was made from. It outlives a later failure, as the output does. */
+  published?: Record<string, string>;
+}
+
+export interface Source {
+  etag: string;
+  size: number;
+  modified_at: string;
+}
+
+export interface Receipt {
+  format: number;
+  /** The newest file of its slot. */
+  key: string;
+  state: State;
+  source_rows: number | null;
+  warnings: string[];
+  /** The first cause, if the state is `failed` or `waiting`. */
+  error?: string;
+  steps: Record<string, Task>;
+  fetch?: Task;
+  /** The version that the steps work on. Null before a fetch, and once the outputs are to be removed. */
+  source: Source | null;
+  /** The file is gone, and its outputs were kept. */
+  deleted?: true;
+  /** Older files of the same slot, which are ignored. */
+  replaces?: string[];
+  /** Why no step takes this file. */
+  refused?: string;
+  updated_at: string;
+}
+
+export function emptyReceipt(key: string): Receipt {
+  const blank = { source_rows: null, warnings: [], steps: {}, source: null, updated_at: "" };
+  return { format: RECEIPT_FORMAT, key, state: "done", ...blank };
+}
+
+export const FETCH = "fetch";
+
+/** Every task by the name of its queue. The fetch stands apart from `steps` because it counts no rows. */
+export function tasksOf(receipt: Receipt): Record<string, Task> {
+  return receipt.fetch ? { [FETCH]: receipt.fetch, ...receipt.steps } : receipt.steps;
+}
+
+/** Asks for a task to be done afresh. Someone at work on it keeps the lease, and will start over. */
+export function queueTask(receipt: Receipt, name: string): void {
+  const { lease, published } = tasksOf(receipt)[name] ?? {};
+  const task: Task = { state: "queued", attempts: 0, queued_at: new Date().toISOString(), lease, published };
+  if (name === FETCH) receipt.fetch = { ...task, mirror: receipt.fetch?.mirror };
+  else receipt.steps[name] = task;
+}
+
+/** Nothing more will happen to it unless somebody acts. */
+export function isSettled({ state }: { state: State }): boolean {
+  return state !== "queued" && state !== "running";
+}
+
+/** Nothing to show: a file that was removed everywhere, or a month that is not published yet. */
+export function isBlank(receipt: Receipt): boolean {
+  return receipt.source === null && receipt.state === "done";
+}
+
+const MOST_TELLING_FIRST: State[] = ["running", "queued", "failed", "waiting"];
+
+/** Fills in the fields that follow from the others. */
+export function summarise(receipt: Receipt): Receipt {
+  const tasks = Object.values(tasksOf(receipt));
+  const states = new Set(tasks.map((task) => task.state));
+  if (receipt.refused) states.add("failed");
+  const state = MOST_TELLING_FIRST.find((candidate) => states.has(candidate)) ?? "done";
+  const cause = receipt.refused ?? tasks.find((task) => task.state === state)?.error;
+  return {
+    ...receipt,
+    state,
+    source_rows: tasks.find((task) => task.source_rows !== undefined)?.source_rows ?? null,
+    warnings: [...new Set([...tasks.flatMap((task) => task.warnings ?? []), ...notes(receipt)])],
+    error: isSettled({ state }) ? cause : undefined,
+  };
+}
+
+function* notes(receipt: Receipt): Generator<string> {
+  for (const key of receipt.replaces ?? []) yield `${key} is ignored, because ${receipt.key} is newer.`;
+  if (receipt.deleted) yield "The file was deleted. Its outputs stay until `dropoff remove` removes them.";
+  const stale = Object.entries(receipt.steps).filter(
+    ([, { state, published }]) =>
+      published && published.etag !== receipt.source?.etag && (state === "failed" || state === "waiting"),
+  );
+  if (stale.length > 0) {
+    yield `The previous version stays in place (${stale.map(([name]) => name).join(", ")}).`;
+  }
+}

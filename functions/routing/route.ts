@@ -1,0 +1,31 @@
+import { z } from "zod";
+import { publishMetrics } from "../aws/observability.ts";
+import { queueHandler } from "../aws/queues.ts";
+import type { Receipt } from "../receipts/receipt.ts";
+import { dispatch } from "./dispatch.ts";
+import { isDropped } from "./drops.ts";
+import { observe } from "./observe.ts";
+
+/** S3's own test event has no `Records`. */
+const s3Event = z.object({
+  Records: z.array(z.object({ s3: z.object({ object: z.object({ key: z.string() }) }) })).default([]),
+});
+
+function keysOfEvent(body: string): string[] {
+  const { Records } = s3Event.parse(JSON.parse(body));
+  // Keys come form-encoded.
+  return Records.map((record) => decodeURIComponent(record.s3.object.key.replaceAll("+", " ")));
+}
+
+export async function route(key: string): Promise<Receipt> {
+  const receipt = await observe(key);
+  await dispatch(receipt);
+  return receipt;
+}
+
+export const handler = queueHandler(async (body) => {
+  for (const key of keysOfEvent(body).filter(isDropped)) {
+    const { refused } = await route(key);
+    if (refused) publishMetrics("route", { FilesFailed: 1 });
+  }
+});

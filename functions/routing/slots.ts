@@ -1,0 +1,33 @@
+import { listObjects, type ObjectInfo } from "../bucket/objects.ts";
+import { emptyReceipt, type Receipt } from "../receipts/receipt.ts";
+import { receiptLister } from "../receipts/store.ts";
+import { dropFolders, isDropped, slotOf } from "./drops.ts";
+import { applyListing } from "./observe.ts";
+
+/** The dropped files that replace each other, and their one receipt. */
+export interface Slot {
+  receipt: Receipt;
+  files: ObjectInfo[];
+}
+
+/** Kept between sweeps, which then download only the receipts that changed. */
+const listReceipts = receiptLister();
+
+/** Every slot that has a file or a receipt. */
+export async function listSlots(): Promise<Slot[]> {
+  const receipts = new Map((await listReceipts()).map((receipt) => [slotOf(receipt.key), receipt]));
+  const dropped = (await Promise.all(dropFolders.map(listObjects)))
+    .flat()
+    .filter(({ key }) => isDropped(key));
+  const files = Map.groupBy(dropped, ({ key }) => slotOf(key));
+  return [...new Set([...files.keys(), ...receipts.keys()])]
+    .sort()
+    .map((slot) => ({ receipt: receipts.get(slot) ?? emptyReceipt(slot), files: files.get(slot) ?? [] }));
+}
+
+/** Whether the receipt has yet to hear of a change to the files. */
+export function isBehind({ receipt, files }: Slot): boolean {
+  const updated = structuredClone(receipt);
+  applyListing(updated, files);
+  return JSON.stringify(updated) !== JSON.stringify(receipt);
+}

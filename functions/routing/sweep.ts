@@ -1,0 +1,65 @@
+import pMap from "p-map";
+import { logger, publishMetrics } from "../aws/observability.ts";
+import { sendJob } from "../aws/queues.ts";
+import { objectExists } from "../bucket/objects.ts";
+import { type Receipt, type Task, tasksOf } from "../receipts/receipt.ts";
+import { DIED, hasExpired, release } from "../steps/lease.ts";
+import { requeue, type TaskFilter } from "./dispatch.ts";
+import { route } from "./route.ts";
+import { isBehind, listSlots, type Slot } from "./slots.ts";
+
+/** A task queued for longer than this may have lost its job, and is sent another. */
+const OVERDUE_MS = 15 * 60_000;
+
+export interface SweepResult {
+  /** Files whose receipts were behind the bucket. */
+  routed: Receipt[];
+  /** Tasks that were found stuck and failed for good. */
+  failed: number;
+}
+
+export function isOverdue(task: Task): boolean {
+  return Date.now() - Date.parse(task.queued_at) >= OVERDUE_MS;
+}
+
+/** For when the queues are known to have lost their jobs. */
+export const everyTask: TaskFilter = () => true;
+
+/** Does what lost events and dead functions left undone, by comparing the bucket with the receipts. */
+export async function sweep(hasLostJob: TaskFilter = isOverdue): Promise<SweepResult> {
+  const result: SweepResult = { routed: [], failed: 0 };
+  const sweepSlot = async (slot: Slot): Promise<void> => {
+    const { key } = slot.receipt;
+    for (const [name, task] of Object.entries(tasksOf(slot.receipt))) {
+      if ((await revive(key, name, task, hasLostJob)) === "failed") result.failed++;
+    }
+    if (isBehind(slot)) result.routed.push(await route(key));
+  };
+  // One slot's fault must not keep the others from their turn.
+  await pMap(await listSlots(), sweepSlot, { concurrency: 8, stopOnError: false });
+  return result;
+}
+
+async function revive(
+  key: string,
+  name: string,
+  task: Task,
+  hasLostJob: TaskFilter,
+): Promise<"failed" | undefined> {
+  if (task.lease) {
+    if (!hasExpired(task.lease)) return;
+    const freed = await release(key, name, task.lease.id, { state: "queued", error: DIED });
+    if (freed?.state === "failed") return "failed";
+    await sendJob(name, key);
+  } else if (task.state === "queued" && hasLostJob(task, name)) {
+    await sendJob(name, key);
+  } else if (task.waiting_for && (await objectExists(task.waiting_for))) {
+    await requeue(key, (current) => current.waiting_for === task.waiting_for);
+  }
+}
+
+export async function handler(): Promise<void> {
+  const { routed, failed } = await sweep();
+  logger.info("swept", { routed: routed.length, failed });
+  publishMetrics("sweep", { FilesFailed: failed + routed.filter((receipt) => receipt.refused).length });
+}

@@ -1,0 +1,42 @@
+/** The file itself is at fault, so trying again cannot help: the step fails once. */
+export class BadFile extends Error {}
+
+/** Puts the file's name before the message of a `BadFile`. Readers see only a copy, and do not know it. */
+export function withFileName(name: string, error: unknown): unknown {
+  return error instanceof BadFile ? new BadFile(`${name}: ${error.message}`) : error;
+}
+
+/** The step needs an object that is not in the bucket yet. It goes on when `key` appears. */
+export class Waiting extends Error {
+  readonly key: string;
+
+  constructor(key: string, message: string) {
+    super(message);
+    this.key = key;
+  }
+}
+
+/** A wrong argument or setting. The command exits 2. */
+export class UsageError extends Error {}
+
+const SECRET_NAME = /PASSWORD|SECRET|TOKEN/;
+/** Shorter values, such as the dummy key "test", would blank out ordinary words. */
+const SHORTEST_SECRET = 8;
+const LONGEST_MESSAGE = 2000;
+
+/** An error as text that is fit for a receipt, a log or the terminal: with its cause, without secrets. */
+export function describeError(error: unknown): string {
+  let text = messageOf(error).replace(/(:\/\/[^\s:/@]*):\S*@/g, "$1:***@");
+  for (const [name, value] of Object.entries(process.env)) {
+    if (SECRET_NAME.test(name) && value && value.length >= SHORTEST_SECRET)
+      text = text.replaceAll(value, "***");
+  }
+  return text.slice(0, LONGEST_MESSAGE);
+}
+
+function messageOf(error: unknown): string {
+  if (!(error instanceof Error)) return String(error);
+  const own = error.message || (error instanceof AggregateError ? messageOf(error.errors[0]) : error.name);
+  const cause = error.cause === undefined ? "" : messageOf(error.cause);
+  return own.includes(cause) ? own : `${own}: ${cause}`;
+}

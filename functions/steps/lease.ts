@@ -1,0 +1,57 @@
+import { type Receipt, type Task, tasksOf } from "../receipts/receipt.ts";
+import { updateReceipt } from "../receipts/store.ts";
+import { MOST_ATTEMPTS } from "./attempts.ts";
+
+export type Lease = NonNullable<Task["lease"]>;
+
+/** How an attempt ended. `queued` means that it met a passing fault. */
+export type Ending = Partial<Task> & Pick<Task, "state">;
+
+export const DIED = "The function stopped without finishing: it timed out, ran out of memory or was killed.";
+
+export function hasExpired(lease: Lease): boolean {
+  return Date.parse(lease.until) < Date.now();
+}
+
+/**
+ * Takes the task if there is work in it and nobody else is at it. One holder at a time is what keeps
+ * an old version of a file from being published after a newer one.
+ */
+export async function claim(key: string, name: string, lease: Lease): Promise<Receipt | undefined> {
+  const receipt = await updateReceipt(key, (current) => {
+    const task = tasksOf(current)[name];
+    if (task?.lease && hasExpired(task.lease)) end(task, { state: "queued", error: DIED });
+    if (task?.state !== "queued" || task.lease) return;
+    Object.assign(task, { state: "running", attempts: task.attempts + 1, lease });
+  });
+  return tasksOf(receipt)[name]?.lease?.id === lease.id ? receipt : undefined;
+}
+
+/** Records how the holder `leaseId` ended, and frees the task. Returns the task as it then stands. */
+export async function release(
+  key: string,
+  name: string,
+  leaseId: string,
+  ending: Ending,
+): Promise<Task | undefined> {
+  const receipt = await updateReceipt(key, (current) => {
+    const task = tasksOf(current)[name];
+    if (task?.lease?.id === leaseId) end(task, ending);
+  });
+  return tasksOf(receipt)[name];
+}
+
+function end(task: Task, ending: Ending): void {
+  task.lease = undefined;
+  if (ending.state === "done") task.published = ending.published;
+  // Queued again meanwhile, for a newer version: this ending is of no interest.
+  if (task.state !== "running") return;
+  Object.assign(task, { error: undefined }, ending);
+  if (ending.state === "queued" && task.attempts >= MOST_ATTEMPTS) giveUp(task, task.error ?? DIED);
+}
+
+export function giveUp(task: Task, cause: string): void {
+  task.state = "failed";
+  task.gave_up = true;
+  task.error = `${cause} (Gave up after ${MOST_ATTEMPTS} attempts; \`dropoff retry\` tries again.)`;
+}

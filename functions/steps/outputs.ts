@@ -1,0 +1,47 @@
+/** The outputs of a step that makes one Parquet file of each dropped file, and one of its rejected rows. */
+import { join } from "node:path";
+import { CLEANED, REJECTED, WEATHER } from "../bucket/keys.ts";
+import { deleteObject } from "../bucket/objects.ts";
+import { uploadFile } from "../bucket/transfer.ts";
+import { parquetName } from "../parquet/name.ts";
+import type { Counts } from "../receipts/receipt.ts";
+
+/** Their keys in the bucket, or their local paths. */
+export interface Outputs {
+  cleaned: string;
+  rejected: string;
+}
+
+export const REJECTED_COLUMNS = {
+  source_key: "text",
+  step: "text",
+  source_row: "int",
+  source_line: "int",
+  reasons: "text[]",
+  detail: "text",
+  source_text: "text",
+} as const;
+
+/** The name that the outputs of `key` have under `cleaned/` and `rejected/`. */
+export function outputName(key: string): string {
+  const folder = key.slice(0, key.indexOf("/") + 1);
+  return folder + parquetName(key, folder === WEATHER ? ".jsonl" : ".csv");
+}
+
+export function outputKeys(key: string): Outputs {
+  return { cleaned: CLEANED + outputName(key), rejected: REJECTED + outputName(key) };
+}
+
+export function outputPaths(folder: string): Outputs {
+  return { cleaned: join(folder, "cleaned.parquet"), rejected: join(folder, "rejected.parquet") };
+}
+
+export async function publishOutputs(key: string, files: Outputs, counts: Counts): Promise<void> {
+  const keys = outputKeys(key);
+  await uploadFile(keys.cleaned, files.cleaned);
+  await (counts.rejected > 0 ? uploadFile(keys.rejected, files.rejected) : deleteObject(keys.rejected));
+}
+
+export async function removeOutputs(key: string): Promise<void> {
+  for (const output of Object.values(outputKeys(key))) await deleteObject(output);
+}

@@ -1,0 +1,63 @@
+import { join } from "node:path";
+import { httpStatus } from "../aws/clients.ts";
+import type { QueueHandler } from "../aws/queues.ts";
+import { downloadFile } from "../bucket/transfer.ts";
+import type { Counts, Receipt, Source, Task } from "../receipts/receipt.ts";
+import { observe } from "../routing/observe.ts";
+import { BadFile, withFileName } from "./errors.ts";
+import { taskHandler } from "./task.ts";
+
+export interface StepInput {
+  /** The dropped file's key. */
+  key: string;
+  /** A local copy of exactly that version. Its name says nothing of its format. */
+  file: string;
+  /** An empty folder, removed afterwards. */
+  scratch: string;
+}
+
+/**
+ * What a pipeline does with a dropped file. For one file (and step), calls never overlap, and the last
+ * call is for the newest version. Either call may be killed at any point and will then be made again.
+ */
+export interface Step {
+  name: string;
+  /** Replaces the file's outputs. Throws `BadFile` or `Waiting`; any other error is tried again. */
+  run(input: StepInput): Promise<Counts>;
+  /** Removes the file's outputs, if there are any. */
+  remove(key: string): Promise<void>;
+}
+
+export function stepHandler(step: Step): QueueHandler {
+  return taskHandler(step.name, (receipt, scratch) => runStep(step, receipt, scratch));
+}
+
+async function runStep(step: Step, { key, source }: Receipt, scratch: string): Promise<Partial<Task>> {
+  if (!source) {
+    await step.remove(key);
+    return {};
+  }
+  const file = join(scratch, "source");
+  await downloadVersion(key, source, file);
+  const counts = await step.run({ key, file, scratch }).catch((error: unknown) => {
+    throw withFileName(key, error);
+  });
+  if (counts.kept + counts.rejected !== counts.source_rows) {
+    throw new Error(
+      `${counts.kept} rows kept and ${counts.rejected} rejected do not make ${counts.source_rows}.`,
+    );
+  }
+  return { ...counts, published: { key, etag: source.etag } };
+}
+
+async function downloadVersion(key: string, source: Source, file: string): Promise<void> {
+  try {
+    await downloadFile(key, file, source.etag);
+  } catch (error) {
+    if (httpStatus(error) !== 404 && httpStatus(error) !== 412) throw error;
+    // The bucket is ahead of the receipt. If that brings new work, this attempt's ending is ignored.
+    const { deleted } = await observe(key);
+    if (deleted) throw new BadFile(`${key} was deleted before it could be read. Drop it again.`);
+    throw new Error(`${key} changed while it was being read.`);
+  }
+}

@@ -1,0 +1,68 @@
+import { mkdir, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { Context } from "aws-lambda";
+import { logger, publishMetrics } from "../aws/observability.ts";
+import { jobKey, type QueueHandler, queueHandler } from "../aws/queues.ts";
+import { objectExists } from "../bucket/objects.ts";
+import { queueTask, type Receipt, type Task } from "../receipts/receipt.ts";
+import { updateReceipt } from "../receipts/store.ts";
+import { BadFile, describeError, Waiting } from "./errors.ts";
+import { claim, type Ending, release } from "./lease.ts";
+
+/** Does what the receipt asks, with an empty folder to work in. Returns what to note in the receipt. */
+export type Work = (receipt: Receipt, scratch: string) => Promise<Partial<Task>>;
+
+/** Clocks differ a little, and a request sent just before the timeout may still land. */
+const LEASE_MARGIN_MS = 5_000;
+
+/** A Lambda handler that does `work` under the task's lease, and keeps the receipt true. */
+export function taskHandler(name: string, work: Work): QueueHandler {
+  return queueHandler((body, context) => runTask(jobKey(body), name, work, context));
+}
+
+async function runTask(key: string, name: string, work: Work, context: Context): Promise<void> {
+  const until = new Date(Date.now() + context.getRemainingTimeInMillis() + LEASE_MARGIN_MS).toISOString();
+  const lease = { id: context.awsRequestId, until };
+  // A job that finds the lease taken is dropped, so its holder goes round again for what came meanwhile.
+  for (let receipt = await claim(key, name, lease); receipt; receipt = await claim(key, name, lease)) {
+    const ending = await attempt(receipt, name, work);
+    const task = await release(key, name, lease.id, ending);
+    report(receipt.key, name, ending, task);
+    if (ending.state === "queued" && task?.attempts !== 0) throw new Error(ending.error);
+    // It may have come while this task was still `running`, and so not among those to be woken.
+    if (task?.waiting_for && (await objectExists(task.waiting_for))) {
+      await updateReceipt(key, (current) => queueTask(current, name));
+    }
+  }
+}
+
+async function attempt(receipt: Receipt, name: string, work: Work): Promise<Ending> {
+  const started = performance.now();
+  // Always the same folder, because /tmp outlives a timeout and what was left there must not pile up.
+  const scratch = join(tmpdir(), `dropoff-${name}`);
+  const clear = (): Promise<void> => rm(scratch, { recursive: true, force: true });
+  const ending = await clear()
+    .then(() => mkdir(scratch, { recursive: true }))
+    .then(() => work(receipt, scratch))
+    .then((result): Ending => ({ state: "done", ...result }), endingOf)
+    .finally(clear);
+  return {
+    ...ending,
+    seconds: Math.round(performance.now() - started) / 1000,
+    peak_memory_mb: Math.round(process.resourceUsage().maxRSS / 1024),
+  };
+}
+
+function endingOf(thrown: unknown): Ending {
+  const error = describeError(thrown);
+  if (thrown instanceof Waiting) return { state: "waiting", error, waiting_for: thrown.key };
+  return { state: thrown instanceof BadFile ? "failed" : "queued", error };
+}
+
+function report(key: string, step: string, ending: Ending, task: Task | undefined): void {
+  const { state, kept = 0, rejected = 0, seconds = 0 } = ending;
+  logger.info("attempt ended", { key, step, state, kept, rejected, seconds });
+  if (state === "done") publishMetrics(step, { RowsKept: kept, RowsRejected: rejected, Duration: seconds });
+  if (task?.state === "failed") publishMetrics(step, { FilesFailed: 1 });
+}

@@ -1,0 +1,26 @@
+/** `decimal` is a double in Parquet and Iceberg, and `numeric(10,2)` in PostgreSQL. */
+export type ColumnType = "integer" | "decimal" | "timestamp" | "boolean" | "text";
+
+export interface Column {
+  name: string;
+  type: ColumnType;
+  /** Other names that files have used. Case, spaces and underscores never matter. */
+  aliases?: string[];
+  /** A file without this column is not a file of trips. */
+  required?: true;
+  /** Text that old files have in place of a number, in upper case. */
+  codes?: Record<string, number>;
+  /** The names of the coordinates that old files have in place of this zone id. */
+  coordinates?: { longitude: string[]; latitude: string[] };
+  /** The dimension that this column is a key of, and the reason for rejecting a key that it lacks. */
+  references?: { table: string; column: string; reason: string };
+}
+
+export interface Dataset {
+  name: string;
+  /** The first month that TLC offers as Parquet. */
+  firstMonth: string;
+  columns: Column[];
+  /** The cleaning rules: for each reason, the SQL condition that rejects a row. It must never be null. */
+  rules: Record<string, string>;
+}

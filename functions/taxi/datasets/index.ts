@@ -1,0 +1,5 @@
+import type { Dataset } from "./dataset.ts";
+import { green } from "./green.ts";
+import { yellow } from "./yellow.ts";
+
+export const datasets: Dataset[] = [yellow, green];

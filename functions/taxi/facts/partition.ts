@@ -1,0 +1,69 @@
+/** A month's partition of `fact_trips`. All of this runs in the transaction that loads or removes the month. */
+import type { Database } from "../../warehouse/connect.ts";
+import { lockBetweenReaders, takeTurn } from "../../warehouse/transaction.ts";
+import type { TaxiMonth } from "../months.ts";
+
+export function partitionName({ dataset, month }: TaxiMonth): string {
+  return `fact_trips_${dataset.name}_${month.replace("-", "_")}`;
+}
+
+const parentName = ({ dataset }: TaxiMonth): string => `fact_trips_${dataset.name}`;
+const stagingName = (month: TaxiMonth): string => `${partitionName(month)}_new`;
+
+export async function createStaging(database: Database, taxiMonth: TaxiMonth): Promise<string> {
+  const { dataset, month } = taxiMonth;
+  const table = stagingName(taxiMonth);
+  // The check spares attaching a scan of the table.
+  await database.query(`
+    CREATE TABLE ${table} (LIKE fact_trips, CHECK (taxi_type = '${dataset.name}' AND source_month = '${month}-01'));
+    ALTER TABLE ${table}
+      ALTER taxi_type SET DEFAULT '${dataset.name}',
+      ALTER source_month SET DEFAULT '${month}-01'`);
+  return table;
+}
+
+export async function indexStaging(database: Database, month: TaxiMonth): Promise<void> {
+  const table = stagingName(month);
+  await database.query(`CREATE INDEX ${table}_pickup ON ${table} (tpep_pickup_datetime)`);
+}
+
+/** Checks the keys and puts the new table in the month's place. Readers wait for the swap alone. */
+export async function attachStaging(database: Database, month: TaxiMonth): Promise<void> {
+  const table = partitionName(month);
+  const staging = stagingName(month);
+  // Checking keys locks the dimensions against other checks anyway. Taking turns rules out a deadlock.
+  await takeTurn(database, "fact_trips");
+  if (await partitionExists(database, month)) {
+    // Attaching would check them too, but by then readers are locked out.
+    const keys = foreignKeys(month).map(
+      ({ name, dimension }) =>
+        `ADD CONSTRAINT fact_trips_${name}_fkey FOREIGN KEY (${name}) REFERENCES ${dimension}`,
+    );
+    await database.query(`ALTER TABLE ${staging} ${keys.join(", ")}`);
+    await dropPartition(database, month);
+  }
+  await database.query(`
+    ALTER TABLE ${staging} RENAME TO ${table};
+    ALTER INDEX ${staging}_pickup RENAME TO ${table}_pickup;
+    ALTER TABLE ${parentName(month)} ATTACH PARTITION ${table} FOR VALUES IN ('${month.month}-01')`);
+}
+
+export async function dropPartition(database: Database, month: TaxiMonth): Promise<void> {
+  await takeTurn(database, "fact_trips");
+  if (!(await partitionExists(database, month))) return;
+  // Attaching a table that has its own foreign keys locks the dimensions as hard as dropping locks the parent.
+  const dimensions = new Set(foreignKeys(month).map(({ dimension }) => dimension));
+  await lockBetweenReaders(database, [parentName(month), partitionName(month), ...dimensions]);
+  await database.query(`DROP TABLE ${partitionName(month)}`);
+}
+
+async function partitionExists(database: Database, month: TaxiMonth): Promise<boolean> {
+  const { rows } = await database.query("SELECT to_regclass($1) AS name", [partitionName(month)]);
+  return rows[0].name !== null;
+}
+
+function foreignKeys({ dataset }: TaxiMonth): { name: string; dimension: string }[] {
+  return dataset.columns.flatMap(({ name, references }) =>
+    references ? { name, dimension: references.table } : [],
+  );
+}

@@ -1,0 +1,41 @@
+import { createReadStream } from "node:fs";
+import { pipeline, type Readable } from "node:stream";
+import { createGunzip } from "node:zlib";
+import { BadFile } from "../../steps/errors.ts";
+import { MOST_UNPACKED_BYTES } from "./limits.ts";
+
+/** Few enough calls to be quick, and small enough for the text made of each to die young. */
+const CHUNK_BYTES = 64 * 1024;
+
+export async function startsWith(chunks: AsyncIterable<Buffer>, magic: string): Promise<boolean> {
+  for await (const chunk of chunks) return chunk.toString("latin1", 0, magic.length) === magic;
+  return false;
+}
+
+export function isGzip(path: string): Promise<boolean> {
+  return startsWith(createReadStream(path), "\x1f\x8b");
+}
+
+/** A file's bytes, unpacked if it is gzipped. */
+export async function* unpacked(path: string, mostBytes = MOST_UNPACKED_BYTES): AsyncGenerator<Buffer> {
+  const packed = await isGzip(path);
+  const file = createReadStream(path, { highWaterMark: CHUNK_BYTES });
+  // The pipeline's errors reach the loop below.
+  const chunks: Readable = packed ? pipeline(file, createGunzip({ chunkSize: CHUNK_BYTES }), () => {}) : file;
+  let bytes = 0;
+  try {
+    for await (const chunk of chunks) {
+      bytes += chunk.length;
+      if (bytes > mostBytes)
+        throw new BadFile(`The file unpacks to more than the limit of ${mostBytes} bytes.`);
+      yield chunk;
+    }
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    if (code === "Z_BUF_ERROR")
+      throw new BadFile("The file is cut off: its gzip data ends early. Download it again.");
+    if (code === "Z_DATA_ERROR")
+      throw new BadFile(`The file is damaged (gzip: ${message}). Download it again.`);
+    throw error;
+  }
+}

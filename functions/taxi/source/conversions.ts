@@ -1,0 +1,151 @@
+import { literal } from "../../duckdb/quote.ts";
+import type { ColumnType } from "../datasets/dataset.ts";
+import type { Reading } from "./layout.ts";
+import { type DecimalMark, parseNumber } from "./numbers.ts";
+import type { Field } from "./table.ts";
+import { parseTime, type TimeStyle } from "./times.ts";
+
+export const SQL_TYPES: Record<ColumnType, string> = {
+  integer: "INTEGER",
+  decimal: "DOUBLE",
+  timestamp: "TIMESTAMP",
+  boolean: "BOOLEAN",
+  text: "VARCHAR",
+};
+
+/** How a file writes its values. */
+export interface Style {
+  marks: Map<Field, DecimalMark>;
+  times: TimeStyle;
+  /** The first values of the fields that hold text. */
+  samples: Map<Field, string[]>;
+}
+
+/** How a field becomes a column, in SQL. Parsing stands apart so that it is done once for each row. */
+export interface Conversion {
+  parsed: string;
+  /** Brings what was parsed to the column's type. Null where the field is missing or unreadable. */
+  narrow?: (parsed: string) => string;
+  /** Tells those two apart: true where the field holds something. Absent if nothing can be unreadable. */
+  filled?: string;
+}
+
+const WHOLE = /^U?(TINY|SMALL|BIG|HUGE)?INT(EGER)?$/;
+const FITS_INTEGER = /^(U?TINYINT|U?SMALLINT|INTEGER)$/;
+const FRACTIONAL = /^(DOUBLE|FLOAT|DECIMAL\([\d,]+\))$/;
+const TIME = /^TIMESTAMP(_S|_MS|_NS| WITH TIME ZONE)?$/;
+/** What pandas, R and databases write for a missing value. */
+const BLANKS = ["", "NAN", "NAT", "NA", "<NA>", "NULL", "\\N"];
+// biome-ignore format: a line per meaning
+const FLAGS = {
+  N: false, NO: false, FALSE: false, 0: false, "0.0": false, "0,0": false,
+  Y: true, YES: true, TRUE: true, 1: true, "1.0": true, "1,0": true,
+};
+/** A real month spells its codes in up to a dozen ways. */
+const MOST_SHORT_CUTS = 16;
+
+/** The cheapest SQL that the field's type allows. Any type without a short cut is read as its text. */
+export function convert(reading: Reading, style: Style): Conversion {
+  const { id, type } = reading.field;
+  const filled = `${id} IS NOT NULL`;
+  if (type === '"NULL"') return { parsed: `NULL::${SQL_TYPES[reading.type]}` };
+  if (reading.type === "integer") {
+    if (FITS_INTEGER.test(type)) return { parsed: `${id}::INTEGER` };
+    if (WHOLE.test(type)) return { parsed: `TRY_CAST(${id} AS INTEGER)`, filled };
+    if (FRACTIONAL.test(type)) return { parsed: id, narrow: whole, filled: `NOT isnan(${id})` };
+  }
+  if (reading.type === "decimal") {
+    // A widened float would turn 0.3 into 0.30000001192.
+    if (type === "FLOAT") return { parsed: `${id}::VARCHAR::DOUBLE`, narrow: notNaN };
+    if (WHOLE.test(type) || FRACTIONAL.test(type)) return { parsed: `${id}::DOUBLE`, narrow: notNaN };
+  }
+  if (reading.type === "timestamp" && TIME.test(type)) {
+    return { parsed: readTime(reading.field, style.times), narrow: inCalendar, filled };
+  }
+  if (reading.type === "boolean") {
+    if (type === "BOOLEAN") return { parsed: id };
+    if (WHOLE.test(type) || FRACTIONAL.test(type)) {
+      return { parsed: `CASE ${id} WHEN 0 THEN false WHEN 1 THEN true END`, filled: `NOT isnan(${id})` };
+    }
+  }
+  return fromText(reading, style);
+}
+
+function fromText({ field, type, codes }: Reading, { marks, times, samples }: Style): Conversion {
+  const text = textOf(field);
+  const mark = marks.get(field) ?? ".";
+  // Not IN, which DuckDB turns into a join that every row of every scan pays for.
+  const filled = `CASE WHEN ${text} IS NOT NULL THEN NOT list_contains([${BLANKS.map(literal).join(", ")}], ${word(text)}) END`;
+  switch (type) {
+    case "integer": {
+      if (!codes) return { parsed: parseNumber(text, mark), narrow: whole, filled };
+      const parse = (code: string): string => `coalesce(${lookUp(code, codes)}, ${parseNumber(code, mark)})`;
+      return { parsed: withShortCuts(text, samples.get(field) ?? [], parse), narrow: whole, filled };
+    }
+    case "decimal":
+      return { parsed: parseNumber(text, mark), narrow: notNaN, filled };
+    case "timestamp":
+      return { parsed: readTime(field, times), narrow: inCalendar, filled };
+    case "boolean":
+      return {
+        parsed: withShortCuts(text, samples.get(field) ?? ["N"], (flag) => lookUp(flag, FLAGS)),
+        filled: `${filled} AND ${word(text)} <> '*'`,
+      };
+    case "text":
+      // PostgreSQL cannot store a NUL.
+      return { parsed: `CASE WHEN NOT contains(${text}, chr(0)) THEN nullif(${text}, '') END`, filled };
+  }
+}
+
+/** False for today's Parquet, whose only text is the flag and the request source. */
+export function needsParsing(readings: Reading[]): boolean {
+  return readings.some(({ field, type }) =>
+    type === "timestamp" ? !TIME.test(field.type) : isText(field) && type !== "boolean" && type !== "text",
+  );
+}
+
+export function isText({ type }: Field): boolean {
+  return type === "VARCHAR" || type === "BLOB";
+}
+
+export function textOf({ id, type }: Field): string {
+  // Older writers do not mark their strings as such.
+  return type === "BLOB" ? `coalesce(try(decode(${id})), ${id}::VARCHAR)` : `${id}::VARCHAR`;
+}
+
+export function readTime(field: Field, style: TimeStyle): string {
+  if (!TIME.test(field.type)) return parseTime(textOf(field), style);
+  if (field.type !== "TIMESTAMP WITH TIME ZONE") return `${field.id}::TIMESTAMP`;
+  return style.instants ? `new_york(${field.id})` : `timezone('UTC', ${field.id})`;
+}
+
+/** DuckDB parses a constant once, so a row with a spelling that was seen before costs only a comparison. */
+function withShortCuts(text: string, seen: string[], parse: (text: string) => string): string {
+  const spellings = [...new Set(seen)]
+    .filter((spelling) => !spelling.includes("\0"))
+    .slice(0, MOST_SHORT_CUTS);
+  const cuts = spellings.map(literal).map((spelling) => `WHEN ${text} = ${spelling} THEN ${parse(spelling)}`);
+  return `CASE WHEN ${text} IS NULL THEN NULL ${cuts.join(" ")} ELSE ${parse(text)} END`;
+}
+
+function lookUp(text: string, meanings: Record<string, number | boolean>): string {
+  const keys = Object.keys(meanings).map(literal);
+  return `[${Object.values(meanings).join(", ")}][list_position([${keys.join(", ")}], ${word(text)})]`;
+}
+
+function word(text: string): string {
+  return String.raw`upper(regexp_replace(${text}, '^[\s\pZ]+|[\s\pZ]+$', '', 'g'))`;
+}
+
+function whole(number: string): string {
+  return `CASE WHEN ${number} = trunc(${number}) THEN TRY_CAST(${number} AS INTEGER) END`;
+}
+
+function notNaN(number: string): string {
+  return `nullif(${number}, 'NaN'::DOUBLE)`;
+}
+
+/** The years that PostgreSQL, Iceberg and Python all hold. */
+function inCalendar(time: string): string {
+  return `CASE WHEN ${time} >= TIMESTAMP '0001-01-01' AND ${time} < TIMESTAMP '10000-01-01' THEN ${time} END`;
+}

@@ -1,0 +1,60 @@
+import { pathLiteral } from "../../duckdb/quote.ts";
+import { type Duck, makeRoom, queryRows } from "../../duckdb/session.ts";
+import { checkParquet } from "../../parquet/footer.ts";
+import { BadFile, describeError } from "../../steps/errors.ts";
+import { MOST_ROWS } from "./limits.ts";
+import { fieldId, type SourceFile, type SourceTable } from "./table.ts";
+
+/** Faults of the machine, which another attempt may not meet. */
+const NOT_THE_FILE = /Out of Memory|No space left|Cannot open file|Interrupted/i;
+
+export async function openParquet(duck: Duck, path: string): Promise<SourceFile> {
+  const { rows, largestGroupBytes } = await checkParquet(path);
+  if (rows > MOST_ROWS) throw new BadFile(`The file has ${rows} rows, and the limit is ${MOST_ROWS}.`);
+  // A reader holds a page of each column. TLC's have 1 MB, but DuckDB's writer lets one fill its row group.
+  await makeRoom(duck, largestGroupBytes);
+  const scan = `read_parquet(${pathLiteral(path)}, hive_partitioning = false)`;
+  const columns = await readOrBlame<{ column_type: string }>(duck, `DESCRIBE FROM ${scan}`);
+  const names = await columnNames(duck, path);
+  const fields = columns.map(({ column_type: type }, at) => ({
+    name: names[at] ?? "",
+    type,
+    id: fieldId(at),
+  }));
+  const query = `
+    SELECT *, (file_row_number + 1)::INTEGER AS source_row, NULL::INTEGER AS source_line, NULL::VARCHAR AS malformed
+    FROM ${scan} AS file(${fields.map((field) => field.id).join(", ")})`;
+  return { fields, read: async () => ({ query, rows, warnings: [] }) };
+}
+
+/** Throws `BadFile` if the pages behind a sound footer cannot be read. */
+export async function checkPages(duck: Duck, table: SourceTable): Promise<void> {
+  await readOrBlame(duck, `SELECT max(hash(COLUMNS(*))) FROM (${table.query})`);
+}
+
+/** From the footer, because DuckDB's reader renames a column that differs from another only in case. */
+async function columnNames(duck: Duck, path: string): Promise<string[]> {
+  const [, ...elements] = await readOrBlame<{ name: string; children: number }>(
+    duck,
+    `SELECT name, coalesce(num_children, 0)::INTEGER AS children FROM parquet_schema(${pathLiteral(path)})`,
+  );
+  const names: string[] = [];
+  let nested = 0;
+  for (const { name, children } of elements) {
+    if (nested === 0) names.push(name);
+    else nested--;
+    nested += children;
+  }
+  return names;
+}
+
+async function readOrBlame<Row>(duck: Duck, sql: string): Promise<Row[]> {
+  try {
+    return await queryRows<Row>(duck, sql);
+  } catch (error) {
+    // DuckDB quotes the bytes that it could not read, and the query.
+    const [cause = ""] = describeError(error).split(/["\n]/);
+    if (NOT_THE_FILE.test(describeError(error))) throw error;
+    throw new BadFile(`The file is damaged (${cause.trim()}). Download it again.`);
+  }
+}

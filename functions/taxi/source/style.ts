@@ -1,0 +1,46 @@
+import { type Duck, queryRows } from "../../duckdb/session.ts";
+import { isText, needsParsing, type Style, textOf } from "./conversions.ts";
+import type { Reading } from "./layout.ts";
+import { decimalMark, markShown } from "./numbers.ts";
+import type { Field, SourceTable } from "./table.ts";
+import { detectTimeStyle } from "./time-style.ts";
+
+/** Enough to show how a file is written, at no cost worth counting. */
+const SAMPLE_ROWS = 4096;
+/** Longer text is no number, code or time. */
+const LONGEST_SAMPLED = 40;
+
+/** Works out how a file writes its numbers and times. Throws `BadFile` rather than guess. */
+export async function detectStyle(
+  duck: Duck,
+  table: SourceTable,
+  readings: Reading[],
+  month: string,
+): Promise<Style & { warnings: string[] }> {
+  const fields = needsParsing(readings) ? readings.map(({ field }) => field).filter(isText) : [];
+  const samples = await sampleText(duck, table, fields);
+  const sampleOf = (field: Field): string[] => samples.get(field) ?? [];
+
+  const numbers = readings.flatMap(({ type, field }) =>
+    type === "decimal" || type === "integer" ? field : [],
+  );
+  const fileMark = markShown(numbers.flatMap(sampleOf));
+  const marks = new Map(numbers.map((field) => [field, decimalMark(field.name, sampleOf(field), fileMark)]));
+
+  const { field } = readings.find(({ type }) => type === "timestamp") as Reading;
+  const { times, warnings } = await detectTimeStyle({ duck, table, field, month }, sampleOf(field));
+  return { marks, times, samples, warnings };
+}
+
+async function sampleText(duck: Duck, table: SourceTable, fields: Field[]): Promise<Map<Field, string[]>> {
+  if (fields.length === 0) return new Map();
+  const columns = fields.map((field) => `left(${textOf(field)}, ${LONGEST_SAMPLED}) AS ${field.id}`);
+  // The same rows each time, so that every step reads the file alike.
+  await duck.run("SET preserve_insertion_order = true");
+  const rows = await queryRows<Record<string, string | null>>(
+    duck,
+    `SELECT ${columns.join(", ")} FROM (${table.query}) LIMIT ${SAMPLE_ROWS}`,
+  );
+  await duck.run("SET preserve_insertion_order = false");
+  return new Map(fields.map((field) => [field, rows.flatMap((row) => row[field.id] ?? [])]));
+}

@@ -1,0 +1,28 @@
+/** A column as the file has it. */
+export interface Field {
+  name: string;
+  /** DuckDB's name for its type. */
+  type: string;
+  /** What it is called in the table's query. Never the file's own name, which may be anything. */
+  id: string;
+}
+
+/** A file of which only the header or footer has been read, so that a wrong one is refused quickly. */
+export interface SourceFile {
+  fields: Field[];
+  read(): Promise<SourceTable>;
+}
+
+/** A file of any format, as DuckDB can scan it. */
+export interface SourceTable {
+  /** Gives each field under its id, then `source_row`, `source_line` and `malformed` (why, or null). */
+  query: string;
+  rows: number;
+  warnings: string[];
+  /** The large temporary file that the query reads, if it reads CSV. */
+  csvCopy?: string;
+}
+
+export function fieldId(position: number): string {
+  return `field_${position}`;
+}

@@ -1,0 +1,26 @@
+/** One column of a batch, laid out as DuckDB and Arrow lay it out, so that no value needs an object. */
+export type Vector = {
+  /** A bit per row, set where there is a value. Null if there is one in every row. */
+  validity: Uint8Array | null;
+} & (
+  | { type: "integer"; values: Int32Array }
+  | { type: "decimal"; values: Float64Array }
+  | { type: "boolean"; values: Uint8Array }
+  /** Microseconds since 1970, as two numbers a row: the low 32 bits, then the high. */
+  | { type: "timestamp"; values: Int32Array }
+  | { type: "text"; values: string[] }
+);
+
+export interface Field {
+  name: string;
+  type: Vector["type"];
+}
+
+export interface Batch {
+  rows: number;
+  vectors: Vector[];
+}
+
+export function isNull({ validity }: Vector, row: number): boolean {
+  return validity !== null && ((validity[row >> 3] as number) & (1 << (row & 7))) === 0;
+}

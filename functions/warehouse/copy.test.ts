@@ -1,0 +1,73 @@
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { useDatabase, useFolder } from "../../tests/support/services.ts";
+import { scanBatches } from "../duckdb/batches.ts";
+import { withDuck } from "../duckdb/session.ts";
+import { withDatabase } from "./connect.ts";
+import { copyBatches } from "./copy.ts";
+
+const folder = useFolder();
+useDatabase();
+
+const times = fc
+  .tuple(
+    fc.date({ min: new Date("0001-01-01"), max: new Date("9999-12-31"), noInvalidDate: true }),
+    fc.nat(999),
+  )
+  .map(([date, micros]) => date.toISOString().replace("Z", String(micros).padStart(3, "0")));
+
+const amounts = fc.oneof(
+  fc.double({ min: -99_999_999.994, max: 99_999_999.994, noNaN: true }),
+  // Exactly between two cents, where a double is a little over or under.
+  fc.integer({ min: -2_000_000, max: 2_000_000 }).map((cents) => Number(`${cents}5e-3`)),
+  fc.bigInt(-9_999_999_999n, 9_999_999_999n).map((cents) => Number(`${cents}e-2`)),
+  fc.constantFrom(0, 9999.99, 9999.995, 10_000, 10_000.01, 20_000, 0.004, -0.004, -0.005),
+);
+
+it.each([
+  ["decimal", "DOUBLE", "numeric(10,2)", amounts],
+  ["timestamp", "TIMESTAMP", "timestamp", times],
+  ["integer", "INTEGER", "integer", fc.integer()],
+  ["boolean", "BOOLEAN", "boolean", fc.boolean()],
+  ["text", "VARCHAR", "text", fc.string({ unit: "binary" }).map((text) => text.replaceAll("\0", ""))],
+])("copies any %s as PostgreSQL itself reads its text", (type, duckType, pgType, values) => {
+  // More than one of DuckDB's chunks.
+  const texts = fc.sample(fc.option(values.map(String)), 5000);
+  const fields = [
+    { name: "value", type },
+    { name: "id", type: "integer" },
+  ];
+  return withDuck(folder, (duck) =>
+    withDatabase(async (database) => {
+      await duck.run(
+        `CREATE TABLE source AS SELECT unnest(texts)::${duckType} AS value, generate_subscripts(texts, 1)::INTEGER AS id
+         FROM (SELECT from_json($1, '["VARCHAR"]') AS texts)`,
+        [JSON.stringify(texts)],
+      );
+      await database.query(`BEGIN; CREATE TABLE copied (value ${pgType}, id integer)`);
+      expect(await copyBatches(database, "copied", fields, scanBatches(duck, fields, "source"))).toBe(
+        texts.length,
+      );
+      const { rows } = await database.query(
+        `SELECT text, value FROM unnest($1::text[]) WITH ORDINALITY AS sent(text, id) LEFT JOIN copied USING (id)
+         WHERE value::text IS DISTINCT FROM text::${pgType}::text`,
+        [texts],
+      );
+      expect(rows).toEqual([]);
+    }),
+  );
+});
+
+it("fails, and leaves the connection usable, when the rows stop coming", () =>
+  withDatabase(async (database) => {
+    const broken = async function* () {
+      yield { rows: 1, vectors: [{ type: "integer", validity: null, values: Int32Array.of(1) }] };
+      throw new Error("damaged page");
+    };
+    await database.query("BEGIN; CREATE TABLE copied (id integer)");
+    await expect(
+      copyBatches(database, "copied", [{ name: "id", type: "integer" }], broken()),
+    ).rejects.toThrow("damaged page");
+    await database.query("ROLLBACK");
+    expect((await database.query("SELECT to_regclass('copied') AS name")).rows).toEqual([{ name: null }]);
+  }));

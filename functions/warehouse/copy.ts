@@ -1,0 +1,27 @@
+import { pipeline } from "node:stream/promises";
+import { from as copyFrom } from "pg-copy-streams";
+import type { Batch, Field } from "./batch.ts";
+import { encodeRows, HEADER, TRAILER } from "./binary.ts";
+import type { Database } from "./connect.ts";
+
+/** Enough to keep the server busy while the next rows are scanned and encoded. */
+const BUFFERED_BYTES = 8 * 1024 * 1024;
+
+/** Fills a table that this transaction created, and returns how many rows the server took. */
+export async function copyBatches(
+  database: Database,
+  table: string,
+  fields: Field[],
+  batches: AsyncIterable<Batch> | Iterable<Batch>,
+): Promise<number> {
+  const names = fields.map(({ name }) => name).join(", ");
+  // FREEZE spares the table a rewrite by its first reader or vacuum.
+  const sql = `COPY ${table} (${names}) FROM STDIN (FORMAT binary, FREEZE)`;
+  const copy = database.query(copyFrom(sql, { highWaterMark: BUFFERED_BYTES }));
+  await pipeline(async function* () {
+    yield HEADER;
+    for await (const batch of batches) yield encodeRows(batch);
+    yield TRAILER;
+  }, copy);
+  return copy.rowCount;
+}

@@ -1,0 +1,46 @@
+import type pg from "pg";
+import { starSchema } from "./migrations/001-star-schema.ts";
+import { incidents } from "./migrations/002-incidents.ts";
+import { inTransaction } from "./transaction.ts";
+
+/** A migration's version is its place here, from 1. Once released, one never changes: add another. */
+const migrations: string[] = [starSchema, incidents];
+
+const OLDEST_SERVER = 15;
+
+export async function migrate(database: pg.Client): Promise<void> {
+  if ((await schemaVersion(database)) === migrations.length) return;
+  await inTransaction(database, "migrations", async () => {
+    await checkServer(database);
+    await database.query(`
+      CREATE TABLE IF NOT EXISTS dropoff_migrations (
+        version integer PRIMARY KEY,
+        applied_at timestamptz NOT NULL DEFAULT now()
+      )`);
+    const applied = await schemaVersion(database);
+    if (applied > migrations.length) {
+      throw new Error(`The database has schema version ${applied}, from a newer dropoff. Upgrade this one.`);
+    }
+    for (const [index, sql] of migrations.entries()) {
+      if (index < applied) continue;
+      await database.query(sql);
+      await database.query("INSERT INTO dropoff_migrations (version) VALUES ($1)", [index + 1]);
+    }
+  });
+}
+
+async function schemaVersion(database: pg.Client): Promise<number> {
+  const table = await database.query("SELECT to_regclass('dropoff_migrations') AS name");
+  if (!table.rows[0].name) return 0;
+  const { rows } = await database.query(
+    "SELECT coalesce(max(version), 0) AS version FROM dropoff_migrations",
+  );
+  return rows[0].version;
+}
+
+async function checkServer(database: pg.Client): Promise<void> {
+  const { rows } = await database.query("SELECT current_setting('server_version_num')::int / 10000 AS major");
+  if (rows[0].major < OLDEST_SERVER) {
+    throw new Error(`This is PostgreSQL ${rows[0].major}; dropoff needs ${OLDEST_SERVER} or newer.`);
+  }
+}

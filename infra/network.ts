@@ -1,0 +1,31 @@
+import type { Settings } from "../stacks/stage.ts";
+
+/** Where a function is placed to reach a private service. */
+export interface Network {
+  privateSubnets: $util.Input<$util.Input<string>[]>;
+  securityGroups: $util.Input<$util.Input<string>[]>;
+}
+
+/** A VPC with no NAT, which would cost more than all the rest. Its one way out, to S3, is free. */
+export function createVpc(bastion: boolean): sst.aws.Vpc {
+  const vpc = new sst.aws.Vpc("Network", { bastion });
+  new aws.ec2.VpcEndpoint("NetworkToS3", {
+    vpcId: vpc.id,
+    vpcEndpointType: "Gateway",
+    serviceName: $interpolate`com.amazonaws.${aws.getRegionOutput().region}.s3`,
+    routeTableIds: vpc.nodes.privateRouteTables.apply((tables) => tables.map((table) => table.id)),
+  });
+  return vpc;
+}
+
+/** The user's own subnets for `service`, or nothing if it is reached over the internet. */
+export function ownNetwork(
+  service: "DATABASE" | "KAFKA",
+  chosen: Settings,
+): { privateSubnets: string[]; securityGroups: string[] } | undefined {
+  const privateSubnets = chosen[`DROPOFF_${service}_SUBNETS`];
+  const securityGroups = chosen[`DROPOFF_${service}_SECURITY_GROUPS`];
+  if (privateSubnets && securityGroups) return { privateSubnets, securityGroups };
+  if (!privateSubnets && !securityGroups) return undefined;
+  throw new Error(`Give both DROPOFF_${service}_SUBNETS and DROPOFF_${service}_SECURITY_GROUPS, or neither.`);
+}

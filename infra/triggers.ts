@@ -1,0 +1,43 @@
+import type { FunctionSpec } from "../stacks/function.ts";
+import type { Settings } from "../stacks/stage.ts";
+import { queues } from "../stacks/wiring.ts";
+import { componentName } from "./names.ts";
+import type { Services } from "./services.ts";
+
+export function createTrigger(
+  spec: FunctionSpec,
+  lambda: sst.aws.Function,
+  services: Services,
+  chosen: Settings,
+): void {
+  const { trigger } = spec;
+  const name = `${componentName(spec.name)}Trigger`;
+
+  const queue = queues.find(({ consumer }) => consumer === spec);
+  if (queue) {
+    new aws.lambda.EventSourceMapping(name, {
+      functionName: lambda.arn,
+      eventSourceArn: services.queues[queue.name].arn,
+      batchSize: queue.batchSize,
+      functionResponseTypes: ["ReportBatchItemFailures"],
+      // Not reserved concurrency: a new account has only 10 in all, and may reserve none of them.
+      scalingConfig: { maximumConcurrency: spec.concurrency },
+    });
+  }
+
+  if (trigger.type === "schedule" && (!trigger.when || chosen[trigger.when])) {
+    const unit = trigger.everyMinutes === 1 ? "minute" : "minutes";
+    new sst.aws.CronV2(name, { function: lambda, schedule: `rate(${trigger.everyMinutes} ${unit})` });
+  }
+
+  if (trigger.type === "kafka" && services.kafka) {
+    new aws.lambda.EventSourceMapping(name, {
+      ...services.kafka.source(String(chosen[trigger.group])),
+      functionName: lambda.arn,
+      topics: [String(chosen[trigger.topic])],
+      batchSize: trigger.batchSize,
+      maximumBatchingWindowInSeconds: 0,
+      startingPosition: "TRIM_HORIZON",
+    });
+  }
+}

@@ -1,0 +1,16 @@
+/// <reference path="./.sst/platform/config.d.ts" />
+
+export default $config({
+  app({ stage }) {
+    return {
+      name: "dropoff",
+      home: "aws",
+      removal: stage === "production" ? "retain" : "remove",
+    };
+  },
+  async run() {
+    // SST reads `app` before its globals exist, so nothing may be imported at the top.
+    const { deploy } = await import("./infra/index.ts");
+    return deploy();
+  },
+});

@@ -1,0 +1,59 @@
+import { RECEIPTS } from "../functions/bucket/keys.ts";
+import { type DropName, drops } from "../functions/routing/drops.ts";
+import type { Settings } from "../functions/settings/index.ts";
+
+export type Trigger =
+  /** Objects created or deleted in a drop folder, by way of the landing queue. */
+  | { type: "bucket" }
+  /** Jobs on a queue that has the function's name. With `drop`, `route` sends one for each such file. */
+  | { type: "queue"; drop?: DropName }
+  /** With `when`, the schedule exists only if that setting is given. */
+  | { type: "schedule"; everyMinutes: number; when?: keyof Settings }
+  /** Exists only if `DROPOFF_KAFKA_BROKERS` is given. Topic and group are read from the named settings. */
+  | { type: "kafka"; topic: keyof Settings; group: keyof Settings; batchSize: number };
+
+/** All that a function may touch. AWS enforces it through IAM, and the local runner does the same. */
+export interface Access {
+  /** Prefixes of the bucket. A function that may read anything may also list. */
+  read?: string[];
+  write?: string[];
+  delete?: string[];
+  /** Queues, by name. "steps" is every queue that takes a drop. */
+  send?: string[];
+  /** Puts the function in the VPC, where it reaches S3 but neither SQS nor the internet. */
+  database?: true;
+  kafka?: true;
+  glue?: true;
+  internet?: true;
+}
+
+export interface FunctionSpec {
+  name: string;
+  /** The module that exports `handler`: from the project's root, without its extension. */
+  module: string;
+  trigger: Trigger;
+  memoryMb: number;
+  /** The size of `/tmp`, if Lambda's 512 MB is too little. */
+  tmpMb?: number;
+  timeoutSeconds: number;
+  /** The most calls at once. For a queue, AWS allows no less than 2. */
+  concurrency: number;
+  /** Ships DuckDB's native module, about 70 MB. */
+  duckdb?: true;
+  access: Access;
+}
+
+type StepSpec = Omit<FunctionSpec, "trigger"> & { drop: DropName };
+
+/** A step, with the access that every step needs: to read its drop folder and keep its receipt. */
+export function step({ drop, access, ...spec }: StepSpec): FunctionSpec {
+  return {
+    ...spec,
+    trigger: { type: "queue", drop },
+    access: {
+      ...access,
+      read: [drops[drop].folder, RECEIPTS, ...(access.read ?? [])],
+      write: [RECEIPTS, ...(access.write ?? [])],
+    },
+  };
+}

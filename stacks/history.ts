@@ -1,0 +1,19 @@
+import { ICEBERG, REJECTED } from "../functions/bucket/keys.ts";
+import { type FunctionSpec, step } from "./function.ts";
+import { monthSized } from "./taxi.ts";
+import { AWAITED } from "./zones.ts";
+
+export const history: FunctionSpec[] = [
+  step({
+    name: "history",
+    module: "functions/taxi/history",
+    ...monthSized,
+    concurrency: 16,
+    access: {
+      read: [...AWAITED, ICEBERG],
+      write: [ICEBERG, REJECTED],
+      delete: [ICEBERG, REJECTED],
+      glue: true,
+    },
+  }),
+];

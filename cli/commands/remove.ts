@@ -1,0 +1,27 @@
+import type { Command } from "commander";
+import { RAW } from "../../functions/bucket/keys.ts";
+import { withStack } from "../connection.ts";
+import { type JsonOption, jsonOption } from "../options.ts";
+import { note, printable, show } from "../output.ts";
+
+export function register(program: Command): void {
+  program
+    .command("remove")
+    .description("delete dropped files and all that was made of them")
+    .argument("<key...>", "keys in the bucket, or months such as yellow_tripdata_2025-01")
+    .addOption(jsonOption())
+    .action(remove);
+}
+
+function remove(names: string[], { json }: JsonOption): Promise<void> {
+  return withStack({ functions: "all" }, async (stack) => {
+    const { failIfAny, removeFiles, waitForSteps } = await import("../jobs/index.ts");
+    const receipts = await waitForSteps(await removeFiles(names), stack);
+    const removed = receipts.filter(({ state }) => state === "done").map(({ key }) => key);
+    show(json, { removed }, () => removed.map((key) => `Removed ${printable(key)}`).join("\n"));
+    if (removed.some((key) => key.startsWith(RAW))) {
+      note("Older Iceberg snapshots hold the rows until `dropoff history expire`.");
+    }
+    failIfAny(receipts, ["failed"]);
+  });
+}

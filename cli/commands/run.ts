@@ -1,0 +1,48 @@
+import { basename } from "node:path";
+import type { Command } from "commander";
+import { RAW } from "../../functions/bucket/keys.ts";
+import { plan } from "../../functions/fetch/range.ts";
+import { dropOf } from "../../functions/routing/drops.ts";
+import { settings } from "../../functions/settings/index.ts";
+import { routes } from "../../stacks/wiring.ts";
+import { withStack } from "../connection.ts";
+import {
+  checkFiles,
+  type JsonOption,
+  jsonOption,
+  type RangeOptions,
+  rangeOf,
+  withRangeOptions,
+} from "../options.ts";
+
+export function register(program: Command): void {
+  withRangeOptions(program.command("run"))
+    .summary("drop files or fetch months, wait for every step, print the receipts")
+    .description(
+      "Drops the files, or fetches the months, waits until all is done and prints the receipts.\n" +
+        "With neither, runs every pipeline on generated samples, in a home of their own.",
+    )
+    .argument("[file...]", "taxi months, zone files, incident CSVs, weather readings")
+    .addOption(jsonOption())
+    .action(run);
+}
+
+async function run(files: string[], options: RangeOptions & JsonOption): Promise<void> {
+  checkFiles(files);
+  const { start, end, dataset, save, json } = options;
+  const { START_DATE, END_DATE } = settings();
+  const wantsMonths = start || end || (files.length === 0 && (dataset || save || START_DATE || END_DATE));
+  if (files.length === 0 && !wantsMonths) return (await import("../sample/index.ts")).runSample(json);
+
+  const job = { files, fetches: wantsMonths ? plan(rangeOf(options)) : [], saveIn: save };
+  const hasMonths = files.some((file) => dropOf(RAW + basename(file)));
+  await withStack(
+    { functions: "all", warm: ["route", ...(hasMonths ? (routes.month ?? []) : [])] },
+    async (stack) => {
+      const { runAll, showReceipts, failIfAny } = await import("../jobs/index.ts");
+      const receipts = await runAll(job, stack);
+      showReceipts(json, receipts, "Nothing to load.");
+      failIfAny(receipts, ["failed", "waiting"]);
+    },
+  );
+}

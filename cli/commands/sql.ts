@@ -1,0 +1,23 @@
+import type { Command } from "commander";
+import { withStack } from "../connection.ts";
+import { type JsonOption, jsonOption } from "../options.ts";
+import { showRows } from "../rows.ts";
+
+export function register(program: Command): void {
+  program
+    .command("sql")
+    .description("query PostgreSQL, or with --lake the files in the bucket")
+    .argument("<query>")
+    .option("--lake", "query the views cleaned, rejected, history and weather with DuckDB")
+    .addOption(jsonOption())
+    .action(sql);
+}
+
+function sql(query: string, { lake, json }: JsonOption & { lake?: boolean }): Promise<void> {
+  return withStack(lake ? {} : { database: true }, async () => {
+    const run = lake
+      ? (await import("../lake/query.ts")).queryLake
+      : (await import("../warehouse.ts")).queryWarehouse;
+    showRows(json, await run(query));
+  });
+}

@@ -1,0 +1,22 @@
+import type { Command } from "commander";
+import { withStack } from "../connection.ts";
+import { type JsonOption, jsonOption } from "../options.ts";
+
+export function register(program: Command): void {
+  program
+    .command("status")
+    .description("print the receipts")
+    .argument("[text]", "only files whose key has this text, such as 2025-01")
+    .addOption(jsonOption())
+    .action(status);
+}
+
+function status(text: string | undefined, { json }: JsonOption): Promise<void> {
+  return withStack({}, async (stack) => {
+    const { listReceipts } = await import("../../functions/receipts/store.ts");
+    const { hintIfStalled, showReceipts } = await import("../jobs/report.ts");
+    const receipts = (await listReceipts()).filter(({ key }) => key.includes(text ?? ""));
+    showReceipts(json, receipts, text ? "No such file." : "No files yet. Drop one: dropoff run FILE");
+    hintIfStalled(receipts, stack);
+  });
+}

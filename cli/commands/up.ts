@@ -1,0 +1,68 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { type Command, InvalidArgumentError } from "commander";
+import { describeError } from "../../functions/steps/errors.ts";
+import { type Stack, withStack } from "../connection.ts";
+import { interrupted, withCleanUp } from "../interrupt.ts";
+import { type JsonOption, jsonOption } from "../options.ts";
+import { note, show } from "../output.ts";
+
+interface UpOptions extends JsonOption {
+  kafka?: boolean;
+  port?: number;
+}
+
+export function register(program: Command): void {
+  program
+    .command("up")
+    .description("keep the stack, its schedules and the status page running")
+    .option("--kafka", "also start Apache Kafka on loopback (needs Java 17)")
+    .option("--port <number>", "the status page's port (default: its last one, or any free one)", parsePort)
+    .addOption(jsonOption())
+    .action(up);
+}
+
+function parsePort(text: string): number {
+  if (/^[1-9]\d*$/.test(text) && Number(text) < 2 ** 16) return Number(text);
+  throw new InvalidArgumentError("Expected a port from 1 to 65535.");
+}
+
+function up({ kafka = false, port, json }: UpOptions): Promise<void> {
+  return withStack({ functions: "all", schedules: true }, async (stack) => {
+    const { startPage } = await import("../page/server.ts");
+    const { startKafka } = await import("../weather/stream.ts");
+    // So that psql finds the tables before the first load. If the database is down, its steps will say so.
+    const { withDatabase } = await import("../../functions/warehouse/connect.ts");
+    await withDatabase(async () => {}).catch((error) => note(`Warning: ${describeError(error)}`));
+    const page = await startPage(stack.local?.home, port);
+    const stream = await startKafka({ ownBroker: kafka }, stack);
+    const stop = interrupted();
+    showAddresses(json, page);
+    note(
+      "dropoff is up. Drop files with `dropoff put`, or any S3 client (see `dropoff env`). Ctrl-C stops it.",
+    );
+    await withCleanUp(
+      async () => stream?.stop(),
+      () => Promise.race([stop, narrate(stack)]),
+    );
+  });
+}
+
+function showAddresses(json: boolean | undefined, page: string): void {
+  const { AWS_ENDPOINT_URL: endpoint, DROPOFF_BUCKET: bucket, DROPOFF_KAFKA_BROKERS } = process.env;
+  const addresses = { page, bucket, endpoint, kafka: DROPOFF_KAFKA_BROKERS || null };
+  show(json, addresses, () => `Bucket       s3://${bucket} at ${endpoint}\nStatus page  ${page}`);
+}
+
+/** Prints a line for each change in a receipt, for ever. */
+async function narrate(stack: Stack): Promise<never> {
+  const { receiptLister } = await import("../../functions/receipts/store.ts");
+  const { taskLines } = await import("../jobs/progress.ts");
+  const { pollMs } = await import("../jobs/wait.ts");
+  const list = receiptLister();
+  const lines = taskLines(await list());
+  for (;;) {
+    await sleep(pollMs(stack));
+    // A fault of the bucket shows in the steps. It must not end the stack.
+    await list().then(lines.update, () => {});
+  }
+}

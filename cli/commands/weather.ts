@@ -1,0 +1,62 @@
+import { type Command, InvalidArgumentError } from "commander";
+import { topic } from "../../functions/settings/weather.ts";
+import { jsonOption } from "../options.ts";
+import { parseDuration } from "../weather/duration.ts";
+
+export function register(program: Command): void {
+  const weather = program.command("weather").description("turn weather readings into wind and heat alerts");
+  weather
+    .command("transform")
+    .description("print the alerts for JSON or JSON Lines, with no stack")
+    .argument("[file]", "the readings (default: standard input)")
+    .addOption(jsonOption().hideHelp())
+    .action(async (file) => (await import("../weather/transform.ts")).transformCommand(file));
+  weather
+    .command("consume")
+    .description("feed the input topic to the alerts function, until Ctrl-C")
+    .option("--input-topic <topic>", "(default: DROPOFF_WEATHER_INPUT_TOPIC)", parseTopic)
+    .option("--output-topic <topic>", "(default: DROPOFF_WEATHER_OUTPUT_TOPIC)", parseTopic)
+    .option("--group <name>", "the consumer group (default: DROPOFF_WEATHER_GROUP)")
+    .option("--trigger-interval <time>", 'the least time between batches, such as "5 seconds"', parseDuration)
+    .addOption(jsonOption())
+    .action(async (options) => (await import("../weather/consume.ts")).consumeCommand(options));
+  weather
+    .command("produce")
+    .description("send Open-Meteo's current reading for a place to the input topic")
+    .argument("<latitude>")
+    .argument("<longitude>")
+    .option("--interval <seconds>", "go on until Ctrl-C, and wait this long between readings", parseDuration)
+    .addOption(jsonOption().hideHelp())
+    .action(async (latitude, longitude, { interval }) =>
+      (await import("../weather/produce.ts")).produceCommand(`${latitude},${longitude}`, interval),
+    );
+  weather
+    .command("tail")
+    .description("print a topic's last messages, and those that follow")
+    .argument("[topic]", "(default: DROPOFF_WEATHER_OUTPUT_TOPIC)", parseTopic)
+    .option(
+      "-n, --lines <count>",
+      "start this many messages before the end of each partition",
+      parseCount,
+      10,
+    )
+    .option("--from-beginning", "start at the oldest message")
+    .option("--no-follow", "stop at the end")
+    .option("--json", "print each message's key, offset and headers too")
+    .action(async (name, options) => (await import("../weather/tail.ts")).tailCommand(name, options));
+  weather
+    .command("alerts")
+    .description("count the archive's readings by place and level")
+    .addOption(jsonOption())
+    .action(async (options) => (await import("../weather/alerts.ts")).alertsCommand(options));
+}
+
+function parseTopic(text: string): string {
+  if (topic.safeParse(text).success) return text;
+  throw new InvalidArgumentError("Expected letters, digits, '.', '_' and '-'.");
+}
+
+function parseCount(text: string): number {
+  if (/^\d+$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("Expected a whole number.");
+}

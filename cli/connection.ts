@@ -1,0 +1,71 @@
+import { settings } from "../functions/settings/index.ts";
+import { UsageError } from "../functions/steps/errors.ts";
+import { joinStack } from "../localstack/daemon/client.ts";
+import type { Needs } from "../localstack/daemon/protocol.ts";
+import { openHome } from "../localstack/home.ts";
+import type { Local } from "../localstack/runner/pool.ts";
+import { externalAccess } from "../localstack/server-choice.ts";
+import type { FunctionSpec } from "../stacks/function.ts";
+import { withCleanUp } from "./interrupt.ts";
+import { note } from "./output.ts";
+
+export interface Stack {
+  /** Undefined on a deployed stage. */
+  local?: Local;
+  /** Whether functions go on working after this command has ended. */
+  isUp: boolean;
+  /** Whether the bucket tells `route` of new files. */
+  notifies: boolean;
+  invoke(spec: FunctionSpec, event: unknown): Promise<unknown>;
+}
+
+/** Points this process at the stage that the user asked for, or else at the home's stack, while `work` runs. */
+export async function withStack<Value>(needs: Needs, work: (stack: Stack) => Promise<Value>): Promise<Value> {
+  const { DROPOFF_STAGE } = settings();
+  if (!DROPOFF_STAGE) return withLocalStack(needs, work);
+  const { joinStage } = await import("./stage.ts");
+  return work(await joinStage(DROPOFF_STAGE, needs));
+}
+
+/** Takes the stage from `--stage`, or from the `sst shell` that this command runs in. */
+export function chooseStage(option: string | undefined): void {
+  const app: { name?: string; stage?: string } = JSON.parse(process.env.SST_RESOURCE_App || "{}");
+  if (option === "") throw new UsageError("--stage needs a name.");
+  const stage = option ?? (app.name === "dropoff" ? app.stage : undefined);
+  if (stage) process.env.DROPOFF_STAGE = stage;
+}
+
+/** The stack is started if it is not running. */
+async function withLocalStack<Value>(needs: Needs, work: (stack: Stack) => Promise<Value>): Promise<Value> {
+  // The stack would refuse a wrong choice of server too, but not as wrong usage.
+  externalAccess(process.env);
+  const home = openHome(settings().DROPOFF_HOME);
+  // The AWS SDK is slow to load, so it loads while the stack starts.
+  const [member, { pointAt }] = await Promise.all([
+    joinStack(home, needs),
+    import("../localstack/point-at.ts"),
+  ]);
+  pointAt(member.env);
+  for (const warning of member.warnings) note(`Warning: ${warning}`);
+  const local = { home, runId: member.runId };
+  const invoke = async (spec: FunctionSpec, event: unknown): Promise<unknown> => {
+    const { invokeOnce } = await import("../localstack/runner/invoke.ts");
+    const { result, stop } = invokeOnce(spec, event, local);
+    return withCleanUp(stop, () => result);
+  };
+
+  let leaving = false;
+  const leave = (): Promise<void> => {
+    leaving = true;
+    return member.leave();
+  };
+  return withCleanUp(leave, () => {
+    return new Promise<Value>((resolve, reject) => {
+      const fail = (error: unknown): unknown => leaving || reject(error);
+      member.ended.then(() =>
+        fail(new Error("The local stack was stopped. Nothing is lost: `dropoff retry` goes on.")),
+      );
+      work({ local, isUp: member.isUp, notifies: member.notifies, invoke }).then(resolve, fail);
+    });
+  });
+}

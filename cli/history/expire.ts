@@ -1,0 +1,27 @@
+import { expire } from "../../functions/iceberg/cleanup.ts";
+import { DAY_MS } from "../../functions/units.ts";
+import { count, note, show } from "../output.ts";
+import { datasetOf, existingTable, type TableOptions } from "./table.ts";
+
+/** Iceberg's own default. */
+const RETAINED_DAYS = 5;
+
+interface Options extends TableOptions {
+  olderThan?: number;
+  keep?: number;
+}
+
+export async function expireCommand(options: Options): Promise<void> {
+  const days = options.olderThan ?? (options.keep ? 0 : RETAINED_DAYS);
+  const table = await existingTable(datasetOf(options));
+  const result = await expire(table, { keep: options.keep ?? 1, before: Date.now() - days * DAY_MS });
+  for (const warning of result.warnings) note(`Warning: ${warning}`);
+  const spared = days > 0 ? ` Those younger than ${days} days are kept; see --older-than.` : "";
+  show(
+    options.json,
+    result,
+    () =>
+      `Snapshots: ${count(result.expired_snapshots)} expired, ${count(result.kept_snapshots)} kept.${spared}\n` +
+      `Files deleted: ${count(result.deleted_files)} (${count(result.deleted_bytes)} bytes).`,
+  );
+}

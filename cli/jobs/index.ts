@@ -1,0 +1,8 @@
+/** All that needs the AWS SDK, which is slow to load. Commands import this once their stack is starting. */
+export { dropFiles } from "./drop.ts";
+export { fetchMonths } from "./months.ts";
+export { removeFiles } from "./remove.ts";
+export { failIfAny, hintIfStalled, showReceipts } from "./report.ts";
+export { retryWork } from "./retry.ts";
+export { runAll } from "./run.ts";
+export { waitForSteps, waitUntil } from "./wait.ts";

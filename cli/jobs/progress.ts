@@ -1,0 +1,77 @@
+import { Presets, SingleBar } from "cli-progress";
+import { isSettled, type Receipt, type Task, tasksOf } from "../../functions/receipts/receipt.ts";
+import { count, note, printable } from "../output.ts";
+
+export interface Progress<Value> {
+  update(value: Value): void;
+  stop(): void;
+}
+
+function startBar(format: string, total: number): SingleBar {
+  const bar = new SingleBar(
+    { format, stream: process.stderr, clearOnComplete: true, barsize: 24, linewrap: true },
+    Presets.shades_classic,
+  );
+  bar.start(total, 0, { label: "" });
+  return bar;
+}
+
+export function transferProgress(key: string, bytes: number): Progress<number> {
+  if (!process.stderr.isTTY) {
+    note(`${printable(key)}: uploading ${count(bytes)} bytes`);
+    return { update: () => {}, stop: () => {} };
+  }
+  const bar = startBar("{bar} {percentage}% {label}", bytes);
+  return { update: (sent) => bar.update(sent, { label: fit(`uploading ${key}`) }), stop: () => bar.stop() };
+}
+
+/** One for the whole command, so that a command that waits twice says nothing twice. */
+const lines = taskLines();
+
+/** A bar on a terminal; elsewhere a line for each change. */
+export function taskProgress(): Progress<Receipt[]> {
+  if (!process.stderr.isTTY) return lines;
+  const bar = startBar("{bar} {value}/{total} {duration_formatted} {label}", 1);
+  const update = (receipts: Receipt[]): void => {
+    const tasks = receipts.flatMap((receipt) =>
+      Object.entries(tasksOf(receipt)).map(([name, task]) => ({ ...task, label: `${name} ${receipt.key}` })),
+    );
+    const current = tasks.find(({ state }) => state === "running");
+    bar.setTotal(tasks.length);
+    bar.update(tasks.filter(isSettled).length, { label: fit(current?.label ?? "") });
+  };
+  return { update, stop: () => bar.stop() };
+}
+
+/** A line for each task whose state is not what it last was. */
+export function taskLines(known: Receipt[] = []): Progress<Receipt[]> {
+  const said = new Map(known.flatMap(linesOf));
+  const update = (receipts: Receipt[]): void => {
+    for (const [subject, news] of receipts.flatMap(linesOf)) {
+      if (news && said.get(subject) !== news) note(printable(`${subject} ${news}`));
+      said.set(subject, news);
+    }
+  };
+  return { update, stop: () => {} };
+}
+
+function linesOf(receipt: Receipt): [subject: string, news: string][] {
+  if (receipt.refused) return [[`${receipt.key}:`, `failed: ${receipt.refused}`]];
+  return Object.entries(tasksOf(receipt)).map(([name, task]) => [
+    `${receipt.key}: ${name}`,
+    newsOf(task).replace(`${receipt.key}: `, ""),
+  ]);
+}
+
+function newsOf({ state, error, kept, rejected, seconds, details }: Task): string {
+  if (state === "queued") return error ? `will be tried again: ${error}` : "";
+  if (state === "running") return state;
+  if (state !== "done") return `${state}: ${error}`;
+  if (kept === undefined) return details?.outcome ? `done: ${details.outcome}` : state;
+  return `done in ${seconds} s: ${count(kept)} kept, ${count(rejected)} rejected`;
+}
+
+/** A bar that wraps cannot be drawn over. */
+function fit(label: string): string {
+  return printable(label).slice(0, Math.max((process.stderr.columns || 80) - 42, 0));
+}

@@ -1,0 +1,60 @@
+import { isBlank, isSettled, type Receipt, type Task, tasksOf } from "../../functions/receipts/receipt.ts";
+import type { Stack } from "../connection.ts";
+import { count, note, printable, show, table } from "../output.ts";
+
+/** Prints receipts as the result. Their warnings go to standard error. */
+export function showReceipts(json: boolean | undefined, receipts: Receipt[], whenNone: string): void {
+  const shown = receipts.filter((receipt) => !isBlank(receipt));
+  show(json, shown, () =>
+    shown.length === 0 ? whenNone : [overview(shown), ...shown.flatMap(causes)].join("\n"),
+  );
+  for (const receipt of receipts) {
+    const subject = isBlank(receipt) ? "" : `${receipt.key}: `;
+    for (const warning of receipt.warnings) note(printable(`Warning: ${subject}${warning}`));
+  }
+}
+
+/** Sets the exit status. */
+export function failIfAny(receipts: Pick<Task, "state" | "error">[], states: Task["state"][]): void {
+  const bad = receipts.filter(({ state }) => states.includes(state));
+  if (bad.length === 0) return;
+  process.exitCode = 1;
+  note(printable(`dropoff: ${bad.length} of ${receipts.length} did not go through. First: ${bad[0]?.error}`));
+}
+
+export function hintIfStalled(receipts: Receipt[], stack: Stack): void {
+  if (stack.isUp || receipts.every(isSettled)) return;
+  note("Queued work goes on under `dropoff up`. `dropoff retry` does it now.");
+}
+
+function overview(receipts: Receipt[]): string {
+  const rows = receipts.flatMap((receipt) => {
+    // A fetch that went well has nothing to add.
+    const tasks = Object.entries(receipt.fetch?.state === "done" ? receipt.steps : tasksOf(receipt));
+    if (tasks.length === 0) return [[receipt.key, "", "", receipt.state, "", "", ""]];
+    return tasks.flatMap(([name, task], index) => {
+      const file = index === 0 ? [receipt.key, count(receipt.source_rows)] : ["", ""];
+      const [reason = "", ...more] = reasons(task);
+      const first = [...file, name, task.state, count(task.kept), count(task.rejected), reason];
+      return [first, ...more.map((next) => ["", "", "", "", "", "", next])];
+    });
+  });
+  return table(["File", "Rows", "Step", "State", "Kept", "Rejected", "Reasons"], rows);
+}
+
+function reasons(task: Task): string[] {
+  return Object.entries(task.reasons ?? {})
+    .toSorted(([, a], [, b]) => b - a)
+    .map(([reason, rows]) => `${reason} ${count(rows)}`);
+}
+
+/** Each cause once, with the steps that it stopped. */
+function causes(receipt: Receipt): string[] {
+  if (receipt.refused) return [printable(`Failed: ${receipt.refused}`)];
+  const stopped = Object.entries(tasksOf(receipt)).filter(([, task]) => task.error && isSettled(task));
+  return [...Map.groupBy(stopped, ([, task]) => task.error ?? "")].map(([error, tasks]) => {
+    const what = tasks[0]?.[1].state === "waiting" ? "Waiting" : "Failed";
+    const subject = error.startsWith(receipt.key) ? "" : `${receipt.key}: `;
+    return printable(`${what} (${tasks.map(([name]) => name).join(", ")}): ${subject}${error}`);
+  });
+}

@@ -1,0 +1,46 @@
+import { DeleteMessageCommand, ReceiveMessageCommand } from "@aws-sdk/client-sqs";
+import pMap from "p-map";
+import { sqs } from "../../functions/aws/clients.ts";
+import { queueUrl } from "../../functions/aws/queues.ts";
+import { FETCH, type Receipt, tasksOf } from "../../functions/receipts/receipt.ts";
+import { listReceipts } from "../../functions/receipts/store.ts";
+import { requeue, type TaskFilter } from "../../functions/routing/dispatch.ts";
+import { everyTask, sweep } from "../../functions/routing/sweep.ts";
+import { UsageError } from "../../functions/steps/errors.ts";
+import { queues } from "../../stacks/wiring.ts";
+import { note, printable } from "../output.ts";
+import { receiptsOf } from "./wait.ts";
+
+/** Queues again what failed, or with `all` every step. Returns the keys that now have work or a failure. */
+export async function retryWork(keys: string[], all: boolean): Promise<string[]> {
+  await sweep(everyTask);
+  if (keys.length === 0) await clearDeadLetters();
+  const receipts = await listReceipts();
+  const unknown = keys.find((key) => receiptsOf([key], receipts).length === 0);
+  if (unknown) throw new UsageError(`There is no receipt for ${unknown}. \`dropoff status\` lists the keys.`);
+
+  const retry = async (receipt: Receipt): Promise<string[]> => {
+    if (receipt.deleted && all) note(printable(`${receipt.key} was deleted, so it cannot be rebuilt.`));
+    const chosen: TaskFilter = ({ state }, name) =>
+      state === "failed" || (all && name !== FETCH && receipt.source !== null && !receipt.deleted);
+    const hasWork = Object.entries(tasksOf(receipt)).some(([name, task]) => chosen(task, name));
+    if (hasWork && !receipt.refused) await requeue(receipt.key, chosen);
+    return hasWork || receipt.state !== "done" ? [receipt.key] : [];
+  };
+  return (
+    await pMap(keys.length > 0 ? receiptsOf(keys, receipts) : receipts, retry, { concurrency: 8 })
+  ).flat();
+}
+
+/** A dead letter only points at a receipt, which is retried here. Left, it would keep its alarm ringing. */
+async function clearDeadLetters(): Promise<void> {
+  const clear = async (QueueUrl: string): Promise<void> => {
+    const { Messages = [] } = await sqs().send(
+      new ReceiveMessageCommand({ QueueUrl, MaxNumberOfMessages: 10 }),
+    );
+    for (const { ReceiptHandle } of Messages)
+      await sqs().send(new DeleteMessageCommand({ QueueUrl, ReceiptHandle }));
+    if (Messages.length > 0) await clear(QueueUrl);
+  };
+  await Promise.all(queues.map(({ deadLetterName }) => clear(queueUrl(deadLetterName))));
+}

@@ -1,0 +1,30 @@
+import { RAW } from "../../functions/bucket/keys.ts";
+import type { Receipt } from "../../functions/receipts/receipt.ts";
+import { requeue } from "../../functions/routing/dispatch.ts";
+import type { Stack } from "../connection.ts";
+import { note } from "../output.ts";
+import { dropFiles } from "./drop.ts";
+import { fetchMonths } from "./months.ts";
+import { waitForSteps } from "./wait.ts";
+
+export interface Job {
+  files: string[];
+  /** The keys to fetch. */
+  fetches: string[];
+  saveIn?: string;
+}
+
+/** Drops, fetches, and waits for every step. */
+export async function runAll({ files, fetches, saveIn }: Job, stack: Stack): Promise<Receipt[]> {
+  const dropped = await dropFiles(files, stack);
+  const fetched = fetches.length > 0 ? await fetchMonths(fetches, stack, saveIn) : [];
+  // An unchanged month is not worked on again, but what failed last time is given another try.
+  for (const { key, fetch, refused } of fetched) {
+    if (fetch?.details?.outcome === "unchanged" && !refused)
+      await requeue(key, ({ state }) => state === "failed");
+  }
+  if (fetched.some(({ key, fetch }) => key.startsWith(RAW) && fetch?.details?.outcome === "unchanged")) {
+    note("Unchanged months are not loaded again. For a new database or rule, run `dropoff retry --all`.");
+  }
+  return waitForSteps([...fetches, ...dropped], stack);
+}

@@ -1,0 +1,57 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import pRetry from "p-retry";
+import { isSettled, type Receipt } from "../../functions/receipts/receipt.ts";
+import { receiptLister } from "../../functions/receipts/store.ts";
+import { slotOf } from "../../functions/routing/drops.ts";
+import type { Stack } from "../connection.ts";
+import { note } from "../output.ts";
+import { taskProgress } from "./progress.ts";
+
+/** Each look lists all receipts, so a long wait looks less often. */
+export function pollMs(stack: Stack, waitedMs = Number.POSITIVE_INFINITY): number {
+  return stack.local ? Math.min(50 + waitedMs / 50, 500) : 2000;
+}
+
+export function receiptsOf(keys: string[], receipts: Receipt[]): Receipt[] {
+  const bySlot = new Map(receipts.map((receipt) => [slotOf(receipt.key), receipt]));
+  return [...new Set(keys.map(slotOf))].flatMap((slot) => bySlot.get(slot) ?? []);
+}
+
+/** Shows progress until `isOver`, which is given the receipts of `keys` and all receipts. Returns the former. */
+export async function waitUntil(
+  keys: string[],
+  stack: Stack,
+  isOver: (own: Receipt[], all: Receipt[]) => boolean,
+): Promise<Receipt[]> {
+  const list = receiptLister();
+  const progress = taskProgress();
+  const started = Date.now();
+  try {
+    for (;;) {
+      const all = await pRetry(list, { retries: 5, minTimeout: 500 });
+      const own = receiptsOf(keys, all);
+      progress.update(own);
+      if (isOver(own, all)) return own;
+      await sleep(pollMs(stack, Date.now() - started));
+    }
+  } finally {
+    progress.stop();
+  }
+}
+
+/** Waits until nothing more will happen to `keys`. A stack that ends with this command first does all its work. */
+export function waitForSteps(keys: string[], stack: Stack): Promise<Receipt[]> {
+  let quietLooks = 0;
+  let told = stack.isUp;
+  return waitUntil(keys, stack, (own, all) => {
+    const others = all.filter((receipt) => !isSettled(receipt) && !own.includes(receipt)).length;
+    if (!told && others > 0) note(`Also finishing ${others} that were left queued. Ctrl-C loses nothing.`);
+    told = true;
+    // What a step waits for may be on its way in another receipt, and one look does not see all at one instant.
+    const waits = own.some((receipt) =>
+      Object.values(receipt.steps).some(({ state }) => state === "waiting"),
+    );
+    quietLooks = (waits || !stack.isUp ? all : own).every(isSettled) ? quietLooks + 1 : 0;
+    return quietLooks > (waits ? 1 : 0);
+  });
+}

@@ -1,0 +1,74 @@
+import { createWriteStream } from "node:fs";
+import { join } from "node:path";
+import { pipeline } from "node:stream/promises";
+import { listObjects } from "../../functions/bucket/objects.ts";
+import { openCsv } from "../../functions/csv/file.ts";
+import { pathLiteral } from "../../functions/duckdb/quote.ts";
+import { type Duck, withDuck } from "../../functions/duckdb/session.ts";
+import { checkParquet } from "../../functions/parquet/footer.ts";
+import { withFileName } from "../../functions/steps/errors.ts";
+import { isGzip, unpacked } from "../../functions/taxi/source/bytes.ts";
+import type { Rows } from "../rows.ts";
+import { withScratch } from "../scratch.ts";
+import { downloadAll, readParquet, rowsOf } from "./files.ts";
+
+const HEAD_ROWS = 5;
+
+export interface Inspection {
+  rows: number;
+  schema: { name: string; type: string }[];
+  head: Rows;
+}
+
+export function inspectFile(path: string): Promise<Inspection> {
+  return withScratch((scratch) => inspect(path, [path], scratch));
+}
+
+export async function inspectKey(target: string): Promise<Inspection> {
+  const key = target.replace(/^s3:\/\/[^/]+\//, "");
+  const found = (await listObjects(key)).map((object) => object.key);
+  const folder = key.replace(/\/?$/, "/");
+  const keys = found.includes(key)
+    ? [key]
+    : found.filter((name) => name.startsWith(folder) && name.endsWith(".parquet"));
+  if (!keys[0]) throw new Error(`There is no ${target}, on this machine or in the bucket.`);
+  const name = keys[0];
+  return withScratch(async (scratch) => inspect(name, await downloadAll(keys, scratch), scratch));
+}
+
+async function inspect(name: string, paths: string[], scratch: string): Promise<Inspection> {
+  const [path = ""] = paths;
+  try {
+    if (/\.jsonl?$/i.test(name)) return await inspectRelation(`read_json(${pathLiteral(path)})`, scratch);
+    if (/\.(csv|tsv|txt|gz)$/i.test(name)) return await inspectCsv(path, scratch);
+    for (const each of paths) await checkParquet(each);
+    return await inspectRelation(readParquet(paths), scratch);
+  } catch (error) {
+    throw withFileName(name, error);
+  }
+}
+
+function inspectRelation(relation: string, scratch: string): Promise<Inspection> {
+  const work = async (duck: Duck): Promise<Inspection> => {
+    const described = await rowsOf(duck, `DESCRIBE FROM ${relation}`);
+    const counted = await rowsOf(duck, `SELECT count(*) FROM ${relation}`);
+    return {
+      rows: Number(counted.rows[0]?.[0]),
+      schema: described.rows.map(([name, type]) => ({ name: String(name), type: String(type) })),
+      head: await rowsOf(duck, `FROM ${relation} LIMIT ${HEAD_ROWS}`),
+    };
+  };
+  return withDuck(scratch, work, {});
+}
+
+/** With the steps' own reader, which knows more encodings than DuckDB. */
+async function inspectCsv(path: string, scratch: string): Promise<Inspection> {
+  const plain = (await isGzip(path)) ? join(scratch, "unpacked") : path;
+  if (plain !== path) await pipeline(unpacked(path), createWriteStream(plain));
+  const { head, records } = await openCsv(plain);
+  const [columns = [], ...first] = head.map(({ fields }) => fields);
+  let rows = -1;
+  for await (const _ of records()) rows++;
+  const schema = columns.map((name) => ({ name, type: "VARCHAR" }));
+  return { rows, schema, head: { columns, rows: first.slice(0, HEAD_ROWS) } };
+}

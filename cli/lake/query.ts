@@ -1,0 +1,88 @@
+import { identifier, literal } from "../../functions/duckdb/quote.ts";
+import { type Duck, withDuck } from "../../functions/duckdb/session.ts";
+import { monthName, type TaxiMonth } from "../../functions/taxi/months.ts";
+import type { Rows } from "../rows.ts";
+import { withScratch } from "../scratch.ts";
+import { downloadAll, readParquet, rowsOf } from "./files.ts";
+import type { LakeFile, LakeView } from "./view.ts";
+import { views } from "./views.ts";
+
+/** A view's files of one month, or those of none. */
+interface Part {
+  view: LakeView;
+  /** An empty table that stands for the files while the query is planned. */
+  standIn: string;
+  files: LakeFile[];
+}
+
+/** Runs a query over the bucket's Parquet files. Only those that it can touch are downloaded. */
+export function queryLake(query: string): Promise<Rows> {
+  const run = async (duck: Duck, scratch: string): Promise<Rows> => {
+    const named = views.filter(({ name }) => query.toLowerCase().includes(name));
+    const parts = (await Promise.all(named.map(partsOf))).flat();
+    const needed = await partsRead(duck, query, parts);
+    for (const view of views) {
+      const keys = needed.flatMap((part) => (part.view === view ? part.files.map(({ key }) => key) : []));
+      await createView(
+        duck,
+        view,
+        keys.length > 0 ? [`FROM ${readParquet(await downloadAll(keys, scratch))}`] : [],
+      );
+    }
+    return rowsOf(duck, query);
+  };
+  return withScratch((scratch) => withDuck(scratch, (duck) => run(duck, scratch), {}));
+}
+
+async function partsOf(view: LakeView): Promise<Part[]> {
+  const groups = Map.groupBy(await view.files(), ({ month }) => (month ? monthName(month) : "rest"));
+  return [...groups].map(([name, files]) => ({
+    view,
+    standIn: `${view.name}_${name.replace("-", "_")}`,
+    files,
+  }));
+}
+
+/**
+ * Lets DuckDB's planner choose. Each month stands in its view with a constant `source_month`, so the plan
+ * leaves out the months that the query's conditions rule out, however those are written.
+ */
+async function partsRead(duck: Duck, query: string, parts: Part[]): Promise<Part[]> {
+  if ((await duck.extractStatements(query)).count !== 1) return parts;
+  // Or the planner would see that the stand-ins are empty, and leave them all out.
+  await duck.run("BEGIN; SET disabled_optimizers = 'statistics_propagation'");
+  try {
+    for (const view of views) {
+      const own = parts.filter((part) => part.view === view);
+      for (const { standIn } of own) await duck.run(`CREATE TABLE ${standIn} AS ${noRows(view)}`);
+      await createView(
+        duck,
+        view,
+        own.map(({ standIn, files }) => standInRows(standIn, files[0]?.month)),
+      );
+    }
+    const plan = JSON.stringify((await rowsOf(duck, `EXPLAIN (FORMAT json) ${query}`)).rows);
+    return parts.filter(({ standIn }) => plan.includes(standIn));
+  } catch {
+    // Such as a column that only the files have. If the query is wrong, running it will say so.
+    return parts;
+  } finally {
+    await duck.run("ROLLBACK; RESET disabled_optimizers");
+  }
+}
+
+function standInRows(table: string, month: TaxiMonth | undefined): string {
+  if (!month) return `FROM ${table}`;
+  const constants = `${literal(month.dataset.name)} AS taxi_type, DATE '${month.month}-01' AS source_month`;
+  return `SELECT * REPLACE (${constants}) FROM ${table}`;
+}
+
+function noRows({ columns }: LakeView): string {
+  const nulls = Object.entries(columns).map(([name, type]) => `NULL::${type} AS ${identifier(name)}`);
+  return `SELECT ${nulls.join(", ")} WHERE false`;
+}
+
+async function createView(duck: Duck, view: LakeView, queries: string[]): Promise<void> {
+  const relation = `(${[noRows(view), ...queries].join(" UNION ALL BY NAME ")})`;
+  await duck.run(`CREATE VIEW ${view.name} AS ${view.select?.(relation) ?? `FROM ${relation}`}`);
+}

@@ -1,0 +1,37 @@
+import { RAW } from "../../functions/bucket/keys.ts";
+import { listObjects } from "../../functions/bucket/objects.ts";
+import { datasets } from "../../functions/taxi/datasets/index.ts";
+import { parseMonthKey, type TaxiMonth } from "../../functions/taxi/months.ts";
+import { SQL_TYPES } from "../../functions/taxi/source/conversions.ts";
+
+/** A Parquet file in the bucket. */
+export interface LakeFile {
+  key: string;
+  /** The month that all its rows have as `taxi_type` and `source_month`. Queries of other months skip it. */
+  month?: TaxiMonth;
+}
+
+export interface LakeView {
+  name: string;
+  /** DuckDB's type for each column. A file may lack some. */
+  columns: Record<string, string>;
+  files(): Promise<LakeFile[]>;
+  /** The view's query, if it is more than all the rows of `relation`. */
+  select?(relation: string): string;
+}
+
+export const tripColumns: Record<string, string> = {
+  ...Object.fromEntries(
+    datasets.flatMap(({ columns }) => columns.map(({ name, type }) => [name, SQL_TYPES[type]])),
+  ),
+  taxi_type: "VARCHAR",
+  source_month: "DATE",
+  source_row: "INTEGER",
+};
+
+/** The Parquet files under `prefix`, each with the month that its folder is named after, if any. */
+export async function filesUnder(prefix: string): Promise<LakeFile[]> {
+  return (await listObjects(prefix))
+    .filter(({ key }) => key.endsWith(".parquet"))
+    .map(({ key }) => ({ key, month: parseMonthKey(`${RAW}${key.split("/")[1]}.parquet`) }));
+}

@@ -1,0 +1,55 @@
+import { statSync } from "node:fs";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { Range } from "../functions/fetch/range.ts";
+import { month } from "../functions/settings/kinds.ts";
+import { UsageError } from "../functions/steps/errors.ts";
+import { datasets } from "../functions/taxi/datasets/index.ts";
+
+export interface JsonOption {
+  json?: boolean;
+}
+
+export interface RangeOptions {
+  start?: string;
+  end?: string;
+  dataset?: string[];
+  save?: string;
+}
+
+export function jsonOption(): Option {
+  return new Option("--json", "print the result as JSON");
+}
+
+export function parseMonth(text: string): string {
+  const { data } = month.safeParse(text);
+  if (!data) throw new InvalidArgumentError("Expected a month, such as 2025-01.");
+  return data;
+}
+
+function parseDatasets(text: string, earlier: string[] = []): string[] {
+  const known = datasets.map(({ name }) => name);
+  const names = text.split(",");
+  if (!names.every((name) => known.includes(name)))
+    throw new InvalidArgumentError(`Expected ${known.join(" or ")}.`);
+  return [...earlier, ...names];
+}
+
+export function withRangeOptions(command: Command): Command {
+  return command
+    .option("--start <month>", "the first month to fetch, such as 2025-01 (default: START_DATE)", parseMonth)
+    .option("--end <month>", "the last month to fetch (default: END_DATE, or the latest)", parseMonth)
+    .option("--dataset <name>", "yellow, green or yellow,green (default: DROPOFF_DATASETS)", parseDatasets)
+    .option("--save <folder>", "also keep a copy of each month in this folder");
+}
+
+export function rangeOf({ start, end, dataset }: RangeOptions): Range {
+  return { start, end, datasets: dataset };
+}
+
+export function checkFiles(paths: string[]): void {
+  for (const path of paths) {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    if (!stats) throw new UsageError(`There is no file ${path}.`);
+    if (!stats.isFile()) throw new UsageError(`${path} is not a file. For a folder's files, add /* to it.`);
+  }
+}

@@ -1,0 +1,83 @@
+import { execFileSync } from "node:child_process";
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { emptyReceipt } from "../../functions/receipts/receipt.ts";
+import { giveUp } from "../../functions/steps/lease.ts";
+import { ZONE_INDEX_KEY } from "../../functions/zones/keys.ts";
+import { launcherOf, problemsOf, rejectedCommand } from "./advice.ts";
+
+const MONTH = "raw/yellow_tripdata_2009-01.parquet";
+const badFile = { state: "failed", error: "It is cut off." };
+const gaveUp = {};
+giveUp(gaveUp, "The disk is full.");
+
+const commands = (key, fields) =>
+  problemsOf({ ...emptyReceipt(key), ...fields }).map(({ command }) => command);
+/** The words that a real shell makes of a command. */
+const words = (command) =>
+  execFileSync("sh", ["-c", `printf '%s\\n' ${command}`], { encoding: "utf8" })
+    .split("\n")
+    .slice(0, -1);
+
+describe("the command that mends a file", () => {
+  it("is given once for each cause", () => {
+    const steps = { clean: badFile, load: gaveUp, history: badFile };
+    expect(problemsOf({ ...emptyReceipt(MONTH), steps })).toMatchObject([
+      { steps: ["clean", "history"], command: "run yellow_tripdata_2009-01.parquet" },
+      { steps: ["load"], command: `retry ${MONTH}` },
+    ]);
+  });
+
+  it("does not depend on the words of the cause", () => {
+    const load = { ...badFile, error: 'Its columns are "`dropoff retry`".' };
+    expect(commands(MONTH, { steps: { load } })).toEqual(["run yellow_tripdata_2009-01.parquet"]);
+  });
+
+  it("tries a failed download again", () => {
+    expect(commands(MONTH, { fetch: badFile })).toEqual([`retry ${MONTH}`]);
+  });
+
+  it("names the file to drop, not the index that is made of it", () => {
+    const clean = { state: "waiting", error: "It waits.", waiting_for: ZONE_INDEX_KEY };
+    expect(commands(MONTH, { steps: { clean } })).toEqual(["run taxi_zones.zip"]);
+  });
+
+  it("removes a file with an unknown name, but never a month that was too large", () => {
+    expect(commands("raw/notes.txt", { refused: "No pipeline takes it." })).toEqual(["remove raw/notes.txt"]);
+    expect(commands(MONTH, { refused: "Too large.", steps: { load: badFile } })).toEqual([
+      "run yellow_tripdata_2009-01.parquet",
+    ]);
+  });
+
+  it("is not given while the step still tries", () => {
+    expect(commands(MONTH, { steps: { load: { state: "queued", error: "Reset." } } })).toEqual([]);
+  });
+
+  it("gives a shell any name as one word", () => {
+    const name = fc.string({ unit: fc.constantFrom(..."a é'\"$\\!*#~{},"), minLength: 1 });
+    const staysWhole = (text) => {
+      const key = `incidents/${text}.csv`;
+      expect(words(commands(key, { steps: { incidents: gaveUp } })[0])).toEqual(["retry", key]);
+      const query = `FROM rejected WHERE source_key = '${key.replaceAll("'", "''")}'`;
+      expect(words(rejectedCommand(key))).toEqual(["sql", "--lake", query]);
+    };
+    fc.assert(fc.property(name, staysWhole), { numRuns: 30 });
+  });
+
+  it("keeps a name from being taken as an option", () => {
+    expect(commands("incidents/--all.csv", { steps: { incidents: badFile } })).toEqual(["run ./--all.csv"]);
+  });
+
+  it("leaves out a name that a terminal would obey", () => {
+    const key = "incidents/\u001b[2J.csv";
+    expect(commands(key, { steps: { a: gaveUp, b: badFile } })).toEqual(["retry", "run FILE"]);
+    expect(rejectedCommand(key)).toBeUndefined();
+  });
+
+  it("starts as `dropoff up` was started", () => {
+    expect(launcherOf({})).toBe("dropoff");
+    expect(launcherOf({ npm_command: "exec", DROPOFF_HOME: "my home" })).toBe(
+      "DROPOFF_HOME='my home' npx dropoff",
+    );
+  });
+});

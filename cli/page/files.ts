@@ -1,0 +1,30 @@
+import { isBlank, type Receipt } from "../../functions/receipts/receipt.ts";
+import { readReceipt, receiptLister } from "../../functions/receipts/store.ts";
+import { parseMonthKey } from "../../functions/taxi/months.ts";
+import { causeOf, problemsOf, rejectedCommand } from "./advice.ts";
+import type { FileDetail, FileSummary } from "./api.ts";
+
+export function fileLister(): () => Promise<FileSummary[]> {
+  const list = receiptLister();
+  return async () => (await list()).filter((receipt) => !isBlank(receipt)).map(summaryOf);
+}
+
+function summaryOf({ key, state, source_rows, warnings, error, updated_at }: Receipt): FileSummary {
+  const named = parseMonthKey(key);
+  const taxi = named && { dataset: named.dataset.name, month: named.month };
+  return {
+    key,
+    state,
+    rows: source_rows,
+    warnings: warnings.length,
+    cause: causeOf(key, error),
+    updated_at,
+    taxi,
+  };
+}
+
+export async function readFileDetail(key: string): Promise<FileDetail | null> {
+  const receipt = await readReceipt(key);
+  if (!receipt || isBlank(receipt)) return null;
+  return { receipt, problems: problemsOf(receipt), rejected_command: rejectedCommand(receipt.key) };
+}

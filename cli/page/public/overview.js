@@ -1,0 +1,92 @@
+/** @import { TemplateResult } from "lit-html" */
+/** @import { FileSummary } from "../api.ts" */
+/** @import { Feed, Feeds } from "./feed.js" */
+import { html } from "lit-html";
+import { command } from "./command.js";
+import { count, shortCount, shortMoney, sum } from "./format.js";
+import { incidentsCard } from "./incidents.js";
+import { attentionCard, otherFilesCard } from "./lists.js";
+import { monthsCard } from "./months.js";
+import { lost } from "./parts.js";
+import { queuesCard } from "./queues.js";
+import { badge } from "./states.js";
+import { tripsCard, vendorsCard } from "./trips.js";
+import { weatherCard } from "./weather.js";
+
+/**
+ * @param {Feeds} feeds
+ * @returns {TemplateResult}
+ */
+export function overview(feeds) {
+  const { files, trips, incidents, weather } = feeds;
+  // Weather can come from Kafka, and a shared database can be filled from elsewhere.
+  const results = [trips.value?.months, incidents.value?.by_service, weather.value];
+  const isEmpty = files.value?.length === 0 && !files.error && results.every((rows) => !rows?.length);
+  return html`
+    <header class="top">
+      <h1><img src="icon.svg" alt="" width="28" height="28">dropoff</h1>
+      <p role="status">${badge(...verdict(files))}</p>
+    </header>
+    <div class="lost" role="alert">${files.lostAt && lost(files.lostAt)}</div>
+    <main>${isEmpty ? welcome() : dashboard(feeds)}</main>`;
+}
+
+/** @type {(feeds: Feeds) => string} */
+export const title = ({ files }) => `${verdict(files)[1]} · dropoff`;
+
+/**
+ * @param {Feed<FileSummary[]>} files
+ * @returns {[import("./states.js").Look, string]}
+ */
+function verdict({ value, error, lostAt }) {
+  if (lostAt) return ["missing", "Not connected"];
+  if (error) return ["warning", "The bucket cannot be read"];
+  if (!value?.length) return ["queued", value ? "Ready for files" : "Connecting"];
+  const open = /** @type {const} */ (["failed", "waiting", "running", "queued"])
+    .map((state) => ({ state, files: value.filter((file) => file.state === state).length }))
+    .filter(({ files }) => files > 0);
+  if (!open[0]) return ["done", "All done"];
+  return [open[0].state, open.map(({ state, files }) => `${count(files)} ${state}`).join(", ")];
+}
+
+/** @type {(feeds: Feeds) => TemplateResult} */
+const dashboard = (feeds) => html`
+  ${figures(feeds)}${attentionCard(feeds.files)}
+  <div class="columns">
+    <div>${monthsCard(feeds.files)}${tripsCard(feeds.trips)}${weatherCard(feeds.weather)}</div>
+    <div>
+      ${queuesCard(feeds.queues)}${otherFilesCard(feeds.files)}
+      ${vendorsCard(feeds.trips)}${incidentsCard(feeds.incidents)}
+    </div>
+  </div>`;
+
+/**
+ * @param {Feeds} feeds
+ * @returns {TemplateResult}
+ */
+function figures({ files: { value: files }, trips: { value: totals } }) {
+  const done = files?.filter(({ state }) => state === "done").length ?? 0;
+  const shown = [
+    ["Files done", files && html`${count(done)} <small>of ${count(files.length)}</small>`],
+    ["Rows read", files && shortCount(sum(files.map(({ rows }) => rows ?? 0)))],
+    ["Trips loaded", totals && shortCount(sum(totals.months.map(({ trips }) => trips)))],
+    ["Revenue", totals && shortMoney(sum(totals.months.map(({ revenue }) => revenue)))],
+  ];
+  return html`
+    <dl class="figures card">
+      ${shown.map(([name, figure]) => html`<div><dt>${name}</dt><dd>${figure ?? "–"}</dd></div>`)}
+    </dl>`;
+}
+
+/** @type {() => TemplateResult} */
+const welcome = () => html`
+  <section class="welcome card">
+    <h2>Drop a first file</h2>
+    <p class="quiet">Run one of these in another terminal. This page updates by itself.</p>
+    <h3>A taxi month, incidents or weather readings of your own</h3>
+    ${command("put yellow_tripdata_2025-01.parquet")}
+    <h3>Months from New York's Taxi and Limousine Commission</h3>
+    ${command("fetch --start 2025-01 --end 2025-03")}
+    <h3>The bucket's address and keys, for any S3 client</h3>
+    ${command("env")}
+  </section>`;

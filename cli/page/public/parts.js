@@ -1,0 +1,76 @@
+/** @import { TemplateResult } from "lit-html" */
+/** @import { Feed } from "./feed.js" */
+import { html } from "lit-html";
+import { command } from "./command.js";
+import { moment, visible } from "./format.js";
+import { mark } from "./states.js";
+
+/** @type {(title: string, content: unknown) => TemplateResult} */
+export const card = (title, content) => html`
+  <section class="card" aria-label=${title}>
+    <h2>${title}</h2>
+    ${content}
+  </section>`;
+
+/**
+ * What a source last said and, if it is down, why.
+ * @template Value
+ * @param {Feed<Value>} feed
+ * @param {(value: Value) => unknown} view
+ * @returns {TemplateResult}
+ */
+export function fed({ value, error, lostAt }, view) {
+  const unknown = error ? "" : html`<p class="quiet">${lostAt ? "Not read yet." : "Reading…"}</p>`;
+  const heading = value === undefined ? "Cannot be read." : "Out of date.";
+  return html`
+    ${error && notice("warning", html`<p><strong>${heading}</strong> ${visible(error)}</p>`)}
+    ${value === undefined ? unknown : view(value)}`;
+}
+
+/** @type {(look: import("./states.js").Look, content: unknown) => TemplateResult} */
+export const notice = (look, content) =>
+  html`<div class="notice ${look}">${mark(look)}<div>${content}</div></div>`;
+
+/** @type {(since: Date) => TemplateResult} */
+export const lost = (since) =>
+  notice(
+    "failed",
+    html`<p>
+      <strong>This page has lost the stack.</strong> It shows what it knew on ${moment(since)}, and goes on when
+      <code>dropoff up</code> runs again.
+    </p>`,
+  );
+
+/** @type {(what: string, words: string) => TemplateResult} */
+export const noneYet = (what, words) => html`<p class="quiet">${what}</p>${command(words)}`;
+
+/** @type {(label: string, content: unknown) => TemplateResult} */
+export const scrolling = (label, content) =>
+  html`<div class="scroll" role="group" aria-label=${label} tabindex="0">${content}</div>`;
+
+/**
+ * A bar chart that is its own table, and so can be read aloud.
+ * @param {string[]} head The names of the label and of each figure.
+ * @param {{ label: string, length: number, figures: string[] }[]} rows
+ * @returns {TemplateResult}
+ */
+export function bars([label, ...figures], rows) {
+  const full = Math.max(...rows.map(({ length }) => length));
+  // Through the style object, because the page's policy forbids style attributes.
+  const width = (/** @type {number} */ length) => `width: ${length > 0 ? (100 * length) / full : 0}%`;
+  return html`
+    <table class="bars">
+      <thead>
+        <tr><th>${label}</th>${figures.map((name) => html`<th class="number">${name}</th>`)}</tr>
+      </thead>
+      <tbody>
+        ${rows.map(
+          (row) => html`
+            <tr>
+              <th scope="row">${visible(row.label)}<span class="bar" .style=${width(row.length)}></span></th>
+              ${row.figures.map((figure) => html`<td class="number">${figure}</td>`)}
+            </tr>`,
+        )}
+      </tbody>
+    </table>`;
+}

@@ -1,0 +1,39 @@
+/** @import { TemplateResult } from "lit-html" */
+/** @import { RejectedRow } from "../api.ts" */
+import { html } from "lit-html";
+import { count, visible } from "./format.js";
+import { scrolling } from "./parts.js";
+
+/**
+ * @param {RejectedRow[]} rows
+ * @returns {TemplateResult | undefined}
+ */
+export function sampleTable(rows) {
+  if (!rows[0]) return undefined;
+  const columns = Object.keys(rows[0].values);
+  const hasLines = rows.some(({ line }) => line);
+  const hasDetail = rows.some(({ detail }) => detail);
+  const head = [hasLines ? "Line" : "Row", "Reasons", ...(hasDetail ? ["Detail"] : []), ...columns];
+  const table = html`
+    <table class="sample">
+      <thead><tr>${head.map((name) => html`<th>${name}</th>`)}</tr></thead>
+      <tbody>
+        ${rows.map(
+          ({ row, line, reasons, detail, values }) => html`
+            <tr>
+              <th scope="row">${count(line ?? row)}</th>
+              <td>${reasons.map((reason) => html`<div>${reason}</div>`)}</td>
+              ${hasDetail ? html`<td class="prose">${visible(detail ?? "")}</td>` : ""}
+              ${columns.map((name) => cell(name, values[name] ?? null))}
+            </tr>`,
+        )}
+      </tbody>
+    </table>`;
+  return html`<h4>Sample rows</h4>${scrolling("Sample rejected rows", table)}`;
+}
+
+/** @type {(column: string, value: string | null) => TemplateResult} */
+function cell(column, value) {
+  if (value === null) return html`<td class="quiet"><i>null</i></td>`;
+  return html`<td class=${column === "source_text" ? "prose" : ""}>${visible(value)}</td>`;
+}

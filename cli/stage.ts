@@ -1,0 +1,59 @@
+import { InvokeCommand, LambdaClient } from "@aws-sdk/client-lambda";
+import { GetParameterCommand, ParameterNotFound, SSMClient } from "@aws-sdk/client-ssm";
+import { UsageError } from "../functions/steps/errors.ts";
+import type { Needs } from "../localstack/daemon/protocol.ts";
+import { isEmbedded } from "../localstack/server-choice.ts";
+import { STAGE_FORMAT, type Stage, stageParameter } from "../stacks/stage.ts";
+import type { Stack } from "./connection.ts";
+import { note } from "./output.ts";
+
+/** Points this process at a deployed stage, with the user's own AWS credentials and region. */
+export async function joinStage(name: string, needs: Needs): Promise<Stack> {
+  if (needs.schedules)
+    throw new UsageError(`A stage is always up. See it with: dropoff status --stage ${name}`);
+  if (isEmbedded(process.env)) {
+    throw new UsageError("This shell holds the keys that `dropoff env` printed. Use another for a stage.");
+  }
+  if (needs.database && !process.env.DATABASE_URL) {
+    throw new UsageError("A stage's database is private. Open a tunnel to it, and set DATABASE_URL.");
+  }
+  const stage = await readStage(name);
+  Object.assign(process.env, {
+    DROPOFF_BUCKET: stage.bucket,
+    DROPOFF_QUEUES: JSON.stringify(stage.queueUrls),
+    DROPOFF_ROUTES: JSON.stringify(stage.routes),
+    DROPOFF_GLUE_DATABASE: stage.glueDatabase,
+  });
+  note(`Stage ${name}: s3://${stage.bucket}`);
+  return { isUp: true, notifies: true, invoke: (spec, event) => invoke(stage, spec.name, event) };
+}
+
+async function readStage(name: string): Promise<Stage> {
+  const ssm = new SSMClient();
+  const { Parameter } = await ssm
+    .send(new GetParameterCommand({ Name: stageParameter(name) }))
+    .catch(async (cause) => {
+      if (!(cause instanceof ParameterNotFound))
+        throw new Error(`Could not look up the stage ${name}`, { cause });
+      const region = await ssm.config.region();
+      throw new Error(
+        `There is no stage ${name} in ${region}. Check AWS_REGION and AWS_PROFILE, or deploy it.`,
+      );
+    });
+  const stage: Stage = JSON.parse(Parameter?.Value ?? "");
+  if (stage.format > STAGE_FORMAT)
+    throw new Error(`${name} was deployed by a newer dropoff. Upgrade this one.`);
+  return stage;
+}
+
+async function invoke(stage: Stage, name: string, event: unknown): Promise<unknown> {
+  const FunctionName = stage.functionNames[name];
+  if (!FunctionName) throw new Error(`${name} is not deployed on this stage.`);
+  // One attempt, because a call that seems lost may still be running.
+  const { FunctionError, Payload } = await new LambdaClient({ maxAttempts: 1 }).send(
+    new InvokeCommand({ FunctionName, Payload: JSON.stringify(event) }),
+  );
+  const result = JSON.parse(Payload?.transformToString() || "null");
+  if (FunctionError) throw new Error(`${name} failed: ${result?.errorMessage ?? FunctionError}`);
+  return result;
+}

@@ -1,0 +1,70 @@
+import { listObjects, objectExists } from "../../functions/bucket/objects.ts";
+import { type Duck, queryRows } from "../../functions/duckdb/session.ts";
+import type { Task } from "../../functions/receipts/receipt.ts";
+import { downloadAll, readParquet } from "../lake/files.ts";
+
+/** Counts and sums, by what they are of. */
+export type Figures = Record<string, unknown>;
+
+/** The check of one dropped file. */
+export interface Audit {
+  key: string;
+  /** A local copy of the version that the receipt is about. Undefined if that was deleted. */
+  file?: string;
+  scratch: string;
+  /** The steps that are done. */
+  steps: Record<string, Task>;
+  differences: string[];
+}
+
+/** Notes each of the `wanted` figures, which `witness` vouches for, that `subject` does not have. */
+export function compare(
+  { differences }: Pick<Audit, "differences">,
+  subject: string,
+  found: Figures,
+  witness: string,
+  wanted: Figures,
+): void {
+  const wrong = Object.keys(wanted).filter((name) => String(found[name]) !== String(wanted[name]));
+  // With rows missing every sum is off, and saying so adds nothing.
+  for (const name of wrong.includes("rows") ? ["rows"] : wrong) {
+    differences.push(`${subject} has ${name} ${found[name]}, but ${witness} has ${wanted[name]}.`);
+  }
+}
+
+/** An aggregate that is the same for the same rows in any order. */
+export function checksum(columns: string[]): string {
+  return `coalesce(bit_xor(hash(${columns.join(", ")})), 0) AS checksum`;
+}
+
+export async function measure(duck: Duck, aggregates: string[], from: string): Promise<Figures> {
+  const [figures] = await queryRows<Figures>(
+    duck,
+    `SELECT ${["count(*) AS rows", ...aggregates].join(", ")} FROM ${from}`,
+  );
+  return figures ?? {};
+}
+
+/** SQL for the rows of an output: one key, or a folder of Parquet files. Undefined if there is none. */
+export async function fetchOutput({ scratch }: Audit, location: string): Promise<string | undefined> {
+  const keys = await keysAt(location);
+  return keys.length > 0 ? readParquet(await downloadAll(keys, scratch)) : undefined;
+}
+
+async function keysAt(location: string): Promise<string[]> {
+  if (location.endsWith("/")) return (await listObjects(location)).map(({ key }) => key);
+  return (await objectExists(location)) ? [location] : [];
+}
+
+/** Compares a step's rejected rows with its receipt. Returns SQL for their row numbers. */
+export async function checkRejected(audit: Audit, duck: Duck, key: string, task: Task): Promise<string> {
+  const rows = (await fetchOutput(audit, key)) ?? "(SELECT 0 AS source_row, [''] AS reasons WHERE false)";
+  const tallies = await queryRows<{ reason: string; rows: bigint }>(
+    duck,
+    `SELECT reason, count(*) AS rows FROM (SELECT unnest(reasons) AS reason FROM ${rows}) GROUP BY ALL`,
+  );
+  const reasons = Object.fromEntries(tallies.map((tally) => [tally.reason, tally.rows]));
+  const found = { ...reasons, ...(await measure(duck, [], rows)) };
+  compare(audit, key, found, "the receipt", { rows: task.rejected, ...task.reasons });
+  return `SELECT source_row FROM ${rows}`;
+}

@@ -1,0 +1,117 @@
+import { dirname } from "node:path/posix";
+import { type Duck, withDuck } from "../../functions/duckdb/session.ts";
+import { loadTable } from "../../functions/iceberg/catalog.ts";
+import { countRows } from "../../functions/iceberg/data-file.ts";
+import { downloadDataFiles, selectDataFiles } from "../../functions/iceberg/duckdb.ts";
+import { currentSnapshot } from "../../functions/iceberg/metadata.ts";
+import { planFiles } from "../../functions/iceberg/scan.ts";
+import type { Column, ColumnType } from "../../functions/taxi/datasets/dataset.ts";
+import { historyFields, tableName } from "../../functions/taxi/history-table.ts";
+import { cleanedKey, monthOf, rejectedKey, type TaxiMonth } from "../../functions/taxi/months.ts";
+import { withTrips } from "../../functions/taxi/trips.ts";
+import { withDatabase } from "../../functions/warehouse/connect.ts";
+import { type Audit, checkRejected, checksum, compare, type Figures, fetchOutput, measure } from "./audit.ts";
+
+/** Where a step keeps its rows. */
+interface Output {
+  name(month: TaxiMonth): string;
+  /** DuckDB's aggregates that give, over the source, what `read` should find. */
+  aggregates(columns: Column[]): string[];
+  read(audit: Audit, duck: Duck, month: TaxiMonth, aggregates: string[]): Promise<Figures>;
+}
+
+const everyValue = (columns: Column[]): string[] => [
+  checksum([...columns.map(({ name }) => name), "taxi_type", "source_month"]),
+];
+
+/** The two engines share no hash, so they compare each column's sum: DuckDB's SQL, then PostgreSQL's. */
+const SUMMED: Record<ColumnType, (column: string) => [string, string]> = {
+  integer: (column) => [column, column],
+  decimal: (column) => [`(${column}::VARCHAR::DECIMAL(18, 2) * 100)::BIGINT`, `(${column} * 100)::bigint`],
+  timestamp: (column) => [`epoch_us(${column})`, `(extract(epoch FROM ${column}) * 1000000)::bigint`],
+  boolean: (column) => [`${column}::INTEGER + 1`, `${column}::integer + 1`],
+  text: (column) => [`length(${column})`, `length(${column})`],
+};
+
+function sums(columns: Column[], engine: 0 | 1): string[] {
+  return columns.map(({ name, type }) => `sum(${SUMMED[type](name)[engine]}) AS "sum of ${name}"`);
+}
+
+function columnsOf({ dataset }: TaxiMonth): Column[] {
+  return [...dataset.columns, { name: "source_row", type: "integer" }];
+}
+
+const OUTPUTS: Record<string, Output> = {
+  clean: {
+    name: (month) => `${dirname(cleanedKey(month))}/`,
+    aggregates: everyValue,
+    async read(audit, duck, month, aggregates) {
+      const rows = await fetchOutput(audit, this.name(month));
+      return rows ? measure(duck, aggregates, rows) : { rows: "none" };
+    },
+  },
+  load: {
+    name: () => "fact_trips",
+    aggregates: (columns) => sums(columns, 0),
+    read: (audit, _duck, month) =>
+      withDatabase(async (database) => {
+        const select = async (list: string, table: string): Promise<Figures> => {
+          const sql = `SELECT ${list} FROM ${table} WHERE taxi_type = $1 AND source_month = $2`;
+          return (await database.query(sql, [month.dataset.name, `${month.month}-01`])).rows[0];
+        };
+        const facts = await select(
+          ["count(*) AS rows", ...sums(columnsOf(month), 1)].join(", "),
+          "fact_trips",
+        );
+        const totals = await select(
+          "coalesce(sum(trips), 0) AS rows, coalesce(sum(revenue) * 100, 0)::bigint AS cents",
+          "trip_totals",
+        );
+        compare(audit, "trip_totals", totals, "fact_trips", {
+          rows: facts.rows,
+          cents: facts["sum of total_amount"] ?? 0,
+        });
+        return facts;
+      }),
+  },
+  history: {
+    name: () => "the Iceberg table",
+    aggregates: everyValue,
+    async read(audit, duck, { dataset, month }, aggregates) {
+      const table = await loadTable(tableName(dataset));
+      const files = await planFiles(table && currentSnapshot(table.metadata), month);
+      const rows = selectDataFiles(
+        await downloadDataFiles(files, audit.scratch),
+        historyFields(dataset, table),
+      );
+      const found = await measure(duck, aggregates, `(${rows})`);
+      // Engines answer count(*) from the manifests.
+      compare(audit, "the manifest", { rows: countRows(files) }, "its data", { rows: found.rows });
+      return found;
+    },
+  },
+};
+
+/** Each output must hold exactly the source's rows that its step did not reject. */
+export function verifyMonth(audit: Audit): Promise<void> {
+  const { key, file, scratch } = audit;
+  if (!file) return withDuck(scratch, (duck) => checkSteps(audit, duck));
+  return withTrips({ key, file, scratch }, ({ duck, sourceRows }) => checkSteps(audit, duck, sourceRows));
+}
+
+async function checkSteps(audit: Audit, duck: Duck, sourceRows?: number): Promise<void> {
+  const month = monthOf(audit.key);
+  for (const [step, output] of Object.entries(OUTPUTS)) {
+    const task = audit.steps[step];
+    if (!task) continue;
+    const aggregates = output.aggregates(columnsOf(month));
+    const rejected = await checkRejected(audit, duck, rejectedKey(month, step), task);
+    const found = await output.read(audit, duck, month, aggregates);
+    const before = audit.differences.length;
+    compare(audit, output.name(month), found, "the receipt", { rows: task.kept });
+    if (sourceRows === undefined || audit.differences.length > before) continue;
+    compare(audit, `the receipt of ${step}`, { rows: task.source_rows }, "the source", { rows: sourceRows });
+    const wanted = await measure(duck, aggregates, `trips ANTI JOIN (${rejected}) USING (source_row)`);
+    compare(audit, output.name(month), found, "the source", wanted);
+  }
+}

@@ -1,0 +1,49 @@
+import { CLEANED, INCIDENTS, RAW, REJECTED, WEATHER } from "../../functions/bucket/keys.ts";
+import { listObjects } from "../../functions/bucket/objects.ts";
+import { isBlank, type Receipt } from "../../functions/receipts/receipt.ts";
+import { outputName } from "../../functions/steps/outputs.ts";
+import { partitionName } from "../../functions/taxi/facts/partition.ts";
+import { monthName, parseMonthKey } from "../../functions/taxi/months.ts";
+import { withDatabase } from "../../functions/warehouse/connect.ts";
+import { history } from "../lake/history.ts";
+
+/** What comes from Kafka has no file, and so no receipt. */
+const FROM_KAFKA = `${WEATHER}kafka.`;
+
+const COUNTS_OUT_OF_STEP = `
+  WITH counted AS (SELECT service_key, service, date_part('year', date)::integer, count(*)::integer FROM incidents GROUP BY 1, 2, 3)
+  (TABLE counted EXCEPT TABLE incident_counts) UNION ALL (TABLE incident_counts EXCEPT TABLE counted)`;
+
+/** The outputs that no receipt accounts for, and saved counts that are out of step with their rows. */
+export async function findStrays(receipts: Receipt[]): Promise<string[]> {
+  const keys = receipts.filter((receipt) => !isBlank(receipt)).map(({ key }) => key);
+  const months = keys.flatMap((key) => parseMonthKey(key) ?? []);
+  const owned = new Set([...keys, ...keys.map(nameOfOutputs), ...months.map(partitionName)]);
+
+  const objects = (await Promise.all([CLEANED, REJECTED].map(listObjects))).flat().map(({ key }) => key);
+  const strayObjects = objects.filter((key) => {
+    const name = key.slice(key.indexOf("/") + 1);
+    return !owned.has(name) && !owned.has(name.replace(/\/.*/, "")) && !name.startsWith(FROM_KAFKA);
+  });
+  const inHistory = new Set((await history.files()).flatMap(({ month }) => (month ? monthName(month) : [])));
+  const strayMonths = [...inHistory.difference(owned)].map((name) => `${name} in the Iceberg table`);
+
+  return withDatabase(async (database) => {
+    const { rows } = await database.query(`
+      SELECT relname::text AS name FROM pg_class
+      WHERE relkind = 'r' AND relname LIKE 'fact\\_trips\\_%' AND pg_table_is_visible(oid)
+      UNION SELECT source_key FROM incident_rows`);
+    const strayRows = rows.filter(({ name }) => !owned.has(name)).map(({ name }) => `${name} in PostgreSQL`);
+    const counts = await database.query(COUNTS_OUT_OF_STEP);
+    return [
+      ...[...strayObjects, ...strayMonths, ...strayRows].map((stray) => `No receipt accounts for ${stray}.`),
+      ...(counts.rows.length > 0 ? ["incident_counts differs from the incidents that it counts."] : []),
+    ];
+  });
+}
+
+/** Under `cleaned/` and `rejected/`, a month has a folder and any other file has a file. */
+function nameOfOutputs(key: string): string {
+  if (key.startsWith(INCIDENTS) || key.startsWith(WEATHER)) return outputName(key);
+  return key.slice(RAW.length).replace(/\..*/, "");
+}

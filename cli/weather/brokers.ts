@@ -1,0 +1,11 @@
+import { settings } from "../../functions/settings/index.ts";
+import { UsageError } from "../../functions/steps/errors.ts";
+import { openHome } from "../../localstack/home.ts";
+import { adoptBroker } from "../../localstack/kafka/record.ts";
+
+/** Points this process at the user's brokers, or else at the home's own. */
+export function requireBrokers(): void {
+  adoptBroker(openHome(settings().DROPOFF_HOME));
+  if (settings().DROPOFF_KAFKA_BROKERS?.length) return;
+  throw new UsageError("There is no Kafka broker. Run `dropoff up --kafka`, or set DROPOFF_KAFKA_BROKERS.");
+}

@@ -1,0 +1,43 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { closeProducer, produce } from "../../functions/kafka/produce.ts";
+import { settings } from "../../functions/settings/index.ts";
+import { type Place, place } from "../../functions/settings/weather.ts";
+import { describeError, UsageError } from "../../functions/steps/errors.ts";
+import { placeOf } from "../../functions/weather/alert.ts";
+import { currentWeather, Refused } from "../../functions/weather/open-meteo.ts";
+import { interrupted, withCleanUp } from "../interrupt.ts";
+import { note } from "../output.ts";
+import { requireBrokers } from "./brokers.ts";
+import { printLine } from "./lines.ts";
+
+/** The free API allows 600 calls a minute. */
+const SHORTEST_INTERVAL_MS = 100;
+
+export function produceCommand(coordinates: string, intervalMs: number | undefined): Promise<void> {
+  const { data: where, error } = place.safeParse(coordinates);
+  if (!where) throw new UsageError(`${coordinates} is not a place: ${error.issues[0]?.message}.`);
+  if (intervalMs !== undefined && intervalMs < SHORTEST_INTERVAL_MS) {
+    throw new UsageError("--interval must be 0.1 seconds or more. Open-Meteo's values change every 900.");
+  }
+  requireBrokers();
+  return withCleanUp(closeProducer, () =>
+    intervalMs === undefined ? sendReading(where) : Promise.race([interrupted(), poll(where, intervalMs)]),
+  );
+}
+
+async function poll(where: Place, intervalMs: number): Promise<never> {
+  for (;;) {
+    await sendReading(where).catch((error: unknown) => {
+      if (error instanceof Refused || error instanceof UsageError) throw error;
+      note(`${describeError(error)} (Trying again.)`);
+    });
+    await sleep(intervalMs);
+  }
+}
+
+async function sendReading(where: Place): Promise<void> {
+  for (const value of await currentWeather([where])) {
+    await produce(settings().DROPOFF_WEATHER_INPUT_TOPIC, [{ key: placeOf(where), value }]);
+    await printLine(value);
+  }
+}

@@ -1,0 +1,29 @@
+import { createReadStream } from "node:fs";
+import { settings } from "../../functions/settings/index.ts";
+import { UsageError, withFileName } from "../../functions/steps/errors.ts";
+import { transformFile } from "../../functions/weather/file.ts";
+import { Rejection } from "../../functions/weather/rejection.ts";
+import { checkFiles } from "../options.ts";
+import { count, note, printable } from "../output.ts";
+import { printLine } from "./lines.ts";
+
+export async function transformCommand(file = "-"): Promise<void> {
+  if (file !== "-") checkFiles([file]);
+  else if (process.stdin.isTTY) throw new UsageError("Name a file of readings, or pipe them in.");
+  const name = file === "-" ? "standard input" : printable(file);
+  const bytes = file === "-" ? process.stdin : createReadStream(file);
+  let [readings, rejected] = [0, 0];
+  try {
+    for await (const { result, row, line } of transformFile(bytes, settings(), note)) {
+      readings = row;
+      if (result instanceof Rejection) {
+        rejected++;
+        note(`${name}, line ${line}, reading ${row}: ${result.reason}: ${printable(result.detail)}`);
+      } else if (!(await printLine(JSON.stringify(result)))) return;
+    }
+  } catch (error) {
+    throw withFileName(name, error);
+  }
+  if (readings === 0) note(`Warning: ${name} is empty.`);
+  if (rejected > 0) throw new Error(`${count(rejected)} of ${count(readings)} readings gave no alert.`);
+}

@@ -1,0 +1,75 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import { closeSync, openSync, readFileSync } from "node:fs";
+import { connect, type Socket } from "node:net";
+import { extname, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { type Home, logFile } from "../home.ts";
+import { LOOPBACK } from "../loopback.ts";
+import { addressFile, type Needs, type Reply, receive, send, TAKEN, type Welcome } from "./protocol.ts";
+
+const DAEMON = join(import.meta.dirname, `main${extname(import.meta.filename)}`);
+/** Long enough for another command's stack to finish stopping. */
+const PATIENCE_MS = 120_000;
+
+export interface Membership extends Welcome {
+  /** Resolves when the stack ends, or after `leave`. */
+  ended: Promise<void>;
+  /** If no other command uses the stack, waits until it has stopped. */
+  leave(): Promise<void>;
+}
+
+/** Joins the home's running stack, or starts one. */
+export async function joinStack(home: Home, needs: Needs): Promise<Membership> {
+  let daemon: ChildProcess | undefined;
+  try {
+    for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await sleep(15)) {
+      const membership = await tryToJoin(home, needs, () => daemon?.stdin?.destroy());
+      if (membership) return membership;
+      if (daemon?.signalCode || ![undefined, null, 0, TAKEN].includes(daemon?.exitCode)) break;
+      if (daemon?.exitCode !== null) daemon = startDaemon(home);
+    }
+  } finally {
+    daemon?.stdin?.destroy();
+  }
+  throw new Error(`The local stack did not start. See ${logFile(home, "stack")}`);
+}
+
+async function tryToJoin(home: Home, needs: Needs, onReply: () => void): Promise<Membership | undefined> {
+  const socket = dial(home);
+  if (!socket) return undefined;
+  const ended = new Promise<void>((resolve) => socket.on("error", () => {}).once("close", () => resolve()));
+  send(socket, { password: home.password, needs, env: process.env });
+  const reply = await receive<Reply>(socket);
+  if (!reply) {
+    socket.destroy();
+    return undefined;
+  }
+  onReply();
+  const leave = (): Promise<void> => {
+    socket.end();
+    return ended;
+  };
+  if (!("error" in reply)) return { ...reply, ended, leave };
+  await leave();
+  throw new Error(reply.error);
+}
+
+function dial(home: Home): Socket | undefined {
+  try {
+    const { pid, port } = JSON.parse(readFileSync(addressFile(home), "utf8"));
+    // Throws if the daemon was killed. Its port may be another program's by now.
+    process.kill(pid, 0);
+    return connect(port, LOOPBACK);
+  } catch {
+    return undefined;
+  }
+}
+
+function startDaemon(home: Home): ChildProcess {
+  const log = openSync(logFile(home, "stack"), "a");
+  // In a process group of its own, so that Ctrl-C in one terminal does not end it for the others.
+  const daemon = spawn(process.execPath, [DAEMON, home.path], { detached: true, stdio: ["pipe", log, log] });
+  closeSync(log);
+  daemon.unref();
+  return daemon;
+}

@@ -1,0 +1,69 @@
+/**
+ * The process that holds a home's stack. It lives as long as any command is connected to it, so commands
+ * share one stack, and one that is killed leaves nothing running.
+ */
+import { rmSync } from "node:fs";
+import { createServer, type Socket } from "node:net";
+import { join } from "node:path";
+import { DatabaseSync } from "node:sqlite";
+import { describeError } from "../../functions/steps/errors.ts";
+import { openHome, replaceFile } from "../home.ts";
+import { listen } from "../loopback.ts";
+import { addressFile, type Request, receive, send, TAKEN } from "./protocol.ts";
+
+const home = openHome(process.argv[2] ?? "");
+process.title = "dropoff stack";
+
+// SQLite's file lock is the one that Node has, and the system frees it however this process ends.
+const lock = new DatabaseSync(join(home.path, "stack.lock"));
+try {
+  lock.exec("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE");
+} catch (error) {
+  if (!/locked/.test(describeError(error))) throw error;
+  process.exit(TAKEN);
+}
+
+const holders = new Set<unknown>([process.stdin]);
+const server = createServer({ allowHalfOpen: true }, (socket) => void serve(socket.on("error", () => {})));
+const address = { pid: process.pid, port: await listen(server) };
+replaceFile(addressFile(home), JSON.stringify(address));
+
+const stack = import("./stack.ts").then(({ createStack }) => createStack(home));
+let stopping = false;
+
+// The command that started this process holds it by this pipe until it has connected.
+process.stdin.on("close", () => letGo(process.stdin)).resume();
+for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, stop);
+
+async function serve(socket: Socket): Promise<void> {
+  const request = await receive<Request>(socket);
+  if (request?.password !== home.password || stopping || socket.readableEnded || socket.destroyed) {
+    socket.destroy();
+    return;
+  }
+  holders.add(socket);
+  const left = new Promise((resolve) => socket.once("end", resolve).once("close", resolve));
+  const { admit, dismiss } = await stack;
+  const reply = await admit(request).catch((error) => ({ error: describeError(error) }));
+  if (socket.writable) send(socket, reply);
+  await left;
+  await dismiss(request);
+  letGo(socket);
+  // The last command's connection stays open until this process ends, which is how it can wait for that.
+  if (!stopping) socket.destroy();
+}
+
+function letGo(holder: unknown): void {
+  holders.delete(holder);
+  if (holders.size === 0) stop();
+}
+
+async function stop(): Promise<void> {
+  if (stopping) return;
+  stopping = true;
+  server.close();
+  rmSync(addressFile(home), { force: true });
+  await (await stack).stop();
+  lock.close();
+  process.exit(0);
+}

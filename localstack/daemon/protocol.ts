@@ -1,0 +1,54 @@
+/** A command sends one `Request` and gets one `Reply`, each a line of JSON. It then holds the connection open. */
+import type { Socket } from "node:net";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import type { Home } from "../home.ts";
+
+export interface Needs {
+  database?: true;
+  /** Which functions must be fed from their queues. */
+  functions?: "all" | "fetch";
+  schedules?: true;
+  /** Functions that are about to be called. */
+  warm?: string[];
+}
+
+export interface Request {
+  password: string;
+  needs: Needs;
+  env: Record<string, string | undefined>;
+}
+
+export interface Welcome {
+  /** The variables that point a process at the stack. */
+  env: Record<string, string>;
+  runId: string;
+  notifies: boolean;
+  /** Whether `dropoff up` holds the stack, so that work goes on after this command. */
+  isUp: boolean;
+  warnings: string[];
+}
+
+export type Reply = Welcome | { error: string };
+
+/** The daemon's exit status when another has the home. */
+export const TAKEN = 75;
+
+/** Holds `{pid, port}` while a daemon runs. */
+export function addressFile(home: Home): string {
+  return join(home.path, "stack.json");
+}
+
+export function send(socket: Socket, message: Request | Reply): void {
+  socket.write(`${JSON.stringify(message)}\n`);
+}
+
+/** Undefined if the connection ends first, or the other end is not dropoff. */
+export function receive<Message>(socket: Socket): Promise<Message | undefined> {
+  return new Promise<Message | undefined>((resolve) => {
+    for (const event of ["end", "close"]) socket.once(event, () => resolve(undefined));
+    createInterface({ input: socket })
+      .on("error", () => {})
+      .once("line", (line) => resolve(Promise.try(() => JSON.parse(line))));
+  }).catch(() => undefined);
+}

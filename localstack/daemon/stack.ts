@@ -1,0 +1,117 @@
+import { randomBytes } from "node:crypto";
+import { rmSync } from "node:fs";
+import pLimit from "p-limit";
+import { logger } from "../../functions/aws/observability.ts";
+import { pipelineSettings } from "../../functions/settings/index.ts";
+import { describeError } from "../../functions/steps/errors.ts";
+import { type Home, scratchFolder } from "../home.ts";
+import { CLIENT_SETTINGS, isFromDropoffEnv, type Postgres, startPostgres } from "../postgres/server.ts";
+import { createRunner, type Runner } from "../runner/index.ts";
+import { externalAccess, locationOf } from "../server-choice.ts";
+import { type Storage, startStorage } from "../storage.ts";
+import type { Request, Welcome } from "./protocol.ts";
+
+const FUNCTION_SETTINGS = [...Object.keys(pipelineSettings), "DATABASE_URL", ...Object.keys(CLIENT_SETTINGS)];
+/** A command acts on these itself, so they need not reach the functions. */
+const COMMAND_SETTINGS = ["START_DATE", "END_DATE", "DROPOFF_DATASETS", "DROPOFF_TLC_URL"];
+
+export interface LocalStack {
+  /** Starts whatever the command needs that does not run yet. */
+  admit(request: Request): Promise<Welcome>;
+  /** Stops the functions, if that command was the last to need them. */
+  dismiss(request: Request): Promise<void>;
+  stop(): Promise<void>;
+}
+
+export function createStack(home: Home): LocalStack {
+  const runId = `${home.id}-${randomBytes(4).toString("hex")}`;
+  const inTurn = pLimit(1);
+  const members = new Set<Request>();
+  let storage: Storage | undefined;
+  let postgres: Postgres | undefined;
+  let runner: Runner | undefined;
+  clearScratch(home);
+
+  const ownDatabase = async (): Promise<string> => {
+    postgres ??= await startPostgres(home);
+    return postgres.url;
+  };
+
+  const joinStorage = async ({ env }: Request): Promise<Storage> => {
+    const external = externalAccess(env);
+    storage ??= await startStorage(home, external);
+    const running = locationOf(storage.env);
+    if (!external || locationOf(external) === running) return storage;
+    throw new Error(`This home's stack is running on ${running}. Stop it, or use another DROPOFF_HOME.`);
+  };
+
+  /** Functions get the settings of the first command that needs them. */
+  const runFunctions = async ({ needs, env }: Request, { notifies }: Storage): Promise<void> => {
+    if (!runner) for (const name of FUNCTION_SETTINGS) process.env[name] = env[name] ?? "";
+    runner ??= createRunner({ home, runId });
+    if (needs.functions === "all") {
+      if (!process.env.DATABASE_URL)
+        Object.assign(process.env, CLIENT_SETTINGS, { DATABASE_URL: await ownDatabase() });
+      if (env.DATABASE_URL && env.DATABASE_URL !== process.env.DATABASE_URL) {
+        throw new Error(
+          "This home's stack is loading another database. Stop it, or use another DROPOFF_HOME.",
+        );
+      }
+    }
+    runner.warm(needs.warm ?? []);
+    await runner.feed((name) => needs.functions === "all" || name === needs.functions);
+    if (needs.functions === "all") runner.watch(notifies);
+    if (needs.schedules) runner.schedule();
+  };
+
+  const admit = async (request: Request): Promise<Welcome> => {
+    const { needs, env } = request;
+    members.add(request);
+    if (isFromDropoffEnv(home, env)) delete env.DATABASE_URL;
+    const joined = await joinStorage(request);
+    const warnings = runner && needs.functions ? ignoredSettings(env) : [];
+    if (needs.functions) await runFunctions(request, joined);
+    const database =
+      env.DATABASE_URL || (runner && process.env.DATABASE_URL) || (needs.database && (await ownDatabase()));
+    const isUp = [...members].some((member) => member.needs.schedules);
+    const access = {
+      ...joined.env,
+      ...(postgres?.url === (database || null) && CLIENT_SETTINGS),
+      DATABASE_URL: database || "",
+    };
+    return { env: access, runId, notifies: joined.notifies, isUp, warnings };
+  };
+
+  const dismiss = async (request: Request): Promise<void> => {
+    members.delete(request);
+    if ([...members].some(({ needs }) => needs.functions)) return;
+    await stopPart(runner);
+    runner = undefined;
+  };
+
+  const stop = async (): Promise<void> => {
+    for (const part of [runner, postgres, storage]) await stopPart(part);
+    clearScratch(home);
+  };
+
+  return {
+    admit: (request) => inTurn(admit, request),
+    dismiss: (request) => inTurn(dismiss, request),
+    stop: () => inTurn(stop),
+  };
+}
+
+async function stopPart(part: { stop(): Promise<void> } | undefined): Promise<void> {
+  await part?.stop().catch((error) => logger.error("could not stop", { cause: describeError(error) }));
+}
+
+function clearScratch(home: Home): void {
+  rmSync(scratchFolder(home), { recursive: true, force: true });
+}
+
+function ignoredSettings(env: Request["env"]): string[] {
+  return Object.keys(pipelineSettings)
+    .filter((name) => env[name] && !COMMAND_SETTINGS.includes(name))
+    .filter((name) => env[name] !== process.env[name])
+    .map((name) => `${name} does not reach the functions: the running stack was started without that value.`);
+}

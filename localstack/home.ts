@@ -1,0 +1,87 @@
+import { randomBytes } from "node:crypto";
+import {
+  existsSync,
+  linkSync,
+  mkdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { join, resolve } from "node:path";
+
+const HOME_FORMAT = 1;
+const LONGEST_LOG_BYTES = 10 * 1024 * 1024;
+
+/** The folder that holds one local stack's state. */
+export interface Home {
+  path: string;
+  /** Tells this home's keys and leases from another's. */
+  id: string;
+  /** For PostgreSQL, and for commands that join the running stack. */
+  password: string;
+}
+
+export function openHome(folder: string): Home {
+  const path = resolve(folder);
+  const file = join(path, "home.json");
+  if (!existsSync(file)) createHome(path, file);
+  const { format, id, password } = JSON.parse(readFileSync(file, "utf8"));
+  if (format > HOME_FORMAT) throw new Error(`${path} was made by a newer dropoff. Upgrade this one.`);
+  return { path, id, password };
+}
+
+function createHome(path: string, file: string): void {
+  mkdirSync(join(path, "logs"), { recursive: true, mode: 0o700 });
+  const home = {
+    format: HOME_FORMAT,
+    id: randomBytes(4).toString("hex"),
+    password: randomBytes(18).toString("hex"),
+  };
+  const draft = `${file}.${process.pid}`;
+  writeFileSync(draft, JSON.stringify(home), { mode: 0o600, flush: true });
+  try {
+    // Unlike a rename, this fails if another command made the home first.
+    linkSync(draft, file);
+  } catch (error) {
+    if (!existsSync(file)) throw error;
+  } finally {
+    rmSync(draft);
+  }
+}
+
+/** The port that a service last listened on. It is tried first, so that saved connections keep working. */
+export function lastPort(home: Home, service: string): number | undefined {
+  const file = portFile(home, service);
+  return existsSync(file) ? Number(readFileSync(file, "utf8")) || undefined : undefined;
+}
+
+export function rememberPort(home: Home, service: string, port: number): void {
+  if (lastPort(home, service) === port) return;
+  replaceFile(portFile(home, service), String(port));
+}
+
+/** Another command that reads the file meanwhile sees the old text or the new. */
+export function replaceFile(file: string, text: string): void {
+  writeFileSync(`${file}.new`, text);
+  renameSync(`${file}.new`, file);
+}
+
+function portFile(home: Home, service: string): string {
+  return join(home.path, `${service}.port`);
+}
+
+/** The path of a log to append to. One that has grown long is set aside first. */
+export function logFile(home: Home, name: string): string {
+  mkdirSync(join(home.path, "logs"), { recursive: true });
+  const path = join(home.path, "logs", `${name}.log`);
+  const size = statSync(path, { throwIfNoEntry: false })?.size ?? 0;
+  if (size > LONGEST_LOG_BYTES) renameSync(path, `${path}.old`);
+  return path;
+}
+
+/** The functions' `/tmp`. Emptied whenever the stack starts or stops. */
+export function scratchFolder(home: Home): string {
+  return join(home.path, "tmp");
+}

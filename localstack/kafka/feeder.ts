@@ -1,0 +1,69 @@
+import { ensureTopics } from "../../functions/kafka/admin.ts";
+import { consume, type Subscription } from "../../functions/kafka/consume.ts";
+import { settings } from "../../functions/settings/index.ts";
+import { describeError } from "../../functions/steps/errors.ts";
+import { weatherTopics } from "../../functions/weather/topics.ts";
+import { functions } from "../../stacks/index.ts";
+import { createPool, type Local } from "../runner/pool.ts";
+import { kafkaEvents } from "./events.ts";
+
+/** A fault that lasts is tried again every second, and told of this often. */
+const REMINDER_MS = 30_000;
+
+export interface FeederOptions {
+  /** The least time between two calls for a partition that has caught up. */
+  intervalMs?: number;
+  onResult?(result: unknown): void;
+  tell(message: string): void;
+}
+
+export interface Feeder {
+  /** Lets the calls in progress finish, commits them and leaves the group. */
+  stop(): Promise<void>;
+}
+
+/**
+ * Does what Lambda's event source mapping does, for each function with a Kafka trigger: one call at a time
+ * for each partition, repeated until it succeeds. Throws if the brokers cannot be reached at the start.
+ */
+export async function startFeeder(
+  local: Local,
+  { intervalMs = 0, onResult, tell }: FeederOptions,
+): Promise<Feeder> {
+  await ensureTopics(Object.values(weatherTopics()));
+  const given = settings();
+  const stopping = new AbortController();
+  let last = { message: "", at: 0 };
+  const onFault = (error: unknown): void => {
+    const message = describeError(error);
+    if (stopping.signal.aborted || (message === last.message && Date.now() - last.at < REMINDER_MS)) return;
+    last = { message, at: Date.now() };
+    tell(`${message} (Trying again.)`);
+  };
+
+  const running = functions.map(async (spec) => {
+    const { trigger } = spec;
+    if (trigger.type !== "kafka") return;
+    const pool = createPool(spec, local);
+    pool.warm();
+    const subscription: Subscription = {
+      topic: String(given[trigger.topic]),
+      group: String(given[trigger.group]),
+      intervalMs,
+      onFault,
+      async handle(messages) {
+        for (const event of kafkaEvents(messages, given.DROPOFF_KAFKA_BROKERS ?? [], trigger.batchSize)) {
+          const result = await pool.invoke(event);
+          onResult?.(result);
+        }
+      },
+    };
+    await consume(subscription, stopping.signal).finally(pool.close);
+  });
+  return {
+    async stop() {
+      stopping.abort();
+      await Promise.all(running);
+    },
+  };
+}

@@ -1,0 +1,64 @@
+import { spawnSync } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { type Home, replaceFile } from "../home.ts";
+import { LOOPBACK } from "../loopback.ts";
+
+/** What a home remembers of the broker that it last started. It may be long dead. */
+interface BrokerRecord {
+  pid: number;
+  port: number;
+  /** The command that started it. */
+  owner: number;
+}
+
+export function brokerFolder(home: Home): string {
+  return join(home.path, "kafka");
+}
+
+/** On the broker's command line, where it tells the broker from a program that got its process id later. */
+export function brokerMark(home: Home): string {
+  return `-Ddropoff.home=${home.id}`;
+}
+
+export function recordBroker(home: Home, record: BrokerRecord): void {
+  replaceFile(recordFile(home), JSON.stringify(record));
+}
+
+function recordFile(home: Home): string {
+  return join(brokerFolder(home), "broker.json");
+}
+
+/** The home's broker, if it runs. It is an orphan if the command that started it does not. */
+export function findBroker(home: Home): { pid: number; address: string; orphan: boolean } | undefined {
+  const file = recordFile(home);
+  if (!existsSync(file)) return undefined;
+  const { pid, port, owner }: BrokerRecord = JSON.parse(readFileSync(file, "utf8"));
+  if (!commandLine(pid).includes(brokerMark(home))) return undefined;
+  return { pid, address: `${LOOPBACK}:${port}`, orphan: commandLine(owner) === "" };
+}
+
+/** Empty if there is no such process. */
+function commandLine(pid: number): string {
+  if (process.platform !== "linux") {
+    return spawnSync("ps", ["-ww", "-o", "command=", "-p", String(pid)], { encoding: "utf8" }).stdout ?? "";
+  }
+  try {
+    return readFileSync(`/proc/${pid}/cmdline`, "utf8");
+  } catch {
+    return "";
+  }
+}
+
+/** Turns this process to a broker of ours, which speaks neither TLS nor SASL. */
+export function pointAtBroker(address: string): void {
+  for (const name of ["TLS", "CA", "SASL", "USERNAME", "PASSWORD"])
+    delete process.env[`DROPOFF_KAFKA_${name}`];
+  process.env.DROPOFF_KAFKA_BROKERS = address;
+}
+
+/** Unless the user names brokers, turns this process to the one that `dropoff up --kafka` runs, if any. */
+export function adoptBroker(home: Home): void {
+  const found = process.env.DROPOFF_KAFKA_BROKERS ? undefined : findBroker(home);
+  if (found && !found.orphan) pointAtBroker(found.address);
+}

@@ -1,0 +1,77 @@
+import { logger } from "../../functions/aws/observability.ts";
+import { everyTask, sweep } from "../../functions/routing/sweep.ts";
+import { settings } from "../../functions/settings/index.ts";
+import { describeError } from "../../functions/steps/errors.ts";
+import { functions } from "../../stacks/index.ts";
+import { queues } from "../../stacks/wiring.ts";
+import { scheduledEvent } from "./events.ts";
+import { poll } from "./poller.ts";
+import { createPool, type Local, type Pool } from "./pool.ts";
+import { freeLeases } from "./recovery.ts";
+import { watchBucket } from "./watch.ts";
+
+/** Does for the functions of `stacks/` what Lambda, SQS triggers and the scheduler do on AWS. */
+export interface Runner {
+  /** Starts feeding the chosen functions from their queues, and takes up the work that is left. */
+  feed(chosen: (name: string) => boolean): Promise<void>;
+  /** Starts the schedules. Each fires at once, and then at its interval. */
+  schedule(): void;
+  /** Starts looking for files and jobs that no message tells of. */
+  watch(notifies: boolean): void;
+  warm(names: string[]): void;
+  stop(): Promise<void>;
+}
+
+export function createRunner({ home, runId }: Local): Runner {
+  // `dropoff invoke` takes leases in this run too, and those are not the runner's to free.
+  const local = { home, runId: `${runId}-runner` };
+  const pools = new Map(functions.map((spec) => [spec.name, createPool(spec, local)]));
+  const pollers = new Map<string, Promise<void>>();
+  const timers = new Map<string, NodeJS.Timeout>();
+  const stopping = new AbortController();
+  let watching: Promise<void> | undefined;
+
+  const feed = async (chosen: (name: string) => boolean): Promise<void> => {
+    const idle = queues.filter(({ name, consumer }) => chosen(consumer.name) && !pollers.has(name));
+    if (idle.length === 0) return;
+    await freeLeases((id) => id.startsWith(home.id) && !id.startsWith(runId));
+    // Queues do not outlive the stack, so every queued task needs a new job. A fault here is one file's.
+    await sweep(everyTask).catch((error) => logger.error("sweep failed", { cause: describeError(error) }));
+    for (const queue of idle) {
+      pollers.set(queue.name, poll(queue, pools.get(queue.consumer.name) as Pool, local, stopping.signal));
+    }
+  };
+
+  const schedule = (): void => {
+    for (const [name, pool] of pools) {
+      const { trigger } = pool.spec;
+      if (trigger.type !== "schedule" || timers.has(name)) continue;
+      if (trigger.when && settings()[trigger.when] === undefined) continue;
+      const fire = (): Promise<unknown> =>
+        pool
+          .invoke(scheduledEvent(name))
+          .catch((error) => logger.error("schedule failed", { name, cause: describeError(error) }));
+      timers.set(name, setInterval(fire, trigger.everyMinutes * 60_000));
+      // `feed` has just swept.
+      if (name !== "sweep") fire();
+    }
+  };
+
+  const watch = (notifies: boolean): void => {
+    watching ??= watchBucket(notifies, (name) => pools.get(name)?.isIdle() ?? false, stopping.signal);
+  };
+
+  const warm = (names: string[]): void => {
+    for (const name of names) pools.get(name)?.warm();
+  };
+
+  const stop = async (): Promise<void> => {
+    stopping.abort();
+    for (const timer of timers.values()) clearInterval(timer);
+    await Promise.all([...pools.values()].map((pool) => pool.close()));
+    await Promise.all([...pollers.values(), watching]);
+    await freeLeases((id) => id.startsWith(local.runId));
+  };
+
+  return { feed, schedule, watch, warm, stop };
+}

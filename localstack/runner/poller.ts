@@ -1,0 +1,90 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import {
+  ChangeMessageVisibilityCommand,
+  DeleteMessageCommand,
+  type Message,
+  ReceiveMessageCommand,
+} from "@aws-sdk/client-sqs";
+import type { SQSBatchResponse } from "aws-lambda";
+import pRetry from "p-retry";
+import { sqs } from "../../functions/aws/clients.ts";
+import { logger } from "../../functions/aws/observability.ts";
+import { queueUrl } from "../../functions/aws/queues.ts";
+import { describeError } from "../../functions/steps/errors.ts";
+import type { QueueSpec } from "../../stacks/wiring.ts";
+import { sqsEvent } from "./events.ts";
+import { type Local, newRequestId, type Pool } from "./pool.ts";
+import { noteFailedCall } from "./recovery.ts";
+
+/** On AWS a failed message waits out its visibility timeout. Here somebody is watching, so it comes back soon. */
+const RETRY_SECONDS = [0, 1, 2, 5];
+/** The server may still give a message to the poll of a runner that has stopped. It is lost only for this long. */
+const UNCONFIRMED_SECONDS = 3;
+
+/** Feeds a queue to its function until `signal`, as Lambda's event source mapping does. */
+export async function poll(queue: QueueSpec, pool: Pool, local: Local, signal: AbortSignal): Promise<void> {
+  const calls = new Set<Promise<unknown>>();
+  const complain = async (error: unknown): Promise<void> => {
+    if (signal.aborted) return;
+    logger.error("polling failed", { queue: queue.name, cause: describeError(error) });
+    await sleep(1000);
+  };
+  while (!signal.aborted) {
+    if (calls.size >= pool.concurrency) await Promise.race(calls);
+    const messages = await receive(queue, signal).catch(complain);
+    if (!messages?.length) continue;
+    const call: Promise<unknown> = deliver(messages, queue, pool, local, signal)
+      .catch(complain)
+      .finally(() => calls.delete(call));
+    calls.add(call);
+  }
+  await Promise.all(calls);
+}
+
+async function receive(queue: QueueSpec, abortSignal: AbortSignal): Promise<Message[]> {
+  const QueueUrl = queueUrl(queue.name);
+  const request = new ReceiveMessageCommand({
+    QueueUrl,
+    VisibilityTimeout: UNCONFIRMED_SECONDS,
+    MaxNumberOfMessages: queue.batchSize,
+    MessageSystemAttributeNames: ["All"],
+  });
+  const { Messages = [] } = await sqs().send(request, { abortSignal });
+  for (const { ReceiptHandle } of Messages) {
+    const VisibilityTimeout = queue.visibilitySeconds;
+    await sqs().send(new ChangeMessageVisibilityCommand({ QueueUrl, ReceiptHandle, VisibilityTimeout }));
+  }
+  return Messages;
+}
+
+async function deliver(
+  messages: Message[],
+  queue: QueueSpec,
+  pool: Pool,
+  local: Local,
+  signal: AbortSignal,
+): Promise<void> {
+  const requestId = newRequestId(local);
+  let cause = `The function ${pool.spec.name} could not reach the bucket, or its receipt.`;
+  let failed: (message: Message) => boolean = () => true;
+  try {
+    const response = (await pool.invoke(sqsEvent(queue.name, messages), requestId)) as SQSBatchResponse;
+    failed = ({ MessageId }) => response.batchItemFailures.some((item) => item.itemIdentifier === MessageId);
+  } catch (error) {
+    cause = describeError(error);
+  }
+
+  for (const message of messages) {
+    const handle = { QueueUrl: queueUrl(queue.name), ReceiptHandle: message.ReceiptHandle };
+    const settle = async (): Promise<unknown> => {
+      if (!failed(message)) return sqs().send(new DeleteMessageCommand(handle));
+      const deliveries = Number(message.Attributes?.ApproximateReceiveCount);
+      const isLast = deliveries >= queue.maxReceiveCount;
+      const sentAt = Number(message.Attributes?.SentTimestamp);
+      await noteFailedCall(queue, message.Body ?? "", { requestId, cause, isLast, sentAt });
+      const VisibilityTimeout = RETRY_SECONDS[deliveries - 1] ?? 0;
+      return sqs().send(new ChangeMessageVisibilityCommand({ ...handle, VisibilityTimeout }));
+    };
+    await pRetry(settle, { retries: 60, minTimeout: 250, maxTimeout: 2000, signal });
+  }
+}

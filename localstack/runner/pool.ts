@@ -1,0 +1,81 @@
+import { randomBytes } from "node:crypto";
+import { availableParallelism } from "node:os";
+import pLimit from "p-limit";
+import type { FunctionSpec } from "../../stacks/function.ts";
+import type { Home } from "../home.ts";
+import { type Sandbox, startSandbox } from "./sandbox.ts";
+
+/** As on Lambda, a process stays warm for a while and then gives its memory back. */
+const IDLE_MS = 120_000;
+/** A laptop is no Lambda: more calls than this only share the same cores. */
+const MOST_AT_ONCE = Math.max(2, Math.floor(availableParallelism() / 3));
+
+/** One run of one home's stack. */
+export interface Local {
+  home: Home;
+  /** Begins with the home's id, and begins every request id, so a lease tells which run took it. */
+  runId: string;
+}
+
+export interface Pool {
+  spec: FunctionSpec;
+  concurrency: number;
+  /** Calls the handler, with the stack that this process points at. Waits its turn if all places are taken. */
+  invoke(event: unknown, requestId?: string): Promise<unknown>;
+  isIdle(): boolean;
+  /** Starts a process ahead of the first call. */
+  warm(): void;
+  close(): Promise<void>;
+}
+
+export function newRequestId({ runId }: Local): string {
+  return `${runId}-${randomBytes(8).toString("hex")}`;
+}
+
+export function createPool(spec: FunctionSpec, local: Local): Pool {
+  const concurrency = Math.min(spec.concurrency, MOST_AT_ONCE);
+  const limit = pLimit(concurrency);
+  const all = new Set<Sandbox>();
+  const idle = new Map<Sandbox, NodeJS.Timeout>();
+  let closed = false;
+
+  const take = (): Sandbox => {
+    if (closed) throw new Error("The stack is stopping.");
+    for (const [sandbox, timer] of [...idle].reverse()) {
+      clearTimeout(timer);
+      idle.delete(sandbox);
+      if (sandbox.isAlive()) return sandbox;
+      all.delete(sandbox);
+    }
+    const sandbox = startSandbox(spec, local.home);
+    all.add(sandbox);
+    return sandbox;
+  };
+  const giveBack = (sandbox: Sandbox): void => {
+    const retire = async (): Promise<void> => {
+      idle.delete(sandbox);
+      await sandbox.kill();
+      all.delete(sandbox);
+    };
+    idle.set(sandbox, setTimeout(retire, IDLE_MS).unref());
+  };
+
+  return {
+    spec,
+    concurrency,
+    invoke: (event, requestId = newRequestId(local)) =>
+      limit(() => {
+        const sandbox = take();
+        const deadline = Date.now() + spec.timeoutSeconds * 1000;
+        return sandbox.call({ event, requestId, deadline }).finally(() => giveBack(sandbox));
+      }),
+    isIdle: () => limit.activeCount === 0,
+    warm: () => {
+      if (all.size === 0) giveBack(take());
+    },
+    close: async () => {
+      closed = true;
+      await Promise.all([...all].map((sandbox) => sandbox.kill()));
+    },
+  };
+}

@@ -1,0 +1,50 @@
+/** On AWS, a dead function's lease has to run out. The local runner sees it die, and need not wait. */
+import { jobKey } from "../../functions/aws/queues.ts";
+import { tasksOf } from "../../functions/receipts/receipt.ts";
+import { listReceipts, updateReceipt } from "../../functions/receipts/store.ts";
+import { everyTask, sweep } from "../../functions/routing/sweep.ts";
+import { giveUp, release } from "../../functions/steps/lease.ts";
+import { LANDING_QUEUE, type QueueSpec } from "../../stacks/wiring.ts";
+
+interface FailedCall {
+  requestId: string;
+  cause: string;
+  /** The message now goes to the dead-letter queue. */
+  isLast: boolean;
+  /** When it was first sent, in ms since 1970. Work that was queued later has a job of its own. */
+  sentAt: number;
+}
+
+export async function noteFailedCall(queue: QueueSpec, body: string, call: FailedCall): Promise<void> {
+  if (queue.name === LANDING_QUEUE) {
+    if (call.isLast) await sweep(everyTask);
+    return;
+  }
+  const key = keyIfJob(body);
+  if (key === undefined) return;
+  await release(key, queue.name, call.requestId, { state: "queued", error: call.cause });
+  if (!call.isLast) return;
+  await updateReceipt(key, (receipt) => {
+    const task = tasksOf(receipt)[queue.name];
+    if (task?.state !== "queued" || task.lease || Date.parse(task.queued_at) > call.sentAt) return;
+    giveUp(task, task.error ?? call.cause);
+  });
+}
+
+function keyIfJob(body: string): string | undefined {
+  try {
+    return jobKey(body);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Frees the chosen leases, whose holders ended with their stack. That was not their fault: it costs no attempt. */
+export async function freeLeases(chosen: (leaseId: string) => boolean): Promise<void> {
+  for (const receipt of await listReceipts()) {
+    for (const [name, { lease, attempts }] of Object.entries(tasksOf(receipt))) {
+      if (!lease || !chosen(lease.id)) continue;
+      await release(receipt.key, name, lease.id, { state: "queued", attempts: attempts - 1 });
+    }
+  }
+}

@@ -1,0 +1,92 @@
+import { randomBytes } from "node:crypto";
+import { readdirSync, writeFileSync } from "node:fs";
+import { request } from "node:http";
+import { join } from "node:path";
+import { GetObjectCommand, paginateListObjectsV2 } from "@aws-sdk/client-s3";
+import { afterAll, beforeAll, expect, it } from "vitest";
+import { closeClients, s3 } from "../../functions/aws/clients.ts";
+import { deleteObject, listObjects, readObject, writeObject } from "../../functions/bucket/objects.ts";
+import { uploadFile } from "../../functions/bucket/transfer.ts";
+import { useFolder } from "../../tests/support/services.ts";
+import { openHome } from "../home.ts";
+import { startStorage } from "../storage.ts";
+
+const MIB = 1024 * 1024;
+const folder = useFolder();
+const big = randomBytes(18 * MIB);
+let storage;
+const start = async () => {
+  storage = await startStorage(openHome(folder));
+};
+const stop = () => {
+  closeClients();
+  return storage.stop();
+};
+beforeAll(start);
+afterAll(stop);
+
+const get = (Key, more) => s3().send(new GetObjectCommand({ Bucket: "dropoff", Key, ...more }));
+const bytesOf = async ({ Body }) => Buffer.from(await Body.transformToByteArray());
+
+it("keeps objects, whatever their keys, over a restart and on the same port", async () => {
+  writeFileSync(join(folder, "big"), big);
+  await uploadFile("x/big", join(folder, "big"));
+  await writeObject("x/a b+é%20?.csv", "odd");
+  const before = { objects: await listObjects("x/"), endpoint: process.env.AWS_ENDPOINT_URL };
+  await stop();
+  await start();
+  expect({ objects: await listObjects("x/"), endpoint: process.env.AWS_ENDPOINT_URL }).toEqual(before);
+  expect((await readObject("x/big")).body.equals(big)).toBe(true);
+  expect(String((await readObject("x/a b+é%20?.csv")).body)).toBe("odd");
+});
+
+it.each([
+  ["bytes=8388600-8388620", 8388600, 8388621],
+  ["bytes=-8", big.length - 8, big.length],
+  [`bytes=${17 * MIB}-`, 17 * MIB, big.length],
+])("reads the range %s of an object in parts", async (Range, from, to) => {
+  expect((await bytesOf(await get("x/big", { Range }))).equals(big.subarray(from, to))).toBe(true);
+});
+
+it("refuses to read another version than the one asked for", async () => {
+  await expect(get("x/big", { IfMatch: '"other"' })).rejects.toMatchObject({ name: "PreconditionFailed" });
+});
+
+it("finishes a download of an object that is deleted meanwhile, then frees its space", async () => {
+  const download = await get("x/big");
+  await deleteObject("x/big");
+  expect((await bytesOf(download)).equals(big)).toBe(true);
+  await expect.poll(() => readdirSync(join(folder, "bucket/blobs"))).toHaveLength(1);
+});
+
+it("takes a large object in one request", async () => {
+  await writeObject("y/whole", big);
+  expect((await readObject("y/whole")).body.equals(big)).toBe(true);
+});
+
+it("lists every key once, in S3's order, across pages", async () => {
+  const keys = ["z/B", "z/Z", "z/_", "z/a", "z/é"];
+  for (const key of keys) await writeObject(key, key);
+  const listed = [];
+  for await (const page of paginateListObjectsV2(
+    { client: s3(), pageSize: 2 },
+    { Bucket: "dropoff", Prefix: "z/" },
+  )) {
+    listed.push(...page.Contents.map(({ Key }) => Key));
+  }
+  expect(listed).toEqual(keys);
+});
+
+it.each([
+  [200, {}],
+  [200, { referer: "https://audit.example.org/hadoop", authorization: "AWS4-HMAC-SHA256 Credential=x" }],
+  [403, { referer: "https://example.com" }],
+  [403, { origin: "https://example.com" }],
+  [403, { "sec-fetch-site": "cross-site" }],
+  [403, { host: "rebound.example.com" }],
+])("answers %i to a request with %o", async (status, headers) => {
+  const response = await new Promise((resolve) =>
+    request(`${process.env.AWS_ENDPOINT_URL}/dropoff/z/a`, { headers }, resolve).end(),
+  );
+  expect(response.resume().statusCode).toBe(status);
+});

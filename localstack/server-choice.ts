@@ -1,0 +1,51 @@
+import { UsageError } from "../functions/steps/errors.ts";
+import type { Home } from "./home.ts";
+
+type Environment = Record<string, string | undefined>;
+
+/** The variables that lead to an S3 server, and to a bucket on it. */
+export type Access = Record<string, string> & { AWS_ENDPOINT_URL: string; DROPOFF_BUCKET: string };
+
+const DEFAULT_REGION = "us-east-1";
+
+/** The embedded server checks no key. This one only shows where the variables came from. */
+export function embeddedAccess(home: Home, endpoint: string): Access {
+  return {
+    AWS_ENDPOINT_URL: endpoint,
+    AWS_ACCESS_KEY_ID: `dropoff-${home.id}`,
+    AWS_SECRET_ACCESS_KEY: "local",
+    AWS_REGION: DEFAULT_REGION,
+    DROPOFF_BUCKET: "dropoff",
+  };
+}
+
+/** Whether `env` is what `dropoff env` prints for an embedded server, of this home or another. */
+export function isEmbedded(env: Environment): boolean {
+  return /^dropoff-[0-9a-f]{8}$/.test(env.AWS_ACCESS_KEY_ID ?? "") && env.AWS_SECRET_ACCESS_KEY === "local";
+}
+
+/** The server that the user chose in place of the embedded one. An endpoint alone may be another tool's. */
+export function externalAccess(env: Environment): Access | undefined {
+  const { AWS_ENDPOINT_URL, DROPOFF_BUCKET, AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY, AWS_SESSION_TOKEN } =
+    env;
+  if (!AWS_ENDPOINT_URL || !DROPOFF_BUCKET || isEmbedded(env)) return undefined;
+  if (/\.(amazonaws\.com(\.cn)?|api\.aws)\.?$/.test(new URL(AWS_ENDPOINT_URL).hostname)) {
+    throw new UsageError("AWS_ENDPOINT_URL names AWS itself. Deploy there, and use --stage.");
+  }
+  // Never from a profile, whose keys were meant for AWS.
+  if (!AWS_ACCESS_KEY_ID || !AWS_SECRET_ACCESS_KEY) {
+    throw new UsageError(`Give AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY for ${AWS_ENDPOINT_URL}.`);
+  }
+  return {
+    AWS_ENDPOINT_URL,
+    AWS_ACCESS_KEY_ID,
+    AWS_SECRET_ACCESS_KEY,
+    ...(AWS_SESSION_TOKEN && { AWS_SESSION_TOKEN }),
+    AWS_REGION: env.AWS_REGION || env.AWS_DEFAULT_REGION || DEFAULT_REGION,
+    DROPOFF_BUCKET,
+  };
+}
+
+export function locationOf(env: Environment): string {
+  return `s3://${env.DROPOFF_BUCKET} at ${env.AWS_ENDPOINT_URL}`;
+}

@@ -1,0 +1,73 @@
+import { join } from "node:path";
+import { CreateBucketCommand } from "@aws-sdk/client-s3";
+import { s3 } from "../functions/aws/clients.ts";
+import { logger } from "../functions/aws/observability.ts";
+import { describeError } from "../functions/steps/errors.ts";
+import { routes } from "../stacks/wiring.ts";
+import { prepareBucket, prepareQueues } from "./external.ts";
+import { type Home, lastPort, rememberPort } from "./home.ts";
+import { pointAt } from "./point-at.ts";
+import { createQueues, subscribe } from "./provision.ts";
+import { type AwsServer, startAwsServer } from "./s3/server.ts";
+import { type Access, embeddedAccess, locationOf } from "./server-choice.ts";
+
+/** The bucket and the queues. */
+export interface Storage {
+  /** The variables that point a process at them. */
+  env: Record<string, string>;
+  /** Whether the bucket tells the landing queue of new files. */
+  notifies: boolean;
+  stop(): Promise<void>;
+}
+
+/** Starts the home's storage, or makes ready the user's own server, and points this process at it. */
+export function startStorage(home: Home, external?: Access): Promise<Storage> {
+  if (!external) return startEmbedded(home);
+  return startExternal(home, external).catch((cause) => {
+    throw new Error(`Cannot use ${locationOf(external)}`, { cause });
+  });
+}
+
+async function startEmbedded(home: Home): Promise<Storage> {
+  const server = await startServer(home);
+  const access = embeddedAccess(home, server.endpoint);
+  pointAt(access);
+  const queueUrls = await createQueues();
+  await s3().send(new CreateBucketCommand({ Bucket: access.DROPOFF_BUCKET }));
+  await subscribe(queueUrls);
+  return { env: wire(access, queueUrls), notifies: true, stop: server.stop };
+}
+
+async function startExternal(home: Home, access: Access): Promise<Storage> {
+  pointAt(access);
+  await prepareBucket();
+  const queueUrls = await prepareQueues();
+  if (!queueUrls) return startQueuesAlone(home, access);
+  let notifies = true;
+  // S3 refuses filters that overlap, and the bucket's other notifications were there first.
+  await subscribe(queueUrls).catch((error) => {
+    logger.warn("the bucket will be swept, as it cannot notify", { cause: describeError(error) });
+    notifies = false;
+  });
+  return { env: wire(access, queueUrls), notifies, stop: async () => {} };
+}
+
+async function startQueuesAlone(home: Home, bucketAccess: Access): Promise<Storage> {
+  const server = await startServer(home);
+  const access = { ...bucketAccess, AWS_ENDPOINT_URL_SQS: server.endpoint };
+  pointAt(access);
+  return { env: wire(access, await createQueues()), notifies: false, stop: server.stop };
+}
+
+async function startServer(home: Home): Promise<AwsServer> {
+  const server = await startAwsServer(join(home.path, "bucket"), lastPort(home, "s3"));
+  rememberPort(home, "s3", server.port);
+  return server;
+}
+
+/** Tells this process of the queues and routes. Returns all that another process needs. */
+function wire(access: Access, queueUrls: Record<string, string>): Record<string, string> {
+  const wiring = { DROPOFF_QUEUES: JSON.stringify(queueUrls), DROPOFF_ROUTES: JSON.stringify(routes) };
+  Object.assign(process.env, wiring);
+  return { ...access, ...wiring };
+}

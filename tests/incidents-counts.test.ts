@@ -1,0 +1,181 @@
+import { mkdtempSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import fc from "fast-check";
+import { parquetReadObjects } from "hyparquet";
+import { beforeEach, expect, it } from "vitest";
+import { listObjects, readObject } from "../functions/bucket/objects.ts";
+import { loadIncidents, removeIncidents } from "../functions/incidents/load.ts";
+import { readIncidentResults } from "../functions/incidents/results.ts";
+import { withDatabase } from "../functions/warehouse/connect.ts";
+import { data, describeWith, testData } from "./support/needs.ts";
+import { useBucket, useDatabase, useFolder } from "./support/services.ts";
+
+useBucket();
+useDatabase();
+const folder = useFolder();
+const loaded = new Set();
+
+const csv = (...rows) => ["Id,titre,description,service,date", ...rows].join("\n");
+const results = () => withDatabase(readIncidentResults);
+const sql = (query) => withDatabase(async (database) => (await database.query(query)).rows);
+const outputs = async () => (await listObjects("")).map(({ key }) => key);
+
+function load(name, content) {
+  const scratch = mkdtempSync(join(folder, "step-"));
+  const file = join(scratch, "source");
+  writeFileSync(file, content);
+  loaded.add(name);
+  return loadIncidents({ key: `incidents/${name}`, file, scratch });
+}
+
+function remove(name) {
+  loaded.delete(name);
+  return removeIncidents(`incidents/${name}`);
+}
+
+async function parquetRows(key) {
+  return parquetReadObjects({ file: new Uint8Array((await readObject(key)).body).buffer });
+}
+
+const removeAll = () => Promise.all([...loaded].map(remove));
+beforeEach(async () => void (await removeAll()));
+
+describeWith([testData], "the seven files as people save them", () => {
+  it("give the known figures one by one, in reverse and all at once", async () => {
+    const names = readdirSync(data("incidents"));
+    const loadFile = (name) => load(name, readFileSync(data("incidents", name)));
+    for (const name of names) await loadFile(name);
+    const expected = await results();
+    expect(expected.top_years).toEqual([
+      { year: 2024, incidents: 5 },
+      { year: 2023, incidents: 4 },
+    ]);
+    expect(expected.by_service.slice(0, 2).map(({ service }) => service)).toEqual([
+      "Laboratoire",
+      "Urgences",
+    ]);
+    expect(expected.by_service.map(({ incidents }) => incidents)).toEqual([2, 2, 1, 1, 1, 1, 1, 1, 1, 1]);
+    expect(await sql("SELECT date::text FROM incidents WHERE date < '2023-01-01' ORDER BY 1")).toEqual(
+      ["2022-03-04", "2022-05-09", "2022-10-04"].map((date) => ({ date })),
+    );
+
+    await removeAll();
+    for (const name of names.toReversed()) await loadFile(name);
+    expect(await results()).toEqual(expected);
+
+    await removeAll();
+    await Promise.all(names.map(loadFile));
+    expect(await results()).toEqual(expected);
+  });
+});
+
+it("counts a duplicate once, says so, and still counts it when the other copy is deleted", async () => {
+  await load("a.csv", csv("1,Fuite,Évier,Bloc,2024-01-31"));
+  const second = await load(
+    "b.csv",
+    csv("1,Fuite,E\u0301vier, BLOC,31 janvier 2024", "1,Autre,x,Bloc,2024-01-31"),
+  );
+  expect(second).toMatchObject({ kept: 2, details: { duplicates: 1 } });
+  expect(second.warnings).toEqual([expect.stringMatching(/counted once.*incidents\/a\.csv/)]);
+  expect((await results()).by_service).toEqual([{ service: "Bloc", incidents: 2 }]);
+  await remove("a.csv");
+  expect((await results()).by_service).toEqual([{ service: "Bloc", incidents: 2 }]);
+});
+
+it("shows the commonest spelling, and the later year on a tie", async () => {
+  const rows = ["Réa,2021-01-01", "réa,2022-01-01", "re\u0301a,2023-01-01", "Bloc,2021-01-01"];
+  await load("a.csv", csv(...rows.map((row, id) => `${id},a,b,${row}`)));
+  expect(await results()).toEqual({
+    by_service: [
+      { service: "réa", incidents: 3 },
+      { service: "Bloc", incidents: 1 },
+    ],
+    top_years: [
+      { year: 2021, incidents: 2 },
+      { year: 2023, incidents: 1 },
+    ],
+  });
+});
+
+it("keeps the counts equal to a recount, through any drops, replacements and deletions at once", async () => {
+  const row = fc.tuple(
+    fc.nat(2),
+    fc.constantFrom("Bloc", "bloc", "BLOC", "Réa"),
+    fc.constantFrom(2023, 2024),
+  );
+  const change = fc.option(fc.array(row, { maxLength: 8 }), { freq: 3 });
+  const round = fc.dictionary(fc.constantFrom("a.csv", "b.csv", "c.csv"), change, { minKeys: 1 });
+  const files = {};
+  for (const changes of fc.sample(round, 12)) {
+    const apply = ([name, rows]) =>
+      rows
+        ? load(name, csv(...rows.map(([id, service, year]) => `${id},t,d,${service},${year}-01-01`)))
+        : remove(name);
+    await Promise.all(Object.entries(changes).map(apply));
+    Object.assign(files, changes);
+
+    const distinct = new Set(
+      Object.values(files).flatMap((rows) => rows?.map((r) => `${r}`.toLowerCase()) ?? []),
+    );
+    const { by_service } = await results();
+    expect(by_service.reduce((sum, { incidents }) => sum + incidents, 0)).toBe(distinct.size);
+    expect(await sql("SELECT service, year, incidents FROM incident_counts ORDER BY 1, 2")).toEqual(
+      await sql(`SELECT service, date_part('year', date) AS year, count(*)::int AS incidents
+                 FROM incidents GROUP BY 1, 2 ORDER BY 1, 2`),
+    );
+  }
+});
+
+it("stores awkward text unchanged in PostgreSQL and Parquet, and rejected rows with their line", async () => {
+  const [title, description, service] = ["\\N", "a\tb\n\\.\nc \\ 👩", "x'); DROP TABLE incident_rows; --"];
+  await load("a.csv", csv(`1,${title},"${description}",${service},2024-01-31 9:05`, "2,t,d,,soon"));
+  const stored = { title, description, service, time: "09:05:00", source_line: 2 };
+  expect(await sql("SELECT * FROM incidents")).toMatchObject([stored]);
+  expect(await parquetRows("cleaned/incidents/a.parquet")).toMatchObject([
+    { ...stored, date: new Date("2024-01-31") },
+  ]);
+  expect(await parquetRows("rejected/incidents/a.parquet")).toEqual([
+    {
+      source_key: "incidents/a.csv",
+      step: "incidents",
+      source_row: 2,
+      source_line: 5,
+      reasons: ["no_service", "unreadable_date"],
+      detail: expect.stringContaining('"soon" is no date'),
+      source_text: '["2","t","d","","soon"]',
+    },
+  ]);
+});
+
+it("leaves nothing of an old version, and nothing at all of a deleted file", async () => {
+  await load("a.csv", csv("1,t,d,Bloc,2024-01-31", "2,t,d,Bloc,soon"));
+  await load("a.csv", csv("2,t,d,Réa,2024-01-31"));
+  expect((await results()).by_service).toEqual([{ service: "Réa", incidents: 1 }]);
+  expect(await outputs()).toEqual(["cleaned/incidents/a.parquet"]);
+  await remove("a.csv");
+  expect([await results(), await outputs()]).toEqual([{ by_service: [], top_years: [] }, []]);
+});
+
+it("keeps the old version if the new one turns out broken near its end", async () => {
+  await load("a.csv", csv("1,t,d,Bloc,2024-01-31"));
+  const broken = csv(...Array(5000).fill("2,t,d,Réa,2024-01-31"), '3,"cut');
+  await expect(load("a.csv", broken)).rejects.toThrow("line 5002 never ends");
+  expect((await results()).by_service).toEqual([{ service: "Bloc", incidents: 1 }]);
+  expect(await parquetRows("cleaned/incidents/a.parquet")).toHaveLength(1);
+});
+
+it("shows nothing of a load that is cut off half-way, and completes when it is run again", async () => {
+  await load("a.csv", csv("1,t,d,Bloc,2024-01-31"));
+  const next = csv("1,t,d,Réa,2024-01-31");
+  await withDatabase(async (database) => {
+    // The load stops at this lock, with its old rows deleted and its new ones copied.
+    await database.query("BEGIN; INSERT INTO incident_counts VALUES ('réa', 'Réa', 2024, 1)");
+    const cut = expect(load("a.csv", next)).rejects.toThrow();
+    const kill = "SELECT pg_terminate_backend(pid) FROM pg_locks WHERE NOT granted";
+    await expect.poll(async () => (await database.query(kill)).rowCount, { timeout: 60_000 }).toBe(1);
+    await cut;
+  });
+  expect((await results()).by_service).toEqual([{ service: "Bloc", incidents: 1 }]);
+  await load("a.csv", next);
+  expect((await results()).by_service).toEqual([{ service: "Réa", incidents: 1 }]);
+});

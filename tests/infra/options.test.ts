@@ -1,0 +1,198 @@
+import { rootCertificates } from "node:tls";
+import pg from "pg";
+import { describe, expect, it } from "vitest";
+import { settings } from "../../functions/settings/index.ts";
+import { functions } from "../../stacks/index.ts";
+import { describeWith } from "../support/needs.ts";
+import { sstPlatform } from "./support/project.ts";
+import { synthesize, useStage } from "./support/synthesize.ts";
+
+const usingDatabase = functions.filter(({ access }) => access.database);
+const consumers = functions.filter(({ trigger }) => trigger.type === "kafka");
+
+const SASL = {
+  DROPOFF_KAFKA_BROKERS: "b1.example.com:9096, b2.example.com:9096",
+  DROPOFF_KAFKA_TLS: "true",
+  DROPOFF_KAFKA_SASL: "scram-sha-512",
+  DROPOFF_KAFKA_USERNAME: "dropoff",
+  SST_SECRET_KafkaPassword: 'pass"word',
+};
+const PRIVATE = { DROPOFF_KAFKA_SUBNETS: "subnet-k1,subnet-k2", DROPOFF_KAFKA_SECURITY_GROUPS: "sg-k" };
+const MSK = "arn:aws:kafka:eu-west-3:123456789012:cluster/main/1";
+
+const mappingOf = (graph, name) =>
+  graph.one("lambda/eventSourceMapping", { functionName: graph.lambda(name).arn });
+
+describeWith([sstPlatform], "a deployment", () => {
+  describe("with schedules, an e-mail address, and a database and brokers on the internet", () => {
+    const graph = useStage("Dev-1", {
+      ...SASL,
+      START_DATE: "2025-01",
+      DROPOFF_WEATHER_PLACES: "48.85,2.35",
+      DROPOFF_ALARM_EMAIL: "ops@example.com",
+      SST_SECRET_DatabaseUrl:
+        "postgres://me:p%40ss@db.example.com/trips?sslmode=no-verify&sslrootcert=system",
+    });
+
+    it("is removed whole, because it is not production", () => {
+      for (const bucket of graph.all("s3/bucket"))
+        expect(bucket).toMatchObject({ retained: false, forceDestroy: true });
+    });
+
+    it("names its Glue database as Athena wants", () => {
+      expect(graph.one("glue/catalogDatabase").name).toBe("dropoff_dev_1");
+    });
+
+    it("has every schedule, and hands settings on as they were written", () => {
+      const scheduled = functions.filter(({ trigger }) => trigger.type === "schedule");
+      expect(new Set(graph.all("scheduler/schedule").map(({ target }) => target.arn))).toEqual(
+        new Set(scheduled.map(({ name }) => graph.lambda(name).arn)),
+      );
+      expect(settings(graph.lambda("plan").environment.variables).START_DATE).toBe("2025-01");
+    });
+
+    it("mails its alarms", () => {
+      expect(graph.one("sns/topicSubscription")).toMatchObject({
+        topic: graph.one("sns/topic").arn,
+        protocol: "email",
+        endpoint: "ops@example.com",
+      });
+    });
+
+    it("has no Aurora and no VPC", () => {
+      expect([...graph.all("rds/cluster"), ...graph.all("ec2/vpc")]).toEqual([]);
+      expect(graph.all("lambda/function").filter((lambda) => lambda.vpcConfig)).toEqual([]);
+    });
+
+    it.each(usingDatabase)(
+      "has $name verify the database's certificate, whatever the URL said",
+      ({ name }) => {
+        const connectionString = graph.lambda(name).environment.variables.DATABASE_URL;
+        const client = new pg.Client({ connectionString });
+        expect(client).toMatchObject({ host: "db.example.com", password: "p@ss", database: "trips" });
+        // No option that weakens Node's own checks.
+        expect(client.ssl).toEqual({});
+      },
+    );
+
+    it.each(consumers)("feeds $name from the brokers, logged in", ({ name, trigger }) => {
+      const secret = graph.one("secretsmanager/secret");
+      expect(mappingOf(graph, name)).toMatchObject({
+        selfManagedEventSource: {
+          endpoints: { KAFKA_BOOTSTRAP_SERVERS: "b1.example.com:9096,b2.example.com:9096" },
+        },
+        selfManagedKafkaEventSourceConfig: { consumerGroupId: settings({})[trigger.group] },
+        topics: [settings({})[trigger.topic]],
+        startingPosition: "TRIM_HORIZON",
+        sourceAccessConfigurations: [{ type: "SASL_SCRAM_512_AUTH", uri: secret.arn }],
+      });
+      const login = graph.one("secretsmanager/secretVersion");
+      expect(JSON.parse(login.secretString)).toEqual({ username: "dropoff", password: 'pass"word' });
+      expect(mappingOf(graph, name).dependsOn).toContain(login.logicalName);
+      expect(graph.allowed(name)).toContain(`secretsmanager:GetSecretValue ${secret.arn}`);
+    });
+
+    it.each(consumers)(
+      "keeps what $name could not take in a bucket of its own, with an alarm",
+      ({ name }) => {
+        const { destinationArn: arn } = mappingOf(graph, name).destinationConfig.onFailure;
+        const { bucket } = graph.one("s3/bucket", { arn });
+        expect(bucket).not.toBe(graph.stage.bucket);
+        expect(graph.allowed(name)).toEqual(
+          expect.arrayContaining([`s3:ListBucket ${arn}`, `s3:PutObject ${arn}/*`]),
+        );
+        expect(graph.one("cloudwatch/metricAlarm", { namespace: "AWS/S3" }).dimensions).toEqual({
+          BucketName: bucket,
+          FilterId: graph.one("s3/bucketMetric", { bucket }).name,
+        });
+      },
+    );
+
+    it.each(functions)("gives $name the brokers' password only if it declares Kafka", ({ name, access }) => {
+      const { variables } = graph.lambda(name).environment;
+      expect(variables.DROPOFF_KAFKA_PASSWORD).toBe(access.kafka && 'pass"word');
+    });
+  });
+
+  describe("with a database and brokers in the user's own VPC", () => {
+    const [certificate] = rootCertificates;
+    const graph = useStage("dev", {
+      ...PRIVATE,
+      DROPOFF_KAFKA_BROKERS: "kafka.internal:9092",
+      DROPOFF_KAFKA_CA: certificate,
+      SST_SECRET_DatabaseUrl: "postgres://me:secret@db.internal/trips",
+      DROPOFF_DATABASE_SUBNETS: "subnet-d1",
+      DROPOFF_DATABASE_SECURITY_GROUPS: "sg-d",
+    });
+
+    it.each(functions)("puts $name beside what it needs", ({ name, access }) => {
+      expect(graph.lambda(name).vpcConfig).toEqual(
+        (access.database && { subnetIds: ["subnet-d1"], securityGroupIds: ["sg-d"] }) ??
+          (access.kafka && { subnetIds: ["subnet-k1", "subnet-k2"], securityGroupIds: ["sg-k"] }),
+      );
+    });
+
+    it.each(consumers)("lets the poller of $name in, trusting the brokers' own authority", ({ name }) => {
+      const { arn } = graph.one("secretsmanager/secret");
+      expect(JSON.parse(graph.one("secretsmanager/secretVersion").secretString)).toEqual({ certificate });
+      expect(graph.allowed(name)).toContain(`secretsmanager:GetSecretValue ${arn}`);
+      expect(mappingOf(graph, name).sourceAccessConfigurations).toEqual([
+        { type: "SERVER_ROOT_CA_CERTIFICATE", uri: arn },
+        { type: "VPC_SUBNET", uri: "subnet:subnet-k1" },
+        { type: "VPC_SUBNET", uri: "subnet:subnet-k2" },
+        { type: "VPC_SECURITY_GROUP", uri: "security_group:sg-k" },
+      ]);
+      expect(graph.allowed(name)).toEqual(
+        expect.arrayContaining(["ec2:DescribeSecurityGroups *", "ec2:DescribeVpcs *"]),
+      );
+      expect(graph.role(name).managedPolicyArns.join()).toContain("AWSLambdaVPCAccessExecutionRole");
+    });
+  });
+
+  describe("with MSK and a bastion", () => {
+    const graph = useStage("dev", {
+      ...SASL,
+      ...PRIVATE,
+      DROPOFF_KAFKA_MSK_ARN: MSK,
+      DROPOFF_BASTION: "true",
+    });
+
+    it.each(consumers)("feeds $name from the cluster", ({ name, trigger }) => {
+      const mapping = mappingOf(graph, name);
+      expect(mapping).toMatchObject({
+        eventSourceArn: MSK,
+        amazonManagedKafkaEventSourceConfig: { consumerGroupId: settings({})[trigger.group] },
+        sourceAccessConfigurations: [{ type: "SASL_SCRAM_512_AUTH" }],
+      });
+      expect(mapping.selfManagedEventSource).toBeUndefined();
+      expect(graph.allowed(name)).toContain(`kafka:GetBootstrapBrokers ${MSK}`);
+    });
+
+    it("has one small machine for `sst tunnel`, and still no NAT", () => {
+      expect(graph.one("ec2/instance").instanceType).toBe("t4g.nano");
+      expect(graph.all("ec2/natGateway")).toEqual([]);
+    });
+  });
+
+  it.each([
+    ["a wrong setting", { START_DATE: "January" }, "START_DATE: expected a month"],
+    ["subnets without security groups", { DROPOFF_DATABASE_SUBNETS: "subnet-1" }, "Give both"],
+    ["a secret that is no URL", { SST_SECRET_DatabaseUrl: "host=db" }, "DatabaseUrl: expected postgres://"],
+    [
+      "a laptop's broker",
+      { DROPOFF_KAFKA_BROKERS: "localhost:9092" },
+      "DROPOFF_KAFKA_SASL for public brokers",
+    ],
+    ["SASL in the clear", { ...SASL, DROPOFF_KAFKA_TLS: "false" }, "SASL only over TLS"],
+    ["a missing password", { ...SASL, SST_SECRET_KafkaPassword: undefined }, "sst secret set KafkaPassword"],
+    [
+      "more settings than Lambda holds",
+      { DROPOFF_WEATHER_GROUP: "g".repeat(4000) },
+      "Shorten DROPOFF_WEATHER_GROUP",
+    ],
+  ])("is refused for %s", async (_, env, message) => {
+    const { stderr } = await synthesize("dev", env).catch((error) => error);
+    // Node also prints the line that threw, so only the error's own line counts.
+    expect(stderr.match(/^(<ref \*1> )?\w*Error\b.*/m)[0]).toContain(message);
+  });
+});

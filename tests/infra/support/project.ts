@@ -1,0 +1,27 @@
+import { cpSync, existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { CACHE, ROOT } from "../../support/needs.ts";
+
+const INSTALLED = join(CACHE, "sst");
+
+export const sstPlatform = () =>
+  !existsSync(join(INSTALLED, "installed")) && "SST's platform is not unpacked (.ci/setup/sst.sh does that)";
+
+export const platformPath = () => realpathSync(join(INSTALLED, ".sst/platform"));
+
+/** Lends `work` a copy of what `sst deploy` reads, so that the checkout's own `.sst/` is left alone. */
+export async function withProject(work) {
+  const root = mkdtempSync(join(tmpdir(), "dropoff-project-"));
+  try {
+    for (const part of ["sst.config.ts", "package.json", "infra", "stacks", "functions"]) {
+      cpSync(join(ROOT, part), join(root, part), { recursive: true });
+    }
+    symlinkSync(join(ROOT, "node_modules"), join(root, "node_modules"));
+    mkdirSync(join(root, ".sst"));
+    symlinkSync(platformPath(), join(root, ".sst/platform"));
+    return await work(root);
+  } finally {
+    rmSync(root, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,107 @@
+import { execFile } from "node:child_process";
+import { once } from "node:events";
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { createServer } from "node:http";
+import { join } from "node:path";
+import { json } from "node:stream/consumers";
+import { promisify } from "node:util";
+import { build } from "esbuild";
+import { beforeAll } from "vitest";
+import { AS_SST } from "./bundle.ts";
+import { graphOf } from "./graph.ts";
+import { platformPath, withProject } from "./project.ts";
+
+/** Runs sst.config.ts with SST's real components under Pulumi's mocks, and returns what it would create. */
+export function synthesize(stage, env = {}) {
+  return withProject(async (root) => {
+    const program = await bundleConfig(root, stage);
+    const cli = await startCli(root);
+    try {
+      await promisify(execFile)(process.execPath, ["--no-deprecation", program], {
+        cwd: root,
+        env: { ...env, SST_SERVER: cli.url, AWS_EC2_METADATA_DISABLED: "true" },
+      });
+    } finally {
+      cli.close();
+    }
+    return graphOf(JSON.parse(readFileSync(join(root, "graph.json"), "utf8")), cli.builds);
+  });
+}
+
+/** One deployment for the enclosing `describe`. It is filled in before the tests run. */
+export function useStage(stage, env) {
+  const graph = {};
+  beforeAll(async () => {
+    Object.assign(graph, await synthesize(stage, env));
+  });
+  return graph;
+}
+
+async function bundleConfig(root, stage) {
+  const platform = platformPath();
+  const work = join(root, ".sst");
+  // So that the bundle finds the platform's Pulumi.
+  symlinkSync(join(platform, "node_modules"), join(work, "node_modules"));
+  const app = await readApp(root, stage);
+  const globals = `import * as aws from "@pulumi/aws"; import * as sst from "${platform}/src/components";`;
+  // SST puts these on top of every file of ours and of our dependencies, where a name could clash.
+  const addGlobals = (esbuild) =>
+    esbuild.onLoad({ filter: /\.[jt]s$/ }, ({ path }) =>
+      path.startsWith(platform) || path.startsWith(import.meta.dirname)
+        ? undefined
+        : { contents: `${globals}\n${readFileSync(path, "utf8")}`, loader: "default" },
+    );
+  const outfile = join(work, "program.mjs");
+  await build({
+    ...AS_SST,
+    stdin: {
+      resolveDir: root,
+      contents: `
+        import { mockAws } from "${import.meta.dirname}/mock-aws.ts";
+        import { run } from "${platform}/src/auto/run.ts";
+        import config from "./sst.config.ts";
+        await mockAws(() => run(config.run));`,
+    },
+    outfile,
+    inject: [join(platform, "src/shim/run.js")],
+    define: {
+      $app: JSON.stringify(app),
+      $cli: JSON.stringify({ command: "deploy", paths: { root, work, platform }, state: { version: {} } }),
+      $dev: "false",
+    },
+    external: ["@pulumi/*", "@pulumiverse/*", "@aws-sdk/*", "undici", "esbuild", "archiver", "glob", "vite"],
+    plugins: [{ name: "globals", setup: addGlobals }],
+  });
+  return outfile;
+}
+
+async function readApp(root, stage) {
+  globalThis.$config = (config) => config;
+  const source = readFileSync(join(root, "sst.config.ts"), "utf8");
+  const { outputFiles } = await build({ stdin: { contents: source, loader: "ts" }, write: false });
+  // A data URL can resolve no import, so this also fails on one at the top level, as SST does.
+  const { default: config } = await import(`data:text/javascript;base64,${btoa(outputFiles[0].text)}`);
+  return { ...config.app({ stage }), stage };
+}
+
+/** Stands in for the sst command, which the components call back. Requests to build are kept for later. */
+async function startCli(root) {
+  const out = join(root, "code");
+  mkdirSync(out);
+  writeFileSync(join(out, "bundle.mjs"), "");
+  const builds = [];
+  const answers = {
+    "Provider.Aws.Bootstrap": () => ({ asset: "sst-asset", state: "sst-state" }),
+    "Runtime.Build": (request) => {
+      builds.push(request);
+      return { handler: "bundle.handler", out, errors: [], sourcemaps: [] };
+    },
+  };
+  const server = createServer(async (request, response) => {
+    const { method, params } = await json(request);
+    const answer = answers[method];
+    response.end(JSON.stringify(answer ? { result: answer(params[0]) } : { error: `unexpected ${method}` }));
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  return { url: `http://127.0.0.1:${server.address().port}`, builds, close: () => server.close() };
+}

@@ -1,0 +1,219 @@
+import { beforeAll, expect, it } from "vitest";
+import { generateMonth } from "../cli/sample/trips.ts";
+import { sampleWeather } from "../cli/sample/weather.ts";
+import { deleteObject, writeObject } from "../functions/bucket/objects.ts";
+import { uploadFile } from "../functions/bucket/transfer.ts";
+import { isSettled } from "../functions/receipts/receipt.ts";
+import { listReceipts } from "../functions/receipts/store.ts";
+import { withDatabase } from "../functions/warehouse/connect.ts";
+import { openHome } from "../localstack/home.ts";
+import { startPostgres } from "../localstack/postgres/server.ts";
+import { chromium, useBrowser } from "./support/browser.ts";
+import { until, useHome } from "./support/home.ts";
+import { describeWith } from "./support/needs.ts";
+import { useFolder } from "./support/services.ts";
+
+const SERVICE = '<img src=x onerror="document.title=1">';
+const INCIDENTS_KEY = `incidents/<b id=bold>été + "100%" #1 & l'an.csv`;
+const INCIDENTS = `id,title,description,service,date
+1,a,a,"${SERVICE.replaceAll('"', '""')}",2024-03-01
+2,b,b,Urgences,2025-03-01
+3,c,c,Urgences,2025-04-01
+4,d,<script>document.title=2</script>,Urgences,never
+`;
+
+const textsOf = async (locator) =>
+  (await locator.allInnerTexts()).map((text) => text.replace(/\s+/g, " ").trim());
+const rowsOf = (locator) => textsOf(locator.locator("tbody tr"));
+const card = (page, name) => page.getByRole("region", { name });
+const focused = (page) =>
+  page.evaluate("document.activeElement.ariaLabel ?? document.activeElement.innerText");
+/** The page polls, so it may be a moment behind the stack. */
+const shown = (read) => expect.poll(read, { timeout: 30_000 });
+const number = (value) => Number(value).toLocaleString("en-US");
+const dollars = (value) => Number(value).toLocaleString("en-US", { style: "currency", currency: "USD" });
+
+// One story, told in order: a new stack fills with files, then loses its database, then stops.
+describeWith([chromium], "the status page in Chromium", () => {
+  const databaseHome = openHome(useFolder());
+  let postgres;
+  beforeAll(async () => {
+    postgres = await startPostgres(databaseHome);
+    return () => postgres.stop();
+  });
+  const home = useHome({ npm_command: undefined });
+  const open = useBrowser();
+  let up;
+  let url;
+  beforeAll(async () => {
+    home.settings.DATABASE_URL = postgres.url;
+    up = await home.up(["--json"]);
+    url = JSON.parse(await until(() => up.stdout)).page;
+  });
+
+  async function dropMonth(name, rows) {
+    await generateMonth(home.file(name), name, { rows });
+    await uploadFile(`raw/${name}`, home.file(name));
+  }
+
+  it("says how to drop a first file, and fills by itself when files come", async () => {
+    const { page } = await open(url);
+    await page.getByRole("heading", { name: "Drop a first file" }).waitFor();
+    await page.context().grantPermissions(["clipboard-read", "clipboard-write"]);
+    await page.getByRole("button", { name: "Copy the command env" }).click();
+    await page.getByText("Copied").waitFor();
+    expect(await page.evaluate("navigator.clipboard.readText()")).toBe(
+      `DROPOFF_HOME=${home.path} dropoff env`,
+    );
+
+    await dropMonth("yellow_tripdata_2025-01.parquet", 2000);
+    await dropMonth("yellow_tripdata_2022-01.parquet", 100);
+    await writeObject("raw/yellow_tripdata_2025-03.parquet", "PAR1, and then nothing more");
+    await writeObject("raw/notes.txt", "no pipeline takes this");
+    await writeObject(INCIDENTS_KEY, INCIDENTS);
+    await writeObject("weather/july.jsonl", sampleWeather());
+    await until(async () => (await listReceipts()).filter(isSettled).length === 6);
+    await shown(() => page.getByRole("status").innerText()).toBe("2 failed");
+    await shown(() => page.title()).toBe("2 failed · dropoff");
+    await page.getByText("4 of 6").waitFor();
+  });
+
+  it("shows months, gaps and queues, with nothing from another host", async () => {
+    const { page, requests, errors } = await open(url);
+    const months = card(page, "Taxi months");
+    const shapes = [];
+    for (const name of ["Jan 2025: done, 2,000 rows", "Feb 2025: missing", "Mar 2025: failed"]) {
+      shapes.push(await months.getByLabel(name).locator("path").getAttribute("d"));
+    }
+    expect(new Set(shapes).size).toBe(3);
+    expect(await months.innerText()).toMatch(/3 months, 36 missing.*2023 to 2024 missing/s);
+    await card(page, "Queues").getByRole("row", { name: "clean 0 0 0" }).waitFor();
+    await page
+      .getByRole("img", { name: "Trips per month from Jan 2022 to Jan 2025: 2,100 in all" })
+      .waitFor();
+    expect(requests.filter((request) => !request.startsWith(url))).toEqual([]);
+    expect(errors).toEqual([]);
+  });
+
+  it("shows the warehouse's revenue without reading fact_trips", () =>
+    withDatabase(async (database) => {
+      const { rows } = await database.query(`
+        SELECT vendor_name, sum(total_amount) AS revenue,
+               sum(sum(total_amount) FILTER (WHERE source_month = '2025-01-01')) OVER () AS january
+        FROM fact_trips JOIN dim_vendor USING (vendor_id) GROUP BY 1 ORDER BY 2 DESC`);
+      await database.query("BEGIN; LOCK TABLE fact_trips");
+      const { page } = await open(url);
+      await page.getByText("Show as a table").click();
+      expect(await rowsOf(card(page, "Revenue by vendor"))).toEqual(
+        rows.map(({ vendor_name, revenue }) => `${vendor_name} ${dollars(revenue)}`),
+      );
+      const [january] = await rowsOf(card(page, "Trips and revenue per month"));
+      expect(january).toBe(`Jan 2025 Yellow 2,000 ${dollars(rows[0].january)}`);
+    }));
+
+  it("accounts for a month's rows, with samples of each reason", async () => {
+    const { kept, rejected, reasons } = (await listReceipts()).find(({ key }) => key.includes("2025-01"))
+      .steps.clean;
+    const { page } = await open(url);
+    await page.getByLabel("Jan 2025: done").click();
+    await page.locator(".sample").waitFor();
+    expect((await rowsOf(page.locator(".steps"))).join("\n")).toContain(
+      `clean Done 2,000 ${number(kept)} ${number(rejected)}`,
+    );
+    const bars = (await rowsOf(page.locator("dialog .bars"))).join("\n");
+    const samples = await rowsOf(page.locator(".sample"));
+    expect(Object.keys(reasons)).toHaveLength(5);
+    for (const [reason, rows] of Object.entries(reasons)) {
+      expect(bars).toContain(`${reason} ${number(rows)} `);
+      expect(samples.filter((row) => row.includes(reason))).toHaveLength(3);
+    }
+  });
+
+  it("gives a failure's cause and the command that mends it", async () => {
+    const { page } = await open(`${url}#file=raw/yellow_tripdata_2025-03.parquet`);
+    expect(await page.locator("dialog .notice").innerText()).toMatch(
+      /Failed in clean, load, history.*is cut off.*dropoff run yellow_tripdata_2025-03.parquet/s,
+    );
+    await page.getByRole("button", { name: "Close" }).click();
+    await card(page, "Other files").getByRole("link", { name: "raw/notes.txt" }).click();
+    await page.getByRole("dialog").getByText("Accepted names").waitFor();
+  });
+
+  it("keeps markup in a service's name, a file's name and a rejected row as text", async () => {
+    const { page, errors } = await open(url);
+    const incidents = card(page, "Incidents");
+    await incidents.getByRole("table").waitFor();
+    expect(await rowsOf(incidents)).toEqual(["Urgences 2", `${SERVICE} 1`]);
+    expect(await textsOf(incidents.locator("dd"))).toEqual(["2025 2 incidents", "2024 1 incident"]);
+    await page.getByRole("link", { name: INCIDENTS_KEY }).click();
+    expect(await page.locator(".sample").innerText()).toContain("<script>document.title=2</script>");
+    expect(await page.locator("dialog h2").innerText()).toBe(INCIDENTS_KEY);
+    expect(await page.locator("dialog .notice").innerText()).toContain("line 5");
+    expect(await page.locator("main img, #bold, body script").count()).toBe(0);
+    expect(errors).toEqual([]);
+  });
+
+  it("lists the latest weather by place, in the dark and in a narrow window", async () => {
+    const { page } = await open(url, { colorScheme: "dark", viewport: { width: 340, height: 700 } });
+    const weather = card(page, "Latest weather alerts");
+    await weather.getByRole("table").waitFor();
+    const places = await rowsOf(weather);
+    expect(places).toHaveLength(4);
+    expect(places[0]).toContain("43.2965, 5.3698 Europe/Paris 13.2 m/s ▲ Level 1 36.0 °C ▲▲ Level 2");
+    await page.locator("canvas").first().waitFor();
+    expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(340);
+    const background = () => page.evaluate("getComputedStyle(document.body).backgroundColor");
+    const dark = await background();
+    await page.emulateMedia({ colorScheme: "light" });
+    expect(await background()).not.toBe(dark);
+    await page.getByRole("link", { name: "weather/july.jsonl" }).click();
+    expect(await page.locator(".sample").innerText()).toContain("beaufort");
+  });
+
+  it("is worked by keyboard, and keeps the focus and the open file through updates", async () => {
+    const { page } = await open(url);
+    const press = async (key) => page.keyboard.press(key).then(() => focused(page));
+    await card(page, "Needs attention").waitFor();
+    const first = await press("Tab");
+    expect(await press("Tab")).toMatch("Jan 2025");
+    expect(await press("ArrowRight")).toMatch("Mar 2025");
+    expect(await press("ArrowLeft")).toMatch("Jan 2025");
+    expect(await press("ArrowDown")).toMatch("Jan 2022");
+    expect(await press("Shift+Tab")).toBe(first);
+
+    await writeObject("raw/newer.txt", "goes to the top of the list");
+    await page.getByText("3 failed").waitFor();
+    expect(await focused(page)).toBe(first);
+    await press("Enter");
+    await page.getByRole("dialog", { name: first }).waitFor();
+    await deleteObject("raw/newer.txt");
+    await page.getByText("2 failed").waitFor();
+    expect(await page.getByRole("dialog", { name: first }).isVisible()).toBe(true);
+    await press("Escape");
+    await page.waitForURL(/overview$/);
+    await shown(() => focused(page)).toBe(first);
+  });
+
+  it("shows the rest while PostgreSQL is down, and says when it has lost the stack", async () => {
+    const { page } = await open(url);
+    const vendors = card(page, "Revenue by vendor");
+    await vendors.getByText("Curb Mobility").waitFor();
+    await postgres.stop();
+    await vendors.getByText("Out of date. Could not connect to PostgreSQL").waitFor();
+    expect(await vendors.innerText()).toContain("Curb Mobility");
+    await page.reload();
+    await vendors.getByText("Cannot be read.").waitFor();
+    await page.getByLabel("Jan 2025: done").waitFor();
+    await page.getByText("Europe/Paris").first().waitFor();
+    expect(await page.content()).not.toContain(databaseHome.password);
+
+    await up.stop();
+    await page.getByRole("alert").getByText("lost the stack").waitFor();
+    expect(await page.getByLabel("Jan 2025: done").isVisible()).toBe(true);
+
+    postgres = await startPostgres(databaseHome);
+    await home.up();
+    await vendors.getByText("Curb Mobility").waitFor();
+    await page.getByText("lost the stack").waitFor({ state: "detached" });
+  });
+});

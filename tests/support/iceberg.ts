@@ -1,0 +1,87 @@
+import { randomUUID } from "node:crypto";
+import { s3 } from "../../functions/aws/clients.ts";
+import { listObjects, readObject } from "../../functions/bucket/objects.ts";
+import { queryRows, withDuck } from "../../functions/duckdb/session.ts";
+import { ensureTable, loadTable } from "../../functions/iceberg/catalog.ts";
+import {
+  downloadDataFiles,
+  fingerprint,
+  selectDataFiles,
+  writeDataFiles,
+} from "../../functions/iceberg/duckdb.ts";
+import { hintKey, tableFolder } from "../../functions/iceberg/layout.ts";
+import { currentSchema, currentSnapshot } from "../../functions/iceberg/metadata.ts";
+import { planFiles } from "../../functions/iceberg/scan.ts";
+import { evolveFields } from "../../functions/iceberg/schema.ts";
+import { storeMonth } from "../../functions/iceberg/store.ts";
+
+const columns = [
+  { name: "fare", type: "double" },
+  { name: "source_month", type: "date" },
+  { name: "source_row", type: "int" },
+];
+
+/** A month of two rows with the given fare, each in a local data file of its own. */
+export function localMonth(scratch, month, fare) {
+  const fields = evolveFields([], 0, columns);
+  return withDuck(scratch, async (duck) => {
+    const paths = [];
+    for (const row of [1, 2]) {
+      const query = `SELECT ${fare}::DOUBLE AS fare, DATE '${month}-01' AS source_month, ${row} AS source_row`;
+      paths.push(...(await writeDataFiles(duck, query, fields, scratch)).paths);
+    }
+    return { month, paths, fingerprint: await fingerprint(duck, paths) };
+  });
+}
+
+/** A small table with a name of its own, in the bucket that the environment points at. */
+export function smallTable(scratch) {
+  const name = `t${randomUUID().slice(0, 8)}`;
+  const store = async (local) => storeMonth(await ensureTable(name, columns), local);
+  return {
+    name,
+    store,
+    put: async (month, fare) => store(await localMonth(scratch, month, fare)),
+    load: () => loadTable(name),
+    snapshots: async () => (await loadTable(name)).metadata.snapshots,
+    hint: async () => Number((await readObject(hintKey(name)))?.body.toString()),
+    keys: async (pattern = /./) =>
+      (await listObjects(tableFolder(name))).map(({ key }) => key).filter((key) => pattern.test(key)),
+    /** The sum of fares by month, read from the data files. */
+    async fares(snapshot) {
+      const { metadata } = await loadTable(name);
+      const paths = await downloadDataFiles(await planFiles(snapshot ?? currentSnapshot(metadata)), scratch);
+      const query = `SELECT strftime(source_month, '%Y-%m') AS month, sum(fare) AS fares
+        FROM (${selectDataFiles(paths, currentSchema(metadata).fields)}) GROUP BY ALL`;
+      const rows = await withDuck(scratch, (duck) => queryRows(duck, query));
+      return Object.fromEntries(rows.map(({ month, fares }) => [month, fares]));
+    },
+  };
+}
+
+/** Runs `work` with every S3 request passed through `intercept({operation, key}, send)`. */
+export async function intercepting(intercept, work) {
+  const name = randomUUID();
+  const middleware = (next, context) => (call) =>
+    intercept({ operation: context.commandName, key: call.input.Key }, () => next(call));
+  s3().middlewareStack.add(middleware, { step: "initialize", name });
+  try {
+    return await work();
+  } finally {
+    s3().middlewareStack.remove(name);
+  }
+}
+
+/** Runs `work` as if it were killed right after its `count`th write. False if it made fewer. */
+export async function killedAfter(count, work) {
+  let writes = 0;
+  const dieAfterWrites = async ({ operation }, send) => {
+    if (writes >= count) throw new Error("killed");
+    if (/^(Put|Delete)/.test(operation)) writes++;
+    return send();
+  };
+  await intercepting(dieAfterWrites, work).catch((error) => {
+    if (error.message !== "killed") throw error;
+  });
+  return writes >= count;
+}

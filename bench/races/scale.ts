@@ -1,0 +1,67 @@
+import { basename, join } from "node:path";
+import type { Receipt } from "../../functions/receipts/receipt.ts";
+import { routes } from "../../stacks/wiring.ts";
+import { type Arena, dropoff, makeMonth, seconds, sql, stepAlone } from "../arena.ts";
+import { atMost, type Contestant, type Result, race, type Standing, type Target } from "../race.ts";
+
+const MEMORY_MB = 768;
+const ROWS = { small: 1_600_000, large: 16_000_000 };
+
+/** Each file is one row group, as TLC's were until 2023. */
+export async function memory(arena: Arena, runs: number): Promise<Result> {
+  const make = (month: string, rows: number): Promise<string> =>
+    makeMonth(arena, month, { rows, rowGroupRows: 2 * rows });
+  const [smallFile, largeFile] = [await make("2012-02", ROWS.small), await make("2012-03", ROWS.large)];
+  const standings: Standing[] = [];
+  const targets: Target[] = [];
+  for (const step of routes.month ?? []) {
+    const contestant = (size: string, file: string): Contestant => ({
+      name: `${step}, ${size} rows`,
+      async lap() {
+        const key = `raw/${basename(file)}`;
+        const task = await stepAlone(step, key, file);
+        await dropoff(["remove", key]);
+        await sql("CHECKPOINT");
+        return { seconds: task.seconds, memoryMb: task.peak_memory_mb, figures: { state: task.state } };
+      },
+    });
+    const [small, large] = await race(runs, [contestant("1.6M", smallFile), contestant("16M", largeFile)]);
+    standings.push(small, large);
+    targets.push(
+      atMost(
+        MEMORY_MB,
+        `${step}, peak MB`,
+        Math.max(small.memoryMb ?? Number.NaN, large.memoryMb ?? Number.NaN),
+      ),
+      atMost(10, `${step}, times as long for ten times the rows`, large.median / small.median),
+    );
+  }
+  return { title: "Memory and growth", standings, targets };
+}
+
+/** In a home of its own, whose stack is started and stopped by each run. */
+export async function startup(arena: Arena, runs: number): Promise<Result> {
+  const file = await makeMonth({ ...arena, scale: 1 }, "2025-01", { rows: 100 });
+  const env = {
+    DROPOFF_HOME: join(arena.folder, "other-home"),
+    DATABASE_URL: "",
+    AWS_ENDPOINT_URL: "",
+    DROPOFF_BUCKET: "",
+  };
+  const lap: Contestant["lap"] = async () => {
+    let receipts: Receipt[] = [];
+    const whole = await seconds(async () => {
+      receipts = JSON.parse(await dropoff(["run", file, "--json"], env));
+    });
+    // They run side by side, so only the longest is taken off.
+    const steps = Object.values(receipts[0]?.steps ?? {}).map((task) => task.seconds ?? 0);
+    return { seconds: whole - Math.max(...steps), figures: { rows: receipts[0]?.source_rows } };
+  };
+  await lap();
+  const standings = await race(runs, [{ name: "dropoff run, less its longest step", lap }]);
+  return {
+    title: "A tiny file",
+    standings,
+    targets: [atMost(3, "seconds over the steps", standings[0].median)],
+  };
+}

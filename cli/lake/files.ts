@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { type DuckDBValueConverter, type Json, JsonDuckDBValueConverter } from "@duckdb/node-api";
 import pMap from "p-map";
 import { downloadFile } from "../../functions/bucket/transfer.ts";
-import { pathLiteral } from "../../functions/duckdb/quote.ts";
+import { pathList } from "../../functions/duckdb/quote.ts";
 import type { Duck } from "../../functions/duckdb/session.ts";
 import { type Rows, wholeNumber } from "../rows.ts";
 
@@ -19,7 +19,7 @@ export async function downloadAll(keys: string[], scratch: string): Promise<stri
 }
 
 export function readParquet(paths: string[]): string {
-  return `read_parquet([${paths.map(pathLiteral).join(", ")}], union_by_name = true, hive_partitioning = false)`;
+  return `read_parquet(${pathList(paths)}, union_by_name = true, hive_partitioning = false)`;
 }
 
 const toJson: DuckDBValueConverter<Json> = (value, type, self) =>

@@ -1,13 +1,10 @@
-import { createWriteStream } from "node:fs";
-import { join } from "node:path";
-import { pipeline } from "node:stream/promises";
 import { listObjects } from "../../functions/bucket/objects.ts";
 import { openCsv } from "../../functions/csv/file.ts";
 import { pathLiteral } from "../../functions/duckdb/quote.ts";
 import { type Duck, withDuck } from "../../functions/duckdb/session.ts";
 import { checkParquet } from "../../functions/parquet/footer.ts";
 import { withFileName } from "../../functions/steps/errors.ts";
-import { isGzip, unpacked } from "../../functions/taxi/source/bytes.ts";
+import { plainFile } from "../../functions/taxi/source/bytes.ts";
 import type { Rows } from "../rows.ts";
 import { withScratch } from "../scratch.ts";
 import { downloadAll, readParquet, rowsOf } from "./files.ts";
@@ -63,9 +60,7 @@ function inspectRelation(relation: string, scratch: string): Promise<Inspection>
 
 /** With the steps' own reader, which knows more encodings than DuckDB. */
 async function inspectCsv(path: string, scratch: string): Promise<Inspection> {
-  const plain = (await isGzip(path)) ? join(scratch, "unpacked") : path;
-  if (plain !== path) await pipeline(unpacked(path), createWriteStream(plain));
-  const { head, records } = await openCsv(plain);
+  const { head, records } = await openCsv(await plainFile(path, scratch));
   const [columns = [], ...first] = head.map(({ fields }) => fields);
   let rows = -1;
   for await (const _ of records()) rows++;

@@ -1,4 +1,4 @@
-import { identifier, literal } from "../../functions/duckdb/quote.ts";
+import { literal, noRows } from "../../functions/duckdb/quote.ts";
 import { type Duck, withDuck } from "../../functions/duckdb/session.ts";
 import { monthName, type TaxiMonth } from "../../functions/taxi/months.ts";
 import type { Rows } from "../rows.ts";
@@ -54,7 +54,8 @@ async function partsRead(duck: Duck, query: string, parts: Part[]): Promise<Part
   try {
     for (const view of views) {
       const own = parts.filter((part) => part.view === view);
-      for (const { standIn } of own) await duck.run(`CREATE TABLE ${standIn} AS ${noRows(view)}`);
+      const empty = noRows(Object.entries(view.columns));
+      for (const { standIn } of own) await duck.run(`CREATE TABLE ${standIn} AS ${empty}`);
       await createView(
         duck,
         view,
@@ -77,12 +78,7 @@ function standInRows(table: string, month: TaxiMonth | undefined): string {
   return `SELECT * REPLACE (${constants}) FROM ${table}`;
 }
 
-function noRows({ columns }: LakeView): string {
-  const nulls = Object.entries(columns).map(([name, type]) => `NULL::${type} AS ${identifier(name)}`);
-  return `SELECT ${nulls.join(", ")} WHERE false`;
-}
-
 async function createView(duck: Duck, view: LakeView, queries: string[]): Promise<void> {
-  const relation = `(${[noRows(view), ...queries].join(" UNION ALL BY NAME ")})`;
+  const relation = `(${[noRows(Object.entries(view.columns)), ...queries].join(" UNION ALL BY NAME ")})`;
   await duck.run(`CREATE VIEW ${view.name} AS ${view.select?.(relation) ?? `FROM ${relation}`}`);
 }

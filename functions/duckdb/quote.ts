@@ -11,3 +11,13 @@ export function identifier(name: string): string {
 export function pathLiteral(path: string): string {
   return literal(path.replace(/[*?[]/g, "[$&]"));
 }
+
+export function pathList(paths: string[]): string {
+  return `[${paths.map(pathLiteral).join(", ")}]`;
+}
+
+/** A query with these columns, each of DuckDB's type, and no rows. */
+export function noRows(columns: [name: string, type: string][]): string {
+  const nulls = columns.map(([name, type]) => `NULL::${type} AS ${identifier(name)}`);
+  return `SELECT ${nulls.join(", ")} WHERE false`;
+}

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import pMap from "p-map";
 import { httpStatus } from "../aws/clients.ts";
 import { downloadFile } from "../bucket/transfer.ts";
-import { identifier, literal, pathLiteral } from "../duckdb/quote.ts";
+import { identifier, literal, noRows, pathList } from "../duckdb/quote.ts";
 import { type Duck, queryRows } from "../duckdb/session.ts";
 import { type DataFile, sum } from "./data-file.ts";
 import { keyOf } from "./layout.ts";
@@ -51,10 +51,7 @@ export async function writeDataFiles(
 
 /** SQL for the rows of local data files. Columns are found by id, and those that a file lacks are null. */
 export function selectDataFiles(paths: string[], fields: Field[]): string {
-  if (paths.length === 0) {
-    const nulls = fields.map(({ name, type }) => `NULL::${SQL_TYPES[type]} AS ${identifier(name)}`);
-    return `SELECT ${nulls.join(", ")} WHERE false`;
-  }
+  if (paths.length === 0) return noRows(fields.map(({ name, type }) => [name, SQL_TYPES[type]]));
   const schema = fields.map(
     ({ id, name, type }) =>
       `${id}: {name: ${literal(name)}, type: '${SQL_TYPES[type]}', default_value: NULL}`,
@@ -81,10 +78,6 @@ export async function fingerprint(duck: Duck, paths: string[]): Promise<string> 
     `SELECT sum(hash(hash(${columns}))) AS total FROM read_parquet(${pathList(paths)}, hive_partitioning = false)`,
   );
   return createHash("sha256").update(`${columns} ${rows?.total}`).digest("hex").slice(0, 16);
-}
-
-function pathList(paths: string[]): string {
-  return `[${paths.map(pathLiteral).join(", ")}]`;
 }
 
 /** Returns the paths of the copies. */

@@ -1,4 +1,6 @@
 import { createReadStream } from "node:fs";
+import { writeFile } from "node:fs/promises";
+import { join } from "node:path";
 import { pipeline, type Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { BadFile } from "../../steps/errors.ts";
@@ -38,4 +40,12 @@ export async function* unpacked(path: string, mostBytes = MOST_UNPACKED_BYTES): 
       throw new BadFile(`The file is damaged (gzip: ${message}). Download it again.`);
     throw error;
   }
+}
+
+/** For readers that need a file: `path` itself, or if that is gzipped, an unpacked copy in `scratch`. */
+export async function plainFile(path: string, scratch: string): Promise<string> {
+  if (!(await isGzip(path))) return path;
+  const copy = join(scratch, "unpacked");
+  await writeFile(copy, unpacked(path));
+  return copy;
 }

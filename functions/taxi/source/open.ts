@@ -1,12 +1,9 @@
-import { createWriteStream } from "node:fs";
-import { join } from "node:path";
-import { pipeline } from "node:stream/promises";
 import { refuseOtherFormats } from "../../csv/file.ts";
 import type { Duck } from "../../duckdb/session.ts";
 import { checkParquet } from "../../parquet/footer.ts";
 import type { StepInput } from "../../steps/step.ts";
 import type { Dataset } from "../datasets/dataset.ts";
-import { isGzip, startsWith, unpacked } from "./bytes.ts";
+import { isGzip, plainFile, startsWith, unpacked } from "./bytes.ts";
 import { openTripCsv } from "./csv.ts";
 import { readHeader } from "./header.ts";
 import { isTripHeader } from "./layout.ts";
@@ -16,12 +13,7 @@ import type { SourceFile } from "./table.ts";
 /** Tells the format by content, because browsers unpack a download and people rename files. */
 export async function openSource(duck: Duck, input: StepInput, dataset: Dataset): Promise<SourceFile> {
   const { key, file, scratch } = input;
-  if (await startsWith(unpacked(file), "PAR1")) {
-    if (!(await isGzip(file))) return openParquet(duck, file);
-    const plain = join(scratch, "unpacked.parquet");
-    await pipeline(unpacked(file), createWriteStream(plain));
-    return openParquet(duck, plain);
-  }
+  if (await startsWith(unpacked(file), "PAR1")) return openParquet(duck, await plainFile(file, scratch));
   if (!(await isGzip(file))) await refuseOtherFormats(file);
   const header = await readHeader(file, (names) => isTripHeader(dataset, names));
   // Neither Parquet nor trips: say why it is not what its name promises.

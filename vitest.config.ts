@@ -17,11 +17,12 @@ export default defineConfig({
           ...common,
           name: "quick",
           include: ["{cli,functions,localstack,stacks,tests}/**/*.test.ts"],
-          exclude: ["tests/{infra,package}/**", "**/*.long.test.ts"],
+          exclude: ["tests/{infra,package,upgrade}/**", "**/*.long.test.ts"],
         },
       },
       { test: { ...common, name: "infra", include: ["tests/infra/**/*.test.ts"] } },
       { test: { ...common, name: "package", include: ["tests/package/*.test.ts"], hookTimeout: 900_000 } },
+      { test: { ...common, name: "upgrade", include: ["tests/upgrade/*.test.ts"], hookTimeout: 900_000 } },
       {
         test: {
           ...common,

@@ -17,6 +17,9 @@ jobs:
       TEST_DATA_URL: ${{ vars.TEST_DATA_URL }}
     steps:
       - uses: actions/checkout@v4
+        with:
+          # The upgrade test builds earlier releases.
+          fetch-depth: 0
       - uses: actions/setup-node@v4
         with:
           # The oldest that we support.

@@ -17,7 +17,7 @@ export function useHome(
   [program, ...script] = [process.execPath, join(ROOT, "bin/dropoff.js")],
 ) {
   const folder = useFolder();
-  const path = join(folder, "home");
+  const path = settings.DROPOFF_HOME ?? join(folder, "home");
   const running = new Set();
   afterAll(() => Promise.all([...running].map((command) => command.stop())));
 

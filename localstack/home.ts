@@ -57,6 +57,11 @@ export function lastPort(home: Home, service: string): number | undefined {
   return existsSync(file) ? Number(readFileSync(file, "utf8")) || undefined : undefined;
 }
 
+/** Whether the service has ever run in this home. */
+export function hasServed(home: Home, service: string): boolean {
+  return existsSync(portFile(home, service));
+}
+
 export function rememberPort(home: Home, service: string, port: number): void {
   if (lastPort(home, service) === port) return;
   replaceFile(portFile(home, service), String(port));

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { CreateBucketCommand } from "@aws-sdk/client-s3";
 import { s3 } from "../functions/aws/clients.ts";
@@ -5,7 +6,7 @@ import { logger } from "../functions/aws/observability.ts";
 import { describeError } from "../functions/steps/errors.ts";
 import { routes } from "../stacks/wiring.ts";
 import { prepareBucket, prepareQueues } from "./external.ts";
-import { type Home, lastPort, rememberPort } from "./home.ts";
+import { type Home, hasServed, lastPort, rememberPort } from "./home.ts";
 import { pointAt } from "./point-at.ts";
 import { createQueues, subscribe } from "./provision.ts";
 import { type AwsServer, startAwsServer } from "./s3/server.ts";
@@ -17,6 +18,7 @@ export interface Storage {
   env: Record<string, string>;
   /** Whether the bucket tells the landing queue of new files. */
   notifies: boolean;
+  warnings: string[];
   stop(): Promise<void>;
 }
 
@@ -29,13 +31,20 @@ export function startStorage(home: Home, external?: Access): Promise<Storage> {
 }
 
 async function startEmbedded(home: Home): Promise<Storage> {
+  const folder = join(home.path, "bucket");
+  if (hasServed(home, "s3") && !existsSync(folder)) {
+    throw new Error(
+      `${folder} is missing, and with it every dropped file and receipt. ` +
+        "Restore the home from a backup. To go on with an empty bucket, make an empty folder of that name.",
+    );
+  }
   const server = await startServer(home);
   const access = embeddedAccess(home, server.endpoint);
   pointAt(access);
   const queueUrls = await createQueues();
   await s3().send(new CreateBucketCommand({ Bucket: access.DROPOFF_BUCKET }));
   await subscribe(queueUrls);
-  return { env: wire(access, queueUrls), notifies: true, stop: server.stop };
+  return { env: wire(access, queueUrls), notifies: true, warnings: server.warnings, stop: server.stop };
 }
 
 async function startExternal(home: Home, access: Access): Promise<Storage> {
@@ -49,14 +58,14 @@ async function startExternal(home: Home, access: Access): Promise<Storage> {
     logger.warn("the bucket will be swept, as it cannot notify", { cause: describeError(error) });
     notifies = false;
   });
-  return { env: wire(access, queueUrls), notifies, stop: async () => {} };
+  return { env: wire(access, queueUrls), notifies, warnings: [], stop: async () => {} };
 }
 
 async function startQueuesAlone(home: Home, bucketAccess: Access): Promise<Storage> {
   const server = await startServer(home);
   const access = { ...bucketAccess, AWS_ENDPOINT_URL_SQS: server.endpoint };
   pointAt(access);
-  return { env: wire(access, await createQueues()), notifies: false, stop: server.stop };
+  return { env: wire(access, await createQueues()), notifies: false, warnings: [], stop: server.stop };
 }
 
 async function startServer(home: Home): Promise<AwsServer> {

@@ -15,6 +15,13 @@ export interface ObjectInfo {
   modifiedAt: string;
 }
 
+/** The error of the local bucket for an object whose bytes are gone from the disk. */
+export const DAMAGED_OBJECT = "DamagedObject";
+
+export function isDamagedObject(error: unknown): boolean {
+  return error instanceof Error && error.name === DAMAGED_OBJECT;
+}
+
 export function bucketName(): string {
   const name = settings().DROPOFF_BUCKET;
   if (!name) throw new Error("DROPOFF_BUCKET is not set.");

@@ -69,7 +69,10 @@ export function createStack(home: Home): LocalStack {
     members.add(request);
     if (isFromDropoffEnv(home, env)) delete env.DATABASE_URL;
     const joined = await joinStorage(request);
-    const warnings = runner && needs.functions ? ignoredSettings(env) : [];
+    const warnings = [
+      ...joined.warnings.splice(0),
+      ...(runner && needs.functions ? ignoredSettings(env) : []),
+    ];
     if (needs.functions) await runFunctions(request, joined);
     const database =
       env.DATABASE_URL || (runner && process.env.DATABASE_URL) || (needs.database && (await ownDatabase()));

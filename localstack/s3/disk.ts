@@ -1,16 +1,11 @@
-import { randomUUID } from "node:crypto";
-import { createReadStream, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { DatabaseSync } from "node:sqlite";
+import { createReadStream, mkdirSync, readFileSync } from "node:fs";
+import type { DatabaseSync } from "node:sqlite";
 import { Readable } from "node:stream";
+import { DAMAGED_OBJECT } from "../../functions/bucket/objects.ts";
 import { MIB } from "../../functions/units.ts";
-import type { S3Object } from "./fauxqs.ts";
-
-/** A file that is written once and never changed. */
-export interface Blob {
-  name: string;
-  size: number;
-}
+import { type Blob, Blobs } from "./blobs.ts";
+import { S3Error, type S3Object } from "./fauxqs.ts";
+import { openIndex, WAY_OUT } from "./index-file.ts";
 
 /** The parts of a multipart upload stay as they came, so completing one copies nothing. */
 export type StoredObject = Omit<S3Object, "body"> & { blobs: Blob[] };
@@ -20,20 +15,29 @@ export type StoredObject = Omit<S3Object, "body"> & { blobs: Blob[] };
  * commit of the index, so a crash leaves the old or the new. No key ever becomes a path.
  */
 export class Disk {
-  readonly #blobs: string;
+  readonly warnings: string[] = [];
+  readonly #blobs: Blobs;
   readonly #index: DatabaseSync;
   #readers = 0;
   #trash: Blob[] = [];
 
   constructor(folder: string) {
-    this.#blobs = join(folder, "blobs");
-    mkdirSync(this.#blobs, { recursive: true });
-    this.#index = new DatabaseSync(join(folder, "index.sqlite"));
-    this.#index.exec(`
-      PRAGMA locking_mode = EXCLUSIVE;
-      PRAGMA journal_mode = WAL;
-      CREATE TABLE IF NOT EXISTS objects (bucket TEXT, key TEXT, object TEXT, PRIMARY KEY (bucket, key))`);
-    this.#removeStrayBlobs();
+    mkdirSync(folder, { recursive: true });
+    this.#blobs = new Blobs(folder);
+    this.#index = openIndex(folder, this.#blobs.hasSettled());
+    const used = this.#usedBlobs();
+    if (used.size > 0 && !this.#blobs.hasAny()) {
+      this.#index.close();
+      throw new Error(
+        `${this.#blobs.folder} has lost the bytes of every object in the bucket. Nothing was changed. ${WAY_OUT}`,
+      );
+    }
+    const unknown = this.#blobs.tidy(used);
+    if (unknown === 0) return;
+    this.warnings.push(
+      `The bucket's index does not know ${unknown} of its files, so it may be older than they are. ` +
+        `They are kept in ${this.#blobs.unclaimed}. Run \`dropoff verify\`.`,
+    );
   }
 
   *objects(): Generator<[bucket: string, object: StoredObject]> {
@@ -51,31 +55,34 @@ export class Disk {
   }
 
   writeBlob(bytes: Buffer): Blob {
-    const blob = { name: randomUUID(), size: bytes.length };
-    try {
-      writeFileSync(this.#path(blob), bytes, { flush: true });
-    } catch (error) {
-      this.discard([blob]);
-      throw error;
-    }
-    return blob;
+    return this.#blobs.write(bytes);
   }
 
   save(bucket: string, object: StoredObject): void {
     const old = this.find(bucket, object.key);
     const json = JSON.stringify({ ...object, body: undefined });
+    this.#blobs.loosen(old);
     this.#index.prepare("REPLACE INTO objects VALUES (?, ?, ?)").run(bucket, object.key, json);
+    for (const blob of object.blobs) this.#blobs.settle(blob);
     this.discard(old);
   }
 
   delete(bucket: string, key: string): void {
     const old = this.find(bucket, key);
+    this.#blobs.loosen(old);
     this.#index.prepare("DELETE FROM objects WHERE bucket = ? AND key = ?").run(bucket, key);
     this.discard(old);
   }
 
-  read(blobs: Blob[]): Buffer {
-    return Buffer.concat(blobs.map((blob) => readFileSync(this.#path(blob))));
+  isWhole(bucket: string, key: string): boolean {
+    return this.find(bucket, key).every((blob) => this.#blobs.isWhole(blob));
+  }
+
+  read(bucket: string, key: string): Buffer {
+    if (!this.isWhole(bucket, key)) {
+      throw new S3Error(DAMAGED_OBJECT, `The home's bucket/blobs has lost some or all of ${key}.`, 409);
+    }
+    return Buffer.concat(this.find(bucket, key).map((blob) => readFileSync(this.#blobs.path(blob))));
   }
 
   /** The bytes from `start` up to `end`, whole even if the object is replaced meanwhile. */
@@ -90,11 +97,11 @@ export class Disk {
   discard(blobs: Blob[]): void {
     this.#trash.push(...blobs);
     if (this.#readers > 0) return;
-    for (const blob of this.#trash.splice(0)) rmSync(this.#path(blob), { force: true });
+    for (const blob of this.#trash.splice(0)) this.#blobs.remove(blob);
   }
 
   close(): void {
-    this.#removeStrayBlobs();
+    this.#blobs.tidy(this.#usedBlobs());
     this.#index.close();
   }
 
@@ -104,18 +111,12 @@ export class Disk {
       const from = Math.max(start - offset, 0);
       const to = Math.min(end - offset, blob.size);
       if (from < to)
-        yield* createReadStream(this.#path(blob), { start: from, end: to - 1, highWaterMark: MIB });
+        yield* createReadStream(this.#blobs.path(blob), { start: from, end: to - 1, highWaterMark: MIB });
       offset += blob.size;
     }
   }
 
-  /** What a crash or an abandoned upload left. */
-  #removeStrayBlobs(): void {
-    const used = new Set([...this.objects()].flatMap(([, object]) => object.blobs.map((blob) => blob.name)));
-    for (const name of readdirSync(this.#blobs)) if (!used.has(name)) rmSync(join(this.#blobs, name));
-  }
-
-  #path(blob: Blob): string {
-    return join(this.#blobs, blob.name);
+  #usedBlobs(): Set<string> {
+    return new Set([...this.objects()].flatMap(([, object]) => object.blobs.map((blob) => blob.name)));
   }
 }

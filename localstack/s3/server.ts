@@ -13,6 +13,7 @@ const STREAMED_FROM_BYTES = 1024 ** 2;
 export interface AwsServer {
   endpoint: string;
   port: number;
+  warnings: string[];
   stop(): Promise<void>;
 }
 
@@ -37,7 +38,7 @@ export async function startAwsServer(folder: string, preferredPort?: number): Pr
     await app.close();
     disk.close();
   };
-  return { endpoint: `http://${LOOPBACK}:${port}`, port, stop };
+  return { endpoint: `http://${LOOPBACK}:${port}`, port, warnings: disk.warnings, stop };
 }
 
 /** fauxqs checks no signature and allows every origin, so this comes before it sees a request. */
@@ -67,7 +68,8 @@ function streamLargeObjects(app: App, store: DiskStore, disk: Disk): void {
     const { method, url, headers } = request;
     const { bucket = "", "*": key = "" } = request.params as Record<string, string>;
     const object = method === "GET" ? store.peekObject(bucket, key) : undefined;
-    if (!object || object.contentLength < STREAMED_FROM_BYTES) return leaveToFauxqs();
+    if (!object || object.contentLength < STREAMED_FROM_BYTES || !disk.isWhole(bucket, key))
+      return leaveToFauxqs();
     const conditions = Object.keys(headers).filter((name) => name.startsWith("if-"));
     const unmet = conditions.some((name) => name !== "if-match" || headers[name] !== object.etag);
     const size = object.contentLength;

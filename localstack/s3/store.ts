@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
-import type { Blob, Disk } from "./disk.ts";
+import type { Blob } from "./blobs.ts";
+import type { Disk } from "./disk.ts";
 import { S3Error, type S3Object, S3Store, type Stores } from "./fauxqs.ts";
 
 type Persistence = NonNullable<Stores["s3Store"]["persistence"]>;
@@ -25,7 +26,7 @@ export class DiskStore extends S3Store {
       upsertObject: (bucket, object) =>
         disk.save(bucket, { ...object, blobs: [disk.writeBlob(object.body)] }),
       deleteObject: (bucket, key) => disk.delete(bucket, key),
-      readBody: (bucket, key) => disk.read(disk.find(bucket, key)),
+      readBody: (bucket, key) => disk.read(bucket, key),
       insertMultipartUpload: ({ uploadId }) => this.#parts.set(uploadId, new Map()),
       upsertMultipartPart: (uploadId, part) => {
         this.#parts.get(uploadId)?.set(part.partNumber, disk.writeBlob(part.body));

@@ -13,3 +13,7 @@ export const { S3Store } = await internal<{ S3Store: new () => Stores["s3Store"]
 export const { S3Error } = await internal<{
   S3Error: new (code: string, message: string, status: number) => Error;
 }>("common/errors.js");
+
+export const { decodeAwsChunked } = await internal<{
+  decodeAwsChunked(body: Buffer): { body: Buffer; trailers: Record<string, string> };
+}>("s3/chunkedEncoding.js");

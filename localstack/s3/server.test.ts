@@ -3,7 +3,7 @@ import { readdirSync, writeFileSync } from "node:fs";
 import { request } from "node:http";
 import { join } from "node:path";
 import { GetObjectCommand, paginateListObjectsV2 } from "@aws-sdk/client-s3";
-import { afterAll, beforeAll, expect, it } from "vitest";
+import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { closeClients, s3 } from "../../functions/aws/clients.ts";
 import { deleteObject, listObjects, readObject, writeObject } from "../../functions/bucket/objects.ts";
 import { uploadFile } from "../../functions/bucket/transfer.ts";
@@ -89,4 +89,32 @@ it.each([
     request(`${process.env.AWS_ENDPOINT_URL}/dropoff/z/a`, { headers }, resolve).end(),
   );
   expect(response.resume().statusCode).toBe(status);
+});
+
+describe("an upload in signed chunks", () => {
+  const chunk = (text) => `${text.length.toString(16)};chunk-signature=${"a".repeat(64)}\r\n${text}\r\n`;
+  const put = (body, more) =>
+    fetch(`${process.env.AWS_ENDPOINT_URL}/dropoff/chunked`, {
+      method: "PUT",
+      body,
+      headers: {
+        "x-amz-content-sha256": "STREAMING-AWS4-HMAC-SHA256-PAYLOAD",
+        "x-amz-decoded-content-length": "10",
+        ...more,
+      },
+    });
+
+  it.each([
+    ["as mc sends it", "a,b\r\n", {}],
+    ["as the AWS SDKs send it", "c,d\r\n", { "content-encoding": "aws-chunked" }],
+  ])("is stored without them, %s", async (_, head, headers) => {
+    expect((await put(chunk(head) + chunk("1,2\r\n") + chunk(""), headers)).status).toBe(200);
+    expect(String((await readObject("chunked")).body)).toBe(`${head}1,2\r\n`);
+  });
+
+  it("is refused if a chunk is missing, and the object stays", async () => {
+    const before = await readObject("chunked");
+    expect((await put(chunk("e,f\r\n"))).status).toBe(400);
+    expect(await readObject("chunked")).toEqual(before);
+  });
 });

@@ -1,5 +1,6 @@
 import { buildApp } from "fauxqs";
 import { isFromBrowser, isLoopbackHost, LOOPBACK, listen } from "../loopback.ts";
+import { unwrapChunks } from "./chunks.ts";
 import { Disk } from "./disk.ts";
 import type { Stores } from "./fauxqs.ts";
 import { DiskStore } from "./store.ts";
@@ -59,6 +60,10 @@ function takeAnyBody(app: App): void {
     if (method === "PUT" && (!type || type.includes("x-www-form-urlencoded"))) {
       headers["content-type"] = "application/octet-stream";
     }
+  });
+  app.addHook("preHandler", async (request) => {
+    const { method, raw, body } = request;
+    if (method === "PUT" && Buffer.isBuffer(body)) request.body = unwrapChunks(raw.headers, body);
   });
 }
 

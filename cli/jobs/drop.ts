@@ -20,7 +20,12 @@ export async function dropFiles(paths: string[], stack: Stack): Promise<string[]
   const drop = async ([key, path]: [string, string]): Promise<string> => {
     const progress = transferProgress(key, (await stat(path)).size);
     await uploadFile(key, path, progress.update).finally(progress.stop);
-    await (stack.notifies ? observe(key) : route(key));
+    const { source, deleted } = await (stack.notifies ? observe(key) : route(key));
+    if (!source || deleted) {
+      throw new Error(
+        `${path} was uploaded, but the bucket does not list it as ${key}. Give it a plainer name.`,
+      );
+    }
     return key;
   };
   // One at a time, so that of a month's CSV and Parquet the one named last is the newer.

@@ -28,14 +28,19 @@ export function bucketName(): string {
   return name;
 }
 
+/** In events and listings, S3 encodes a key as a form would. */
+export function decodeKey(encoded: string): string {
+  return decodeURIComponent(encoded.replaceAll("+", " "));
+}
+
 export async function listObjects(prefix: string): Promise<ObjectInfo[]> {
   const found: ObjectInfo[] = [];
-  for await (const page of paginateListObjectsV2(
-    { client: s3() },
-    { Bucket: bucketName(), Prefix: prefix },
-  )) {
+  // XML cannot carry every character that a key may have.
+  const request = { Bucket: bucketName(), Prefix: prefix, EncodingType: "url" } as const;
+  for await (const page of paginateListObjectsV2({ client: s3() }, request)) {
     for (const { Key = "", ETag = "", Size = 0, LastModified = new Date(0) } of page.Contents ?? []) {
-      found.push({ key: Key, etag: ETag, size: Size, modifiedAt: LastModified.toISOString() });
+      const key = page.EncodingType === "url" ? decodeKey(Key) : Key;
+      found.push({ key, etag: ETag, size: Size, modifiedAt: LastModified.toISOString() });
     }
   }
   return found;

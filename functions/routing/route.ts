@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { publishMetrics } from "../aws/observability.ts";
 import { queueHandler } from "../aws/queues.ts";
+import { decodeKey } from "../bucket/objects.ts";
 import type { Receipt } from "../receipts/receipt.ts";
 import { dispatch } from "./dispatch.ts";
 import { isDropped } from "./drops.ts";
@@ -13,8 +14,7 @@ const s3Event = z.object({
 
 function keysOfEvent(body: string): string[] {
   const { Records } = s3Event.parse(JSON.parse(body));
-  // Keys come form-encoded.
-  return Records.map((record) => decodeURIComponent(record.s3.object.key.replaceAll("+", " ")));
+  return Records.map((record) => decodeKey(record.s3.object.key));
 }
 
 export async function route(key: string): Promise<Receipt> {

@@ -2,7 +2,8 @@ import { randomBytes } from "node:crypto";
 import { readdirSync, writeFileSync } from "node:fs";
 import { request } from "node:http";
 import { join } from "node:path";
-import { GetObjectCommand, paginateListObjectsV2 } from "@aws-sdk/client-s3";
+import { GetObjectCommand, ListObjectsV2Command, paginateListObjectsV2 } from "@aws-sdk/client-s3";
+import fc from "fast-check";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { closeClients, s3 } from "../../functions/aws/clients.ts";
 import { deleteObject, listObjects, readObject, writeObject } from "../../functions/bucket/objects.ts";
@@ -75,6 +76,21 @@ it("lists every key once, in S3's order, across pages", async () => {
     listed.push(...page.Contents.map(({ Key }) => Key));
   }
   expect(listed).toEqual(keys);
+});
+
+it("lists any name as it is, whether or not the client asks for encoded ones", async () => {
+  const odd = fc.constantFrom(..."\r\n\t\x01\x7f\x85\u2028 +%&<>'\"?#é😀", "&amp;", "%0D", "\r\n");
+  let count = 0;
+  await fc.assert(
+    fc.asyncProperty(fc.string({ unit: odd, minLength: 1 }), async (name) => {
+      const Prefix = `odd/${count++}/${name}`;
+      await writeObject(Prefix, "x");
+      expect((await listObjects(Prefix)).map(({ key }) => key)).toEqual([Prefix]);
+      const plain = await s3().send(new ListObjectsV2Command({ Bucket: "dropoff", Prefix }));
+      expect(plain.Contents.map(({ Key }) => Key)).toEqual([Prefix]);
+    }),
+    { numRuns: 60 },
+  );
 });
 
 it.each([

@@ -3,6 +3,7 @@ import { isFromBrowser, isLoopbackHost, LOOPBACK, listen } from "../loopback.ts"
 import { unwrapChunks } from "./chunks.ts";
 import { Disk } from "./disk.ts";
 import type { Stores } from "./fauxqs.ts";
+import { encodeNames } from "./listing.ts";
 import { DiskStore } from "./store.ts";
 
 type App = ReturnType<typeof buildApp>;
@@ -25,6 +26,7 @@ export async function startAwsServer(folder: string, preferredPort?: number): Pr
   const app = buildApp({ logger: false, stores: { s3Store: store } as Partial<Stores> as Stores });
   refuseWebPages(app);
   takeAnyBody(app);
+  listAnyName(app);
   streamLargeObjects(app, store, disk);
   // Such as a full disk: an S3 client can only tell the cause if it comes as S3's XML.
   app.setErrorHandler(({ message, statusCode = 500 }: Error & { statusCode?: number }, _request, reply) => {
@@ -64,6 +66,13 @@ function takeAnyBody(app: App): void {
   app.addHook("preHandler", async (request) => {
     const { method, raw, body } = request;
     if (method === "PUT" && Buffer.isBuffer(body)) request.body = unwrapChunks(raw.headers, body);
+  });
+}
+
+function listAnyName(app: App): void {
+  app.addHook("onSend", async ({ query }, _reply, payload) => {
+    if (typeof payload !== "string" || !payload.includes("<ListBucketResult")) return payload;
+    return encodeNames(payload, (query as Record<string, string>)["encoding-type"] === "url");
   });
 }
 

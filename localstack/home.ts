@@ -3,7 +3,9 @@ import {
   existsSync,
   linkSync,
   mkdirSync,
+  readdirSync,
   readFileSync,
+  realpathSync,
   renameSync,
   rmSync,
   statSync,
@@ -19,6 +21,8 @@ export interface Home {
   path: string;
   /** Tells this home's keys and leases from another's. */
   id: string;
+  /** Tells the folder from a copy of it, which has the same `id` and `password`. */
+  folderId: string;
   /** For PostgreSQL, and for commands that join the running stack. */
   password: string;
 }
@@ -27,9 +31,25 @@ export function openHome(folder: string): Home {
   const path = resolve(folder);
   const file = join(path, "home.json");
   if (!existsSync(file)) createHome(path, file);
-  const { format, id, password } = JSON.parse(readFileSync(file, "utf8"));
-  if (format > HOME_FORMAT) throw new Error(`${path} was made by a newer dropoff. Upgrade this one.`);
-  return { path, id, password };
+  const { format, id, password } = readRecord(file) ?? {};
+  if (Number(format) > HOME_FORMAT) throw new Error(`${path} was made by a newer dropoff. Upgrade this one.`);
+  if (typeof id !== "string" || typeof password !== "string") {
+    throw new Error(
+      `${file} is empty or damaged. Delete it, and the home gets a new password. Its files and tables stay.`,
+    );
+  }
+  const { dev, ino } = statSync(path, { bigint: true });
+  return { path, id, folderId: `${dev}:${ino}`, password };
+}
+
+/** One of the home's small JSON files. Undefined if it is missing or is not JSON. */
+export function readRecord<Fields = Record<string, unknown>>(file: string): Fields | undefined {
+  try {
+    return JSON.parse(readFileSync(file, "utf8")) ?? undefined;
+  } catch (error) {
+    if (error instanceof SyntaxError || (error as NodeJS.ErrnoException).code === "ENOENT") return undefined;
+    throw error;
+  }
 }
 
 function createHome(path: string, file: string): void {
@@ -65,6 +85,16 @@ export function hasServed(home: Home, service: string): boolean {
 export function rememberPort(home: Home, service: string, port: number): void {
   if (lastPort(home, service) === port) return;
   replaceFile(portFile(home, service), String(port));
+}
+
+/** A copy must not take the original's ports, where the connections that people saved would find it. */
+export function forgetPortsIfMoved(home: Home): void {
+  const file = join(home.path, "place.json");
+  const [path, last] = [realpathSync(home.path), readRecord(file)?.path];
+  if (path === last) return;
+  const ports = last ? readdirSync(home.path).filter((name) => name.endsWith(".port")) : [];
+  for (const name of ports) replaceFile(join(home.path, name), "");
+  replaceFile(file, JSON.stringify({ path }));
 }
 
 /** Another command that reads the file meanwhile sees the old text or the new. */

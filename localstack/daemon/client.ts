@@ -5,7 +5,16 @@ import { extname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Home, logFile } from "../home.ts";
 import { LOOPBACK } from "../loopback.ts";
-import { addressFile, type Needs, type Reply, receive, send, TAKEN, type Welcome } from "./protocol.ts";
+import {
+  type Address,
+  addressFile,
+  type Needs,
+  type Reply,
+  receive,
+  send,
+  TAKEN,
+  type Welcome,
+} from "./protocol.ts";
 
 const DAEMON = join(import.meta.dirname, `main${extname(import.meta.filename)}`);
 /** Long enough for another command's stack to finish stopping. */
@@ -23,7 +32,8 @@ export async function joinStack(home: Home, needs: Needs): Promise<Membership> {
   let daemon: ChildProcess | undefined;
   try {
     for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await sleep(15)) {
-      const membership = await tryToJoin(home, needs, () => daemon?.stdin?.destroy());
+      const socket = dial(home, daemon?.exitCode === TAKEN);
+      const membership = socket && (await tryToJoin(socket, home, needs, () => daemon?.stdin?.destroy()));
       if (membership) return membership;
       if (daemon?.signalCode || ![undefined, null, 0, TAKEN].includes(daemon?.exitCode)) break;
       if (daemon?.exitCode !== null) daemon = startDaemon(home);
@@ -34,9 +44,12 @@ export async function joinStack(home: Home, needs: Needs): Promise<Membership> {
   throw new Error(`The local stack did not start. See ${logFile(home, "stack")}`);
 }
 
-async function tryToJoin(home: Home, needs: Needs, onReply: () => void): Promise<Membership | undefined> {
-  const socket = dial(home);
-  if (!socket) return undefined;
+async function tryToJoin(
+  socket: Socket,
+  home: Home,
+  needs: Needs,
+  onReply: () => void,
+): Promise<Membership | undefined> {
   const ended = new Promise<void>((resolve) => socket.on("error", () => {}).once("close", () => resolve()));
   send(socket, { password: home.password, needs, env: process.env });
   const reply = await receive<Reply>(socket);
@@ -54,9 +67,11 @@ async function tryToJoin(home: Home, needs: Needs, onReply: () => void): Promise
   throw new Error(reply.error);
 }
 
-function dial(home: Home): Socket | undefined {
+/** A copy of a home holds the address of the original's daemon. With `isTaken`, a daemon is known to run here. */
+function dial(home: Home, isTaken: boolean): Socket | undefined {
   try {
-    const { pid, port } = JSON.parse(readFileSync(addressFile(home), "utf8"));
+    const { pid, port, folderId }: Address = JSON.parse(readFileSync(addressFile(home), "utf8"));
+    if (folderId ? folderId !== home.folderId : !isTaken) return undefined;
     // Throws if the daemon was killed. Its port may be another program's by now.
     process.kill(pid, 0);
     return connect(port, LOOPBACK);

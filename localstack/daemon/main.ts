@@ -7,9 +7,9 @@ import { createServer, type Socket } from "node:net";
 import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 import { describeError } from "../../functions/steps/errors.ts";
-import { openHome, replaceFile } from "../home.ts";
+import { forgetPortsIfMoved, openHome, replaceFile } from "../home.ts";
 import { listen } from "../loopback.ts";
-import { addressFile, type Request, receive, send, TAKEN } from "./protocol.ts";
+import { type Address, addressFile, type Request, receive, send, TAKEN } from "./protocol.ts";
 
 const home = openHome(process.argv[2] ?? "");
 process.title = "dropoff stack";
@@ -25,7 +25,8 @@ try {
 
 const holders = new Set<unknown>([process.stdin]);
 const server = createServer({ allowHalfOpen: true }, (socket) => void serve(socket.on("error", () => {})));
-const address = { pid: process.pid, port: await listen(server) };
+forgetPortsIfMoved(home);
+const address: Address = { pid: process.pid, port: await listen(server), folderId: home.folderId };
 replaceFile(addressFile(home), JSON.stringify(address));
 
 const stack = import("./stack.ts").then(({ createStack }) => createStack(home));
@@ -37,8 +38,13 @@ for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, stop);
 
 async function serve(socket: Socket): Promise<void> {
   const request = await receive<Request>(socket);
-  if (request?.password !== home.password || stopping || socket.readableEnded || socket.destroyed) {
+  if (!request || stopping || socket.readableEnded || socket.destroyed) {
     socket.destroy();
+    return;
+  }
+  if (request.password !== home.password) {
+    send(socket, { error: "This home's stack was started with another home.json. Stop it, and try again." });
+    socket.end();
     return;
   }
   holders.add(socket);

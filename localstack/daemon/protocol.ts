@@ -34,7 +34,14 @@ export type Reply = Welcome | { error: string };
 /** The daemon's exit status when another has the home. */
 export const TAKEN = 75;
 
-/** Holds `{pid, port}` while a daemon runs. */
+export interface Address {
+  pid: number;
+  port: number;
+  /** Daemons of the first release leave it out. */
+  folderId?: string;
+}
+
+/** Holds an `Address` while a daemon runs. */
 export function addressFile(home: Home): string {
   return join(home.path, "stack.json");
 }

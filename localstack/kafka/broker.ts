@@ -113,8 +113,8 @@ async function launch(home: Home, jars: string, port: number): Promise<ChildProc
 
 async function format(home: Home, jars: string, port: number): Promise<void> {
   const folder = brokerFolder(home);
-  await rm(folder, { recursive: true, force: true });
-  await mkdir(folder);
+  await rm(join(folder, "draft"), { recursive: true, force: true });
+  await mkdir(folder, { recursive: true });
   await configure(home, "draft", port);
   const options = ["--config=server.properties", `--cluster-id=${randomBytes(16).toString("base64url")}`];
   const [status] = await once(java(home, jars, ["kafka.tools.StorageTool", "format", ...options]), "exit");

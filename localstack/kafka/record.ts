@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { type Home, replaceFile } from "../home.ts";
+import { type Home, readRecord, replaceFile } from "../home.ts";
 import { LOOPBACK } from "../loopback.ts";
 
 /** What a home remembers of the broker that it last started. It may be long dead. */
@@ -10,6 +10,8 @@ interface BrokerRecord {
   port: number;
   /** The command that started it. */
   owner: number;
+  /** In a copy of the home, this is the original's. The first release left it out. */
+  folderId?: string;
 }
 
 export function brokerFolder(home: Home): string {
@@ -22,7 +24,7 @@ export function brokerMark(home: Home): string {
 }
 
 export function recordBroker(home: Home, record: BrokerRecord): void {
-  replaceFile(recordFile(home), JSON.stringify(record));
+  replaceFile(recordFile(home), JSON.stringify({ ...record, folderId: home.folderId }));
 }
 
 function recordFile(home: Home): string {
@@ -31,10 +33,10 @@ function recordFile(home: Home): string {
 
 /** The home's broker, if it runs. It is an orphan if the command that started it does not. */
 export function findBroker(home: Home): { pid: number; address: string; orphan: boolean } | undefined {
-  const file = recordFile(home);
-  if (!existsSync(file)) return undefined;
-  const { pid, port, owner }: BrokerRecord = JSON.parse(readFileSync(file, "utf8"));
-  if (!commandLine(pid).includes(brokerMark(home))) return undefined;
+  const record = readRecord<BrokerRecord>(recordFile(home));
+  if (!record) return undefined;
+  const { pid, port, owner, folderId = home.folderId } = record;
+  if (folderId !== home.folderId || !commandLine(pid).includes(brokerMark(home))) return undefined;
   return { pid, address: `${LOOPBACK}:${port}`, orphan: commandLine(owner) === "" };
 }
 

@@ -1,4 +1,5 @@
 import { type ChildProcess, spawn } from "node:child_process";
+import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { closeSync, existsSync, openSync } from "node:fs";
 import { chown, mkdir, readFile, rename, rm, writeFile } from "node:fs/promises";
@@ -81,8 +82,9 @@ function folderOf(home: Home): string {
 
 async function initialise(home: Home, binaries: string): Promise<void> {
   const folder = folderOf(home);
-  await rm(folder, { recursive: true, force: true });
-  await mkdir(folder, { mode: 0o700 });
+  // Nothing else, because a `data` that was renamed may lie here.
+  await rm(join(folder, "draft"), { recursive: true, force: true });
+  await mkdir(folder, { recursive: true, mode: 0o700 });
   await writeFile(join(folder, "password"), home.password, { mode: 0o600 });
   if (account)
     for (const path of [folder, join(folder, "password")]) await chown(path, account.uid, account.gid);
@@ -97,15 +99,17 @@ async function initialise(home: Home, binaries: string): Promise<void> {
   await rename(join(folder, "draft"), join(folder, "data"));
 }
 
-async function launch(home: Home, binaries: string, port: number): Promise<ChildProcess> {
+async function launch(home: Home, binaries: string, port: number, mayReset = true): Promise<ChildProcess> {
   const options = Object.entries({ ...SETTINGS, port }).map(([name, value]) => `--${name}=${value}`);
   await disownLockFile(home);
   const child = run(home, join(binaries, "postgres"), (here) => ["-D", `${here}/data`, ...options]);
   for (let state = await probe(home, port); state !== "ready"; state = await probe(home, port)) {
-    // It runs, but will not let us in: its password was changed, say.
+    // It runs, but will not let us in.
     if (state === "refusing" && child.kill("SIGINT")) {
       const [error] = await Promise.all([failure(home), once(child, "exit")]);
-      throw new AbortError(error);
+      if (!mayReset) throw new AbortError(error);
+      await resetPassword(home, binaries);
+      return launch(home, binaries, port, false);
     }
     if (child.exitCode !== null || child.signalCode) throw await failure(home);
     await sleep(20);
@@ -113,7 +117,20 @@ async function launch(home: Home, binaries: string, port: number): Promise<Child
   return child;
 }
 
-function run(home: Home, program: string, args: (folder: string) => string[]): ChildProcess {
+/** For a home whose `home.json` was lost and made anew. With no clients, the server asks for no password. */
+async function resetPassword(home: Home, binaries: string): Promise<void> {
+  const statement = `ALTER ROLE dropoff PASSWORD ${pg.escapeLiteral(home.password)}\n`;
+  const args = (here: string): string[] => [
+    "--single",
+    "-D",
+    `${here}/data`,
+    "--log_min_error_statement=panic",
+    "postgres",
+  ];
+  await once(run(home, join(binaries, "postgres"), args, statement), "exit");
+}
+
+function run(home: Home, program: string, args: (folder: string) => string[], input?: string): ChildProcess {
   const log = openSync(logFile(home, "postgres"), "a");
   // `account` may not be able to walk down to the folder, so it is handed the folder already open.
   const handed = account ? [openSync(folderOf(home), "r")] : [];
@@ -121,8 +138,9 @@ function run(home: Home, program: string, args: (folder: string) => string[]): C
     ...account,
     cwd: "/",
     env: { PATH: process.env.PATH, LC_ALL: "C" },
-    stdio: ["ignore", log, log, ...handed],
+    stdio: [input ? "pipe" : "ignore", log, log, ...handed],
   });
+  child.stdin?.on("error", () => {}).end(input);
   for (const descriptor of [log, ...handed]) closeSync(descriptor);
   return child;
 }
@@ -130,10 +148,13 @@ function run(home: Home, program: string, args: (folder: string) => string[]): C
 async function failure(home: Home): Promise<Error> {
   const log = logFile(home, "postgres");
   const lastLines = (await readFile(log, "utf8")).trim().split("\n").slice(-3).join(" ");
-  return new Error(`PostgreSQL did not start: ${lastLines} (See ${log})`);
+  return new Error(
+    `PostgreSQL did not start: ${lastLines} (See ${log}.) If its files are damaged, ` +
+      `move ${folderOf(home)} aside: \`dropoff retry --all\` then rebuilds the tables from the bucket.`,
+  );
 }
 
-/** `ready` also proves that the server is this home's, since no other knows its password. */
+/** Any other folder's server counts as absent. */
 async function probe(home: Home, port: number): Promise<"ready" | "busy" | "refusing" | "absent"> {
   const client = new pg.Client({
     connectionString: urlOf(home, port),
@@ -145,12 +166,25 @@ async function probe(home: Home, port: number): Promise<"ready" | "busy" | "refu
   client.on("error", () => {});
   try {
     await client.connect();
-    return "ready";
+    return (await servesThisFolder(home, client)) ? "ready" : "absent";
   } catch (error) {
     if (!(error instanceof pg.DatabaseError)) return "absent";
-    return error.code === "57P03" ? "busy" : "refusing";
+    // Class 57 is for a server that is starting or stopping.
+    return error.code?.startsWith("57") ? "busy" : "refusing";
   } finally {
     await client.end();
+  }
+}
+
+/** The password proves nothing, since a copy of the home has it too. A file that was just made does. */
+async function servesThisFolder(home: Home, client: pg.Client): Promise<boolean> {
+  const name = `probe-${randomUUID()}`;
+  const path = join(folderOf(home), "data", name);
+  await writeFile(path, "");
+  try {
+    return (await client.query("SELECT size FROM pg_stat_file($1, true)", [name])).rows[0]?.size === "0";
+  } finally {
+    await rm(path);
   }
 }
 

@@ -59,7 +59,8 @@ async function narrate(stack: Stack): Promise<never> {
   const { taskLines } = await import("../jobs/progress.ts");
   const { pollMs } = await import("../jobs/wait.ts");
   const list = receiptLister();
-  const lines = taskLines(await list());
+  // A damaged receipt is news, however old.
+  const lines = taskLines((await list()).filter(({ damaged }) => !damaged));
   for (;;) {
     await sleep(pollMs(stack));
     // A fault of the bucket shows in the steps. It must not end the stack.

@@ -1,5 +1,5 @@
 import { Presets, SingleBar } from "cli-progress";
-import { isSettled, type Receipt, type Task, tasksOf } from "../../functions/receipts/receipt.ts";
+import { faultOf, isSettled, type Receipt, type Task, tasksOf } from "../../functions/receipts/receipt.ts";
 import { count, note, printable } from "../output.ts";
 
 export interface Progress<Value> {
@@ -56,7 +56,8 @@ export function taskLines(known: Receipt[] = []): Progress<Receipt[]> {
 }
 
 function linesOf(receipt: Receipt): [subject: string, news: string][] {
-  if (receipt.refused) return [[`${receipt.key}:`, `failed: ${receipt.refused}`]];
+  const fault = faultOf(receipt);
+  if (fault) return [[`${receipt.key}:`, `failed: ${fault}`]];
   return Object.entries(tasksOf(receipt)).map(([name, task]) => [
     `${receipt.key}: ${name}`,
     newsOf(task).replace(`${receipt.key}: `, ""),

@@ -1,4 +1,11 @@
-import { isBlank, isSettled, type Receipt, type Task, tasksOf } from "../../functions/receipts/receipt.ts";
+import {
+  faultOf,
+  isBlank,
+  isSettled,
+  type Receipt,
+  type Task,
+  tasksOf,
+} from "../../functions/receipts/receipt.ts";
 import type { Stack } from "../connection.ts";
 import { count, note, printable, show, table } from "../output.ts";
 
@@ -50,7 +57,8 @@ function reasons(task: Task): string[] {
 
 /** Each cause once, with the steps that it stopped. */
 function causes(receipt: Receipt): string[] {
-  if (receipt.refused) return [printable(`Failed: ${receipt.refused}`)];
+  const fault = faultOf(receipt);
+  if (fault) return [printable(`Failed: ${fault}`)];
   const stopped = Object.entries(tasksOf(receipt)).filter(([, task]) => task.error && isSettled(task));
   return [...Map.groupBy(stopped, ([, task]) => task.error ?? "")].map(([error, tasks]) => {
     const what = tasks[0]?.[1].state === "waiting" ? "Waiting" : "Failed";

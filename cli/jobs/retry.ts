@@ -5,6 +5,7 @@ import { queueUrl } from "../../functions/aws/queues.ts";
 import { FETCH, type Receipt, tasksOf } from "../../functions/receipts/receipt.ts";
 import { listReceipts } from "../../functions/receipts/store.ts";
 import { requeue, type TaskFilter } from "../../functions/routing/dispatch.ts";
+import { route } from "../../functions/routing/route.ts";
 import { everyTask, sweep } from "../../functions/routing/sweep.ts";
 import { UsageError } from "../../functions/steps/errors.ts";
 import { queues } from "../../stacks/wiring.ts";
@@ -20,6 +21,7 @@ export async function retryWork(keys: string[], all: boolean): Promise<string[]>
   if (unknown) throw new UsageError(`There is no receipt for ${unknown}. \`dropoff status\` lists the keys.`);
 
   const retry = async (receipt: Receipt): Promise<string[]> => {
+    if (receipt.damaged) return [(await route(receipt.key)).key];
     if (receipt.deleted && all) note(printable(`${receipt.key} was deleted, so it cannot be rebuilt.`));
     const chosen: TaskFilter = ({ state }, name) =>
       state === "failed" || (all && name !== FETCH && receipt.source !== null && !receipt.deleted);

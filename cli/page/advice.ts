@@ -18,7 +18,9 @@ export function launcherOf({ DROPOFF_HOME, npm_command }: NodeJS.ProcessEnv): st
 
 /** Each cause once, with the steps that it stopped and the command that mends it. */
 export function problemsOf(receipt: Receipt): Problem[] {
-  const { key, refused } = receipt;
+  const { key, refused, damaged } = receipt;
+  if (damaged)
+    return [{ state: "failed", steps: [], cause: damaged, advice: "Rebuild it:", command: "retry" }];
   if (refused && !dropOf(key)) {
     const advice = "Drop it again under an accepted name, and delete this one from the bucket:";
     const command = `remove ${canBePasted(key) ? shellWord(key) : "KEY"}`;

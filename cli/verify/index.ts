@@ -46,7 +46,8 @@ function verdict(key: string, differences: string[], notes: string[] = []): Verd
 }
 
 async function verifySlot(slot: Slot): Promise<Verdict> {
-  const { key, steps, refused, deleted } = slot.receipt;
+  const { key, steps, refused, deleted, damaged } = slot.receipt;
+  if (damaged) return verdict(key, [damaged]);
   if (isBehind(slot)) return verdict(key, ["The bucket has changed since the receipt was written."]);
   const differences: string[] = [];
   const notes = new Set(

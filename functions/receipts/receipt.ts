@@ -59,6 +59,8 @@ export interface Receipt {
   replaces?: string[];
   /** Why no step takes this file. */
   refused?: string;
+  /** Why the stored receipt cannot be read. This one stands in for it, and knows nothing of the outputs. */
+  damaged?: string;
   updated_at: string;
 }
 
@@ -92,15 +94,21 @@ export function isBlank(receipt: Receipt): boolean {
   return receipt.source === null && receipt.state === "done";
 }
 
+/** Why the file has failed as a whole, and not in one of its tasks. */
+export function faultOf({ refused, damaged }: Receipt): string | undefined {
+  return refused ?? damaged;
+}
+
 const MOST_TELLING_FIRST: State[] = ["running", "queued", "failed", "waiting"];
 
 /** Fills in the fields that follow from the others. */
 export function summarise(receipt: Receipt): Receipt {
   const tasks = Object.values(tasksOf(receipt));
   const states = new Set(tasks.map((task) => task.state));
-  if (receipt.refused) states.add("failed");
+  const fault = faultOf(receipt);
+  if (fault) states.add("failed");
   const state = MOST_TELLING_FIRST.find((candidate) => states.has(candidate)) ?? "done";
-  const cause = receipt.refused ?? tasks.find((task) => task.state === state)?.error;
+  const cause = fault ?? tasks.find((task) => task.state === state)?.error;
   return {
     ...receipt,
     state,
@@ -115,7 +123,9 @@ function* notes(receipt: Receipt): Generator<string> {
   if (receipt.deleted) yield "The file was deleted. Its outputs stay until `dropoff remove` removes them.";
   const stale = Object.entries(receipt.steps).filter(
     ([, { state, published }]) =>
-      published && published.etag !== receipt.source?.etag && (state === "failed" || state === "waiting"),
+      published?.etag &&
+      published.etag !== receipt.source?.etag &&
+      (state === "failed" || state === "waiting"),
   );
   if (stale.length > 0) {
     yield `The previous version stays in place (${stale.map(([name]) => name).join(", ")}).`;

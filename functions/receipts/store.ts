@@ -2,9 +2,16 @@ import { createHash } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import pMap from "p-map";
 import { RECEIPTS } from "../bucket/keys.ts";
-import { listObjects, readObject, writeObjectIf } from "../bucket/objects.ts";
-import { slotOf } from "../routing/drops.ts";
-import { emptyReceipt, RECEIPT_FORMAT, type Receipt, summarise } from "./receipt.ts";
+import {
+  isDamagedObject,
+  listObjects,
+  type ObjectInfo,
+  readObject,
+  writeObjectIf,
+} from "../bucket/objects.ts";
+import { dropFolders, isDropped, slotOf } from "../routing/drops.ts";
+import { parseReceipt } from "./parse.ts";
+import { emptyReceipt, type Receipt, summarise } from "./receipt.ts";
 
 /** S3 allows 1,024 bytes in a key, and the receipt's key is longer than its file's. */
 const LONGEST_SLOT_BYTES = 1000;
@@ -17,17 +24,45 @@ function receiptKey(key: string): string {
   return `${RECEIPTS}${fits ? slot : createHash("sha256").update(slot).digest("hex")}.json`;
 }
 
-function parse(body: Buffer): Receipt {
-  const receipt: Receipt = JSON.parse(body.toString());
-  if (receipt.format > RECEIPT_FORMAT) {
-    throw new Error(`The receipt of ${receipt.key} was written by a newer dropoff. Upgrade this one.`);
+/** The slot that a receipt's key names. One that is too long has to be looked for among the files. */
+async function slotAt(location: string): Promise<string | undefined> {
+  const name = location.slice(RECEIPTS.length, -".json".length);
+  if (!/^[0-9a-f]{64}$/.test(name)) return isDropped(name) && slotOf(name) === name ? name : undefined;
+  const files = (await Promise.all(dropFolders.map(listObjects))).flat();
+  return files.find(({ key }) => receiptKey(key) === location)?.key;
+}
+
+interface Stored {
+  etag: string;
+  /** Undefined if the object is no receipt, or not the one that belongs there. */
+  receipt?: Receipt;
+}
+
+async function readStored(location: string): Promise<Stored | undefined> {
+  try {
+    const stored = await readObject(location);
+    if (!stored) return undefined;
+    const receipt = parseReceipt(stored.body);
+    return {
+      etag: stored.etag,
+      receipt: receipt && receiptKey(receipt.key) === location ? receipt : undefined,
+    };
+  } catch (error) {
+    if (!isDamagedObject(error)) throw error;
+    return (await listObjects(location)).find(({ key }) => key === location);
   }
-  return receipt;
+}
+
+function standIn(key: string): Receipt {
+  const damaged =
+    `${receiptKey(key)} is empty or damaged. \`dropoff retry\` rebuilds it from the file. ` +
+    "If that was deleted, drop it again or `dropoff remove` it.";
+  return summarise({ ...emptyReceipt(key), damaged });
 }
 
 export async function readReceipt(key: string): Promise<Receipt | undefined> {
-  const stored = await readObject(receiptKey(key));
-  return stored && parse(stored.body);
+  const stored = await readStored(receiptKey(key));
+  return stored && (stored.receipt ?? standIn(key));
 }
 
 /**
@@ -40,8 +75,8 @@ export async function updateReceipt(
 ): Promise<Receipt> {
   const location = receiptKey(key);
   for (let conflicts = 0; conflicts < MOST_CONFLICTS; conflicts++) {
-    const stored = await readObject(location);
-    const receipt = stored ? parse(stored.body) : emptyReceipt(key);
+    const stored = await readStored(location);
+    const receipt = stored ? (stored.receipt ?? standIn(key)) : emptyReceipt(key);
     const before = JSON.stringify(receipt);
     await change(receipt);
     if (JSON.stringify(receipt) === before) return receipt;
@@ -54,18 +89,23 @@ export async function updateReceipt(
 
 /** Returns a function that lists all receipts by key. Called again, it downloads only those that changed. */
 export function receiptLister(): () => Promise<Receipt[]> {
-  const known = new Map<string, { etag: string; receipt: Receipt }>();
-  const read = async ({ key, etag }: { key: string; etag: string }): Promise<Receipt | undefined> => {
+  const known = new Map<string, Stored>();
+  const read = async ({ key, etag }: ObjectInfo): Promise<Receipt | undefined> => {
     if (known.get(key)?.etag !== etag) {
-      const stored = await readObject(key);
-      if (stored) known.set(key, { etag: stored.etag, receipt: parse(stored.body) });
+      const stored = await readStored(key);
+      if (!stored) return undefined;
+      // Whatever else was put in the folder is not ours to judge.
+      const slot = stored.receipt ? undefined : await slotAt(key);
+      known.set(key, { etag: stored.etag, receipt: slot ? standIn(slot) : stored.receipt });
     }
     return known.get(key)?.receipt;
   };
-  return async () => {
-    const objects = (await listObjects(RECEIPTS)).filter(({ key }) => key.endsWith(".json"));
-    return (await pMap(objects, read, { concurrency: 16 })).filter((receipt) => receipt !== undefined);
-  };
+  return async () =>
+    (await pMap(await listStored(), read, { concurrency: 16 })).filter((receipt) => receipt !== undefined);
+}
+
+async function listStored(): Promise<ObjectInfo[]> {
+  return (await listObjects(RECEIPTS)).filter(({ key }) => key.endsWith(".json"));
 }
 
 export function listReceipts(): Promise<Receipt[]> {

@@ -25,6 +25,7 @@ export function applyListing(receipt: Receipt, files: ObjectInfo[]): void {
   const [newest, ...older] = files.toSorted(newestFirst);
   const drop = dropOf(receipt.key);
   receipt.replaces = older.length > 0 ? older.map((file) => file.key) : undefined;
+  if (receipt.damaged && (newest || drop?.onDelete !== "keep")) rebuild(receipt);
   if (!newest) {
     if (!receipt.source) return;
     const hasOutputs = Object.values(receipt.steps).some((task) => task.published || task.lease);
@@ -37,8 +38,7 @@ export function applyListing(receipt: Receipt, files: ObjectInfo[]): void {
   const changed = receipt.key !== newest.key || !isDeepStrictEqual(receipt.source, source);
   Object.assign(receipt, { key: newest.key, source, deleted: undefined, refused: refusal(newest, drop) });
   if (changed && receipt.fetch?.state === "failed") receipt.fetch = undefined;
-  if (!drop) return;
-  for (const step of settings().DROPOFF_ROUTES[drop.name] ?? []) {
+  for (const step of stepsOf(receipt)) {
     if (!changed && receipt.steps[step]) continue;
     queueTask(receipt, step);
     if (receipt.refused)
@@ -46,8 +46,20 @@ export function applyListing(receipt: Receipt, files: ObjectInfo[]): void {
   }
 }
 
+function stepsOf({ key }: Receipt): string[] {
+  return settings().DROPOFF_ROUTES[dropOf(key)?.name ?? ""] ?? [];
+}
+
+/** Nobody knows what the steps of a damaged receipt had done, so each is taken to have outputs. */
+function rebuild(receipt: Receipt): void {
+  receipt.damaged = undefined;
+  for (const step of stepsOf(receipt)) queueTask(receipt, step);
+  for (const task of Object.values(receipt.steps)) task.published = {};
+}
+
 /** Edits `receipt` to ask each of its steps to remove its outputs. */
 export function askForRemoval(receipt: Receipt): void {
+  if (receipt.damaged) rebuild(receipt);
   Object.assign(receipt, { source: null, deleted: undefined, refused: undefined, fetch: undefined });
   for (const step of Object.keys(receipt.steps)) queueTask(receipt, step);
 }

@@ -25,8 +25,9 @@ export async function listSlots(): Promise<Slot[]> {
     .map((slot) => ({ receipt: receipts.get(slot) ?? emptyReceipt(slot), files: files.get(slot) ?? [] }));
 }
 
-/** Whether the receipt has yet to hear of a change to the files. */
+/** Whether the receipt has yet to hear of a change to the files. A damaged one waits to be seen and retried. */
 export function isBehind({ receipt, files }: Slot): boolean {
+  if (receipt.damaged) return false;
   const updated = structuredClone(receipt);
   applyListing(updated, files);
   return JSON.stringify(updated) !== JSON.stringify(receipt);

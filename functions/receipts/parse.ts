@@ -1,0 +1,30 @@
+import { z } from "zod";
+import { RECEIPT_FORMAT, type Receipt } from "./receipt.ts";
+
+const state = z.enum(["queued", "running", "waiting", "done", "failed"]);
+const task = z.object({ state, attempts: z.number(), queued_at: z.string() });
+
+/** What every reader counts on. */
+const shape = z.object({
+  format: z.number(),
+  key: z.string(),
+  state,
+  warnings: z.array(z.string()),
+  steps: z.record(z.string(), task),
+  fetch: task.optional(),
+  source: z.object({ etag: z.string() }).nullable(),
+});
+
+/** Undefined if `body` is no receipt. */
+export function parseReceipt(body: Buffer): Receipt | undefined {
+  let receipt: Receipt;
+  try {
+    receipt = JSON.parse(body.toString());
+  } catch {
+    return undefined;
+  }
+  if (receipt?.format > RECEIPT_FORMAT) {
+    throw new Error(`The receipt of ${receipt.key} was written by a newer dropoff. Upgrade this one.`);
+  }
+  return shape.safeParse(receipt).success ? receipt : undefined;
+}

@@ -22,7 +22,9 @@ export async function filesOfSlot(key: string): Promise<ObjectInfo[]> {
 
 /** Edits `receipt` to ask for the work that `files`, all the files of its slot, call for. */
 export function applyListing(receipt: Receipt, files: ObjectInfo[]): void {
-  const [newest, ...older] = files.toSorted(newestFirst);
+  const sorted = files.toSorted(newestFirst);
+  const newest = sorted.find((file) => !isSuperseded(file, receipt));
+  const older = sorted.filter((file) => file !== newest);
   const drop = dropOf(receipt.key);
   receipt.replaces = older.length > 0 ? older.map((file) => file.key) : undefined;
   if (receipt.damaged && (newest || drop?.onDelete !== "keep")) rebuild(receipt);
@@ -44,6 +46,13 @@ export function applyListing(receipt: Receipt, files: ObjectInfo[]): void {
     if (receipt.refused)
       Object.assign(receipt.steps[step] ?? {}, { state: "failed", error: receipt.refused });
   }
+}
+
+/** An older file does not come back when the one that replaced it is deleted, unless that made no output. */
+function isSuperseded({ key, modifiedAt }: ObjectInfo, { replaces, source, steps }: Receipt): boolean {
+  if (!source || !replaces?.includes(key) || Date.parse(modifiedAt) > Date.parse(source.modified_at))
+    return false;
+  return Object.values(steps).some(({ lease, published }) => lease || (published && published.key !== key));
 }
 
 function stepsOf({ key }: Receipt): string[] {

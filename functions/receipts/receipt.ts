@@ -32,6 +32,8 @@ export interface Task extends Partial<Counts> {
   peak_memory_mb?: number;
   /** What the last success was made from. It outlives a later failure, as the output does. */
   published?: Record<string, string>;
+  /** The counts of that success, while the task is not `done`. */
+  previous?: Counts;
 }
 
 export interface Source {
@@ -76,10 +78,18 @@ export function tasksOf(receipt: Receipt): Record<string, Task> {
   return receipt.fetch ? { [FETCH]: receipt.fetch, ...receipt.steps } : receipt.steps;
 }
 
+/** The counts of the outputs that are in place, if there are any. */
+export function publishedCounts(task: Partial<Task>): Counts | undefined {
+  const { state, previous, source_rows, kept = 0, rejected = 0, reasons = {} } = task;
+  if (state !== "done") return previous;
+  return source_rows === undefined ? undefined : { source_rows, kept, rejected, reasons, warnings: [] };
+}
+
 /** Asks for a task to be done afresh. Someone at work on it keeps the lease, and will start over. */
 export function queueTask(receipt: Receipt, name: string): void {
-  const { lease, published } = tasksOf(receipt)[name] ?? {};
-  const task: Task = { state: "queued", attempts: 0, queued_at: new Date().toISOString(), lease, published };
+  const old = tasksOf(receipt)[name];
+  const outlasting = { lease: old?.lease, published: old?.published, previous: old && publishedCounts(old) };
+  const task: Task = { state: "queued", attempts: 0, queued_at: new Date().toISOString(), ...outlasting };
   if (name === FETCH) receipt.fetch = { ...task, mirror: receipt.fetch?.mirror };
   else receipt.steps[name] = task;
 }

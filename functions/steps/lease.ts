@@ -1,4 +1,4 @@
-import { type Receipt, type Task, tasksOf } from "../receipts/receipt.ts";
+import { publishedCounts, type Receipt, type Task, tasksOf } from "../receipts/receipt.ts";
 import { updateReceipt } from "../receipts/store.ts";
 import { MOST_ATTEMPTS } from "./attempts.ts";
 
@@ -43,7 +43,10 @@ export async function release(
 
 function end(task: Task, ending: Ending): void {
   task.lease = undefined;
-  if (ending.state === "done") task.published = ending.published;
+  if (ending.state === "done") {
+    task.published = ending.published;
+    task.previous = task.state === "running" ? undefined : publishedCounts(ending);
+  }
   // Queued again meanwhile, for a newer version: this ending is of no interest.
   if (task.state !== "running") return;
   Object.assign(task, { error: undefined }, ending);

@@ -1,4 +1,4 @@
-import type { DuckDBDataChunk } from "@duckdb/node-api";
+import { type DuckDBDataChunk, ResultReturnType } from "@duckdb/node-api";
 import bindings from "@duckdb/node-bindings";
 import type { Batch, Field, Vector } from "../warehouse/batch.ts";
 import type { Duck } from "./session.ts";
@@ -11,6 +11,8 @@ export async function* scanBatches(duck: Duck, fields: Field[], from: string): A
     // Its memory is DuckDB's, and would otherwise wait for a garbage collection that sees no need.
     chunk.reset();
   }
+  // A stream ends the same way on an error as after its last row. Only the result's type tells.
+  if (result.returnType === ResultReturnType.INVALID) throw new Error("The scan of the rows broke off.");
 }
 
 function vectorOf(chunk: DuckDBDataChunk, index: number, type: Field["type"]): Vector {

@@ -1,16 +1,18 @@
 import type { Counts } from "../receipts/receipt.ts";
 import { settings } from "../settings/index.ts";
-import { publishOutputs, removeOutputs } from "../steps/outputs.ts";
+import { checkOutputs, publishOutputs, removeOutputs } from "../steps/outputs.ts";
 import { type StepInput, stepHandler } from "../steps/step.ts";
 import { withDatabase } from "../warehouse/connect.ts";
 import { fileSink, outputFiles, STEP } from "./outputs.ts";
 import { readIncidents } from "./read.ts";
 import { type Copies, removeRows, replaceRows } from "./store.ts";
 
-export async function loadIncidents({ key, file, scratch }: StepInput): Promise<Counts> {
+export async function loadIncidents(input: StepInput): Promise<Counts> {
+  const { key, file, scratch } = input;
   const files = outputFiles(scratch);
   const counts = await readIncidents(file, settings().DROPOFF_DATE_ORDER, () => fileSink(key, files));
-  const copies = await withDatabase((database) => replaceRows(database, key, files.copy));
+  await checkOutputs(input, files, counts);
+  const copies = await withDatabase((database) => replaceRows(database, key, files.copy, counts.kept));
   await publishOutputs(key, files, counts);
   return {
     ...counts,

@@ -1,6 +1,7 @@
 import { createReadStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { from as copyFrom } from "pg-copy-streams";
+import { checkRows } from "../steps/counts.ts";
 import type { Database } from "../warehouse/connect.ts";
 import { inTransaction } from "../warehouse/transaction.ts";
 import { KEPT_COLUMNS } from "./outputs.ts";
@@ -17,13 +18,19 @@ export interface Copies {
   sharedWith: string | null;
 }
 
-/** Puts the rows of `copyFile` in the place of those that `key` had. Readers see all of it or none. */
-export function replaceRows(database: Database, key: string, copyFile: string): Promise<Copies> {
+/** Puts the `rows` of `copyFile` in the place of those that `key` had. Readers see all of it or none. */
+export function replaceRows(
+  database: Database,
+  key: string,
+  copyFile: string,
+  rows: number,
+): Promise<Copies> {
   return inTransaction(database, LOCK, async () => {
     await takeOut(database, key);
     const columns = Object.keys(KEPT_COLUMNS).join(", ");
     const copy = database.query(copyFrom(`COPY incident_rows (${columns}) FROM STDIN`));
     await pipeline(createReadStream(copyFile), copy);
+    checkRows("incident_rows", copy.rowCount, rows);
     return count(database, key, 1);
   });
 }

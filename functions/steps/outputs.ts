@@ -1,10 +1,15 @@
 /** The outputs of a step that makes one Parquet file of each dropped file, and one of its rejected rows. */
+
 import { join } from "node:path";
+import { asyncBufferFromFile, parquetMetadataAsync } from "hyparquet";
 import { CLEANED, REJECTED, WEATHER } from "../bucket/keys.ts";
 import { deleteObject } from "../bucket/objects.ts";
 import { uploadFile } from "../bucket/transfer.ts";
 import { parquetName } from "../parquet/name.ts";
 import type { Counts } from "../receipts/receipt.ts";
+import { checkCounts, checkRows } from "./counts.ts";
+import { BadFile } from "./errors.ts";
+import type { StepInput } from "./step.ts";
 
 /** Their keys in the bucket, or their local paths. */
 export interface Outputs {
@@ -34,6 +39,22 @@ export function outputKeys(key: string): Outputs {
 
 export function outputPaths(folder: string): Outputs {
   return { cleaned: join(folder, "cleaned.parquet"), rejected: join(folder, "rejected.parquet") };
+}
+
+/** Throws unless the local `files` are fit to replace the outputs that are there. */
+export async function checkOutputs({ previous }: StepInput, files: Outputs, counts: Counts): Promise<void> {
+  checkCounts(counts);
+  if (counts.kept === 0 && counts.rejected > 0 && previous?.kept) {
+    throw new BadFile(
+      `No row can be read (${Object.keys(counts.reasons).join(", ")}), so it does not replace the version before it.`,
+    );
+  }
+  checkRows("The file of kept rows", await rowsIn(files.cleaned), counts.kept);
+  checkRows("The file of rejected rows", await rowsIn(files.rejected), counts.rejected);
+}
+
+async function rowsIn(path: string): Promise<number> {
+  return Number((await parquetMetadataAsync(await asyncBufferFromFile(path))).num_rows);
 }
 
 export async function publishOutputs(key: string, files: Outputs, counts: Counts): Promise<void> {

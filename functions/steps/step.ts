@@ -4,6 +4,7 @@ import type { QueueHandler } from "../aws/queues.ts";
 import { downloadFile } from "../bucket/transfer.ts";
 import type { Counts, Receipt, Source, Task } from "../receipts/receipt.ts";
 import { observe } from "../routing/observe.ts";
+import { checkCounts } from "./counts.ts";
 import { BadFile, withFileName } from "./errors.ts";
 import { taskHandler } from "./task.ts";
 
@@ -14,6 +15,8 @@ export interface StepInput {
   file: string;
   /** An empty folder, removed afterwards. */
   scratch: string;
+  /** The counts of the outputs that this run replaces. */
+  previous?: Counts;
 }
 
 /**
@@ -32,21 +35,18 @@ export function stepHandler(step: Step): QueueHandler {
   return taskHandler(step.name, (receipt, scratch) => runStep(step, receipt, scratch));
 }
 
-async function runStep(step: Step, { key, source }: Receipt, scratch: string): Promise<Partial<Task>> {
+async function runStep(step: Step, { key, source, steps }: Receipt, scratch: string): Promise<Partial<Task>> {
   if (!source) {
     await step.remove(key);
     return {};
   }
   const file = join(scratch, "source");
   await downloadVersion(key, source, file);
-  const counts = await step.run({ key, file, scratch }).catch((error: unknown) => {
+  const previous = steps[step.name]?.previous;
+  const counts = await step.run({ key, file, scratch, previous }).catch((error: unknown) => {
     throw withFileName(key, error);
   });
-  if (counts.kept + counts.rejected !== counts.source_rows) {
-    throw new Error(
-      `${counts.kept} rows kept and ${counts.rejected} rejected do not make ${counts.source_rows}.`,
-    );
-  }
+  checkCounts(counts);
   return { ...counts, published: { key, etag: source.etag } };
 }
 

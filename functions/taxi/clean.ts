@@ -5,7 +5,6 @@ import { writeParquet } from "../duckdb/session.ts";
 import type { Counts } from "../receipts/receipt.ts";
 import { settings } from "../settings/index.ts";
 import { type StepInput, stepHandler } from "../steps/step.ts";
-import { together } from "../steps/together.ts";
 import { cleanedKey, monthOf, rejectedKey } from "./months.ts";
 import { keptCondition, type Rules, rejectRows } from "./rejected.ts";
 import { withTrips } from "./trips.ts";
@@ -19,10 +18,8 @@ function run(input: StepInput): Promise<Counts> {
   return withTrips(input, async (trips) => {
     const query = `SELECT * EXCLUDE (source_line, unreadable) FROM trips WHERE ${keptCondition(rules)}`;
     const kept = await writeParquet(trips.duck, query, file);
-    const [rejected] = await together(
-      rejectRows(trips, input, name, rules, kept),
-      uploadFile(cleanedKey(month), file),
-    );
+    const rejected = await rejectRows(trips, input, name, rules, kept);
+    await uploadFile(cleanedKey(month), file);
     await rejected.publish();
     return rejected.counts;
   });

@@ -4,6 +4,7 @@ import { uploadFile } from "../bucket/transfer.ts";
 import { literal, pathLiteral } from "../duckdb/quote.ts";
 import { queryRows, writeParquet } from "../duckdb/session.ts";
 import type { Counts } from "../receipts/receipt.ts";
+import { checkCounts } from "../steps/counts.ts";
 import type { StepInput } from "../steps/step.ts";
 import { monthOf, rejectedKey } from "./months.ts";
 import type { Trips } from "./trips.ts";
@@ -22,29 +23,23 @@ export function keptCondition(rules: Rules): string {
   return ["unreadable IS NULL", ...Object.values(rules).map((rule) => `NOT (${rule})`)].join(" AND ");
 }
 
-/** Sets aside the rows that `keptCondition` leaves out. Given how many were `kept`, it may save a scan. */
+/** Sets aside the rows that `keptCondition` leaves out. Throws unless they and the `kept` ones are all the rows. */
 export async function rejectRows(
   trips: Trips,
   { key, scratch }: StepInput,
   step: string,
   rules: Rules,
-  kept?: number,
+  kept: number,
 ): Promise<Rejected> {
   const file = join(scratch, "rejected.parquet");
   const rejected =
     kept === trips.sourceRows ? 0 : await writeParquet(trips.duck, rejectedQuery(key, step, rules), file);
   const tallies = rejected === 0 ? [] : await tally(trips, file);
   const target = rejectedKey(monthOf(key), step);
-  return {
-    counts: {
-      source_rows: trips.sourceRows,
-      kept: kept ?? trips.sourceRows - rejected,
-      rejected,
-      reasons: Object.fromEntries(tallies.map(({ reason, rows }) => [reason, rows])),
-      warnings: trips.warnings,
-    },
-    publish: () => (rejected === 0 ? deleteObject(target) : uploadFile(target, file)),
-  };
+  const reasons = Object.fromEntries(tallies.map(({ reason, rows }) => [reason, rows]));
+  const counts = { source_rows: trips.sourceRows, kept, rejected, reasons, warnings: trips.warnings };
+  checkCounts(counts);
+  return { counts, publish: () => (rejected === 0 ? deleteObject(target) : uploadFile(target, file)) };
 }
 
 function rejectedQuery(key: string, step: string, rules: Rules): string {

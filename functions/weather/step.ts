@@ -1,11 +1,12 @@
 import type { Counts } from "../receipts/receipt.ts";
-import { outputPaths, publishOutputs, removeOutputs } from "../steps/outputs.ts";
+import { checkOutputs, outputPaths, publishOutputs, removeOutputs } from "../steps/outputs.ts";
 import { type StepInput, stepHandler } from "../steps/step.ts";
 import { STEP, writeOutputs } from "./outputs.ts";
 
 async function run(input: StepInput): Promise<Counts> {
   const files = outputPaths(input.scratch);
   const counts = await writeOutputs(input, files);
+  await checkOutputs(input, files, counts);
   await publishOutputs(input.key, files, counts);
   return counts;
 }

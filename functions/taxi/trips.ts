@@ -30,9 +30,6 @@ export interface Trips {
   warnings: string[];
 }
 
-/** With this many rows and not one readable, the fault is the file's and not its rows'. */
-const FEWEST_TO_JUDGE = 20;
-
 /** Lends `work` a month's file in the trip columns, whatever its layout. */
 export function withTrips<Value>(input: StepInput, work: (trips: Trips) => Promise<Value>): Promise<Value> {
   const month = monthOf(input.key);
@@ -77,7 +74,7 @@ async function createView(
     SELECT ${columns.join(", ")}, ${literal(dataset.name)} AS taxi_type, DATE '${month}-01' AS source_month,
       source_row, source_line, unreadable
     FROM (${rows})`);
-  if (costly && table.rows >= FEWEST_TO_JUDGE) await refuseIfNothingReads(duck);
+  await refuseIfNothingReads(duck);
   const warnings = [...table.warnings, ...layout.warnings, ...style.warnings];
   return { duck, sourceRows: table.rows, present, warnings };
 }

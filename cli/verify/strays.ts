@@ -30,8 +30,8 @@ export async function findStrays(receipts: Receipt[]): Promise<string[]> {
 
   return withDatabase(async (database) => {
     const { rows } = await database.query(`
-      SELECT relname::text AS name FROM pg_class
-      WHERE relkind = 'r' AND relname LIKE 'fact\\_trips\\_%' AND pg_table_is_visible(oid)
+      SELECT relname::text AS name FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
+      WHERE relkind = 'r' AND relname LIKE 'fact\\_trips\\_%' AND nspname = current_schema()
       UNION SELECT source_key FROM incident_rows`);
     const strayRows = rows.filter(({ name }) => !owned.has(name)).map(({ name }) => `${name} in PostgreSQL`);
     const counts = await database.query(COUNTS_OUT_OF_STEP);

@@ -1,6 +1,7 @@
 import type pg from "pg";
 import { starSchema } from "./migrations/001-star-schema.ts";
 import { incidents } from "./migrations/002-incidents.ts";
+import { checkFirstSchema, checkNoneElsewhere, isInSchema } from "./search-path.ts";
 import { inTransaction } from "./transaction.ts";
 
 /** A migration's version is its place here, from 1. Once released, one never changes: add another. */
@@ -8,8 +9,16 @@ const migrations: string[] = [starSchema, incidents];
 
 const OLDEST_SERVER = 15;
 
+const OUR_TABLES = migrations.flatMap((sql) => sql.match(/(?<=CREATE (?:TABLE|VIEW) )\w+/g) ?? []);
+
+/** Makes or upgrades the tables in the first schema of the search path. No later schema is ever touched. */
 export async function migrate(database: pg.Client): Promise<void> {
-  if ((await schemaVersion(database)) === migrations.length) return;
+  await checkFirstSchema(database);
+  if ((await schemaVersion(database)) !== migrations.length) await applyMigrations(database);
+  await checkNoneElsewhere(database, OUR_TABLES);
+}
+
+async function applyMigrations(database: pg.Client): Promise<void> {
   await inTransaction(database, "migrations", async () => {
     await checkServer(database);
     await database.query(`
@@ -29,9 +38,9 @@ export async function migrate(database: pg.Client): Promise<void> {
   });
 }
 
-async function schemaVersion(database: pg.Client): Promise<number> {
-  const table = await database.query("SELECT to_regclass('dropoff_migrations') AS name");
-  if (!table.rows[0].name) return 0;
+/** 0 if the schema has none of our tables. */
+export async function schemaVersion(database: pg.Client): Promise<number> {
+  if (!(await isInSchema(database, "dropoff_migrations"))) return 0;
   const { rows } = await database.query(
     "SELECT coalesce(max(version), 0) AS version FROM dropoff_migrations",
   );

@@ -1,5 +1,7 @@
 /** A month's partition of `fact_trips`. All of this runs in the transaction that loads or removes the month. */
+
 import type { Database } from "../../warehouse/connect.ts";
+import { isInSchema } from "../../warehouse/search-path.ts";
 import { lockBetweenReaders, takeTurn } from "../../warehouse/transaction.ts";
 import type { TaxiMonth } from "../months.ts";
 
@@ -33,7 +35,7 @@ export async function attachStaging(database: Database, month: TaxiMonth): Promi
   const staging = stagingName(month);
   // Checking keys locks the dimensions against other checks anyway. Taking turns rules out a deadlock.
   await takeTurn(database, "fact_trips");
-  if (await partitionExists(database, month)) {
+  if (await findPartition(database, month)) {
     // Attaching would check them too, but by then readers are locked out.
     const keys = foreignKeys(month).map(
       ({ name, dimension }) =>
@@ -41,6 +43,11 @@ export async function attachStaging(database: Database, month: TaxiMonth): Promi
     );
     await database.query(`ALTER TABLE ${staging} ${keys.join(", ")}`);
     await dropPartition(database, month);
+  }
+  if (await isInSchema(database, table)) {
+    throw new Error(
+      `${table} exists, but is no partition of this schema's fact_trips. Rename it, or drop it.`,
+    );
   }
   await database.query(`
     ALTER TABLE ${staging} RENAME TO ${table};
@@ -50,16 +57,22 @@ export async function attachStaging(database: Database, month: TaxiMonth): Promi
 
 export async function dropPartition(database: Database, month: TaxiMonth): Promise<void> {
   await takeTurn(database, "fact_trips");
-  if (!(await partitionExists(database, month))) return;
+  const partition = await findPartition(database, month);
+  if (!partition) return;
   // Attaching a table that has its own foreign keys locks the dimensions as hard as dropping locks the parent.
   const dimensions = new Set(foreignKeys(month).map(({ dimension }) => dimension));
-  await lockBetweenReaders(database, [parentName(month), partitionName(month), ...dimensions]);
-  await database.query(`DROP TABLE ${partitionName(month)}`);
+  await lockBetweenReaders(database, [parentName(month), partition, ...dimensions]);
+  await database.query(`DROP TABLE ${partition}`);
 }
 
-async function partitionExists(database: Database, month: TaxiMonth): Promise<boolean> {
-  const { rows } = await database.query("SELECT to_regclass($1) AS name", [partitionName(month)]);
-  return rows[0].name !== null;
+/** By its parent, because a table of the same name may be another schema's month. */
+async function findPartition(database: Database, month: TaxiMonth): Promise<string | undefined> {
+  const { rows } = await database.query(
+    `SELECT oid::regclass::text AS name FROM pg_inherits JOIN pg_class ON oid = inhrelid
+     WHERE inhparent = $1::regclass AND relname = $2`,
+    [parentName(month), partitionName(month)],
+  );
+  return rows[0]?.name;
 }
 
 function foreignKeys({ dataset }: TaxiMonth): { name: string; dimension: string }[] {

@@ -1,8 +1,5 @@
-import { readFile } from "node:fs/promises";
 import { basename, join } from "node:path";
-import { ZONE_SHAPES_KEY } from "../bucket/keys.ts";
 import { uploadFile } from "../bucket/transfer.ts";
-import { checkParquet } from "../parquet/footer.ts";
 import { FETCH, type Receipt, type Task } from "../receipts/receipt.ts";
 import { slotOf } from "../routing/drops.ts";
 import { observe } from "../routing/observe.ts";
@@ -10,6 +7,7 @@ import { BadFile, describeError, withFileName } from "../steps/errors.ts";
 import { taskHandler } from "../steps/task.ts";
 import { addMonths, parseMonthKey } from "../taxi/months.ts";
 import { DAY_MS } from "../units.ts";
+import { checkDownload } from "./check.ts";
 import { currentVersion, download, HttpError } from "./http.ts";
 import { Absent, persist, type Server, serverAt } from "./tlc.ts";
 
@@ -25,7 +23,7 @@ async function fetchFile(receipt: Receipt, scratch: string): Promise<Partial<Tas
   const isDue = age > DUE_AFTER_DAYS;
   const without = (outcome: string, warning: string): Partial<Task> => ({
     details: { outcome },
-    warnings: receipt.source ? [] : [`${basename(key)} ${warning}`],
+    warnings: receipt.source && month ? [] : [`${basename(key)} ${warning}`],
     published: receipt.fetch?.published,
   });
   if (age < 0) return without("not published", "is not published yet.");
@@ -62,9 +60,9 @@ async function bring(
     return { details: { outcome: "unchanged" }, published: had };
   }
   const file = join(scratch, "download");
-  const published = { ...(await download(url, file, stallMs)) };
+  const { hasLength, ...published } = await download(url, file, stallMs);
   if (published.sha256 === had?.sha256) return { details: { outcome: "unchanged" }, published };
-  await checkDownload(key, file).catch((error: unknown) => {
+  await checkDownload(key, file, hasLength).catch((error: unknown) => {
     throw withFileName(url, error);
   });
   await uploadFile(key, file);
@@ -72,14 +70,6 @@ async function bring(
   await observe(key);
   const warnings = isThere && !had ? ["The download has replaced the file that was dropped here."] : [];
   return { details: { outcome: "fetched" }, published, warnings };
-}
-
-async function checkDownload(key: string, file: string): Promise<void> {
-  if (key.endsWith(".parquet")) return void (await checkParquet(file));
-  const content = await readFile(file, "latin1");
-  // A zip ends in the record that closes its directory.
-  const isWhole = key === ZONE_SHAPES_KEY ? content.includes("PK\x05\x06") : /^.*LocationID/i.test(content);
-  if (!isWhole) throw new BadFile("The file is cut off, or is an error page.");
 }
 
 export const handler = taskHandler(FETCH, fetchFile);

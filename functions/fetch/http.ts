@@ -17,6 +17,8 @@ export interface Download {
   /** Changes when the file is republished. Empty if the server gives nothing to tell that by. */
   version: string;
   sha256: string;
+  /** Without a stated length, a connection that is cut may look like the file's end. */
+  hasLength: boolean;
 }
 
 /** Compressed on the way, a file could not be checked against its length. */
@@ -57,7 +59,8 @@ export async function download(url: string, path: string, stallMs: number): Prom
         yield chunk;
       }
     }, createWriteStream(path));
-    return { version: versionOf(response), sha256: hash.digest("hex") };
+    const hasLength = response.headers.has("content-length");
+    return { version: versionOf(response), sha256: hash.digest("hex"), hasLength };
   } catch (cause) {
     if (cause instanceof HttpError) throw cause;
     const what = bytes > 0 ? `was cut off after ${bytes} bytes` : "failed";

@@ -1,13 +1,17 @@
 import { createHash } from "node:crypto";
 import { createWriteStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
+import { credentialsFor } from "./mirror.ts";
+
+const WANTS_PASSWORD = " (put its user and password in the DROPOFF_TLC_URL that the stack is started with)";
 
 export class HttpError extends Error {
   readonly status: number;
   readonly retryAfterMs: number;
 
-  constructor(response: Response) {
-    super(`${response.url} answers ${response.status}`);
+  /** Takes the `url` that was asked for. The one that a redirect leads to may be a secret. */
+  constructor(url: string, response: Response) {
+    super(`${url} answers ${response.status}${response.status === 401 ? WANTS_PASSWORD : ""}`);
     this.status = response.status;
     this.retryAfterMs = (Number(response.headers.get("retry-after")) || 0) * 1000;
   }
@@ -21,8 +25,10 @@ export interface Download {
   hasLength: boolean;
 }
 
-/** Compressed on the way, a file could not be checked against its length. */
-const headers = { "accept-encoding": "identity", "user-agent": "dropoff" };
+function headersFor(url: string): Record<string, string> {
+  // Compressed on the way, a file could not be checked against its length.
+  return { "accept-encoding": "identity", "user-agent": "dropoff", ...credentialsFor(url) };
+}
 
 function versionOf(response: Response): string {
   const [etag, modified, length] = ["etag", "last-modified", "content-length"].map((name) =>
@@ -32,10 +38,14 @@ function versionOf(response: Response): string {
 }
 
 export async function currentVersion(url: string, stallMs: number): Promise<string> {
-  const response = await fetch(url, { method: "HEAD", headers, signal: AbortSignal.timeout(stallMs) });
+  const response = await fetch(url, {
+    method: "HEAD",
+    headers: headersFor(url),
+    signal: AbortSignal.timeout(stallMs),
+  });
   // A mirror that has no HEAD.
   if (response.status === 405 || response.status === 501) return "";
-  if (!response.ok) throw new HttpError(response);
+  if (!response.ok) throw new HttpError(url, response);
   return versionOf(response);
 }
 
@@ -49,8 +59,8 @@ export async function download(url: string, path: string, stallMs: number): Prom
   const hash = createHash("sha256");
   let bytes = 0;
   try {
-    const response = await fetch(url, { headers, signal: stalled.signal });
-    if (response.status !== 200) throw new HttpError(response);
+    const response = await fetch(url, { headers: headersFor(url), signal: stalled.signal });
+    if (response.status !== 200) throw new HttpError(url, response);
     await pipeline(async function* () {
       for await (const chunk of response.body ?? []) {
         watchdog.refresh();

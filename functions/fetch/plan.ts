@@ -3,6 +3,7 @@ import { logger } from "../aws/observability.ts";
 import { sendJob } from "../aws/queues.ts";
 import { FETCH, queueTask } from "../receipts/receipt.ts";
 import { updateReceipt } from "../receipts/store.ts";
+import { askedMirror } from "./mirror.ts";
 import { plan, range } from "./range.ts";
 
 export async function queueFetches(keys: string[]): Promise<void> {
@@ -10,7 +11,7 @@ export async function queueFetches(keys: string[]): Promise<void> {
     await updateReceipt(key, (receipt) => {
       queueTask(receipt, FETCH);
       // The function may have been started with other settings than whoever asks.
-      if (receipt.fetch) receipt.fetch.mirror = process.env.DROPOFF_TLC_URL || undefined;
+      if (receipt.fetch) receipt.fetch.mirror = askedMirror();
     });
     await sendJob(FETCH, key);
   };

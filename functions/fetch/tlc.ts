@@ -5,6 +5,7 @@ import { settings } from "../settings/index.ts";
 import { TLC_URL } from "../settings/taxi.ts";
 import { BadFile } from "../steps/errors.ts";
 import { currentVersion, HttpError } from "./http.ts";
+import { askedMirror } from "./mirror.ts";
 
 /** TLC has blocked a client for over eight minutes. A mirror is given less. */
 const PATIENCE_SECONDS = { tlc: 600, mirror: 15 };
@@ -25,7 +26,7 @@ export interface Server {
   stallMs: number;
 }
 
-export function serverAt(base: string = settings().DROPOFF_TLC_URL): Server {
+export function serverAt(base: string = askedMirror() ?? TLC_URL): Server {
   const isMirror = base !== TLC_URL;
   const patienceMs =
     1000 * (settings().DROPOFF_FETCH_PATIENCE ?? PATIENCE_SECONDS[isMirror ? "mirror" : "tlc"]);

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { withoutUrlSecrets } from "../steps/errors.ts";
 import { RECEIPT_FORMAT, type Receipt } from "./receipt.ts";
 
 const state = z.enum(["queued", "running", "waiting", "done", "failed"]);
@@ -26,5 +27,13 @@ export function parseReceipt(body: Buffer): Receipt | undefined {
   if (receipt?.format > RECEIPT_FORMAT) {
     throw new Error(`The receipt of ${receipt.key} was written by a newer dropoff. Upgrade this one.`);
   }
-  return shape.safeParse(receipt).success ? receipt : undefined;
+  return shape.safeParse(receipt).success ? withoutSecrets(receipt) : undefined;
+}
+
+/** The first release let them into what it noted of a fetch. The receipt's next change stores it without. */
+function withoutSecrets(receipt: Receipt): Receipt {
+  if (!receipt.fetch) return receipt;
+  const clean = (_name: string, value: unknown): unknown =>
+    typeof value === "string" ? withoutUrlSecrets(value) : value;
+  return JSON.parse(JSON.stringify(receipt, clean));
 }

@@ -1,4 +1,5 @@
 import { sendJob } from "../aws/queues.ts";
+import { askedMirror } from "../fetch/mirror.ts";
 import { FETCH, queueTask, type Receipt, type Task, tasksOf } from "../receipts/receipt.ts";
 import { listReceipts, updateReceipt } from "../receipts/store.ts";
 
@@ -20,7 +21,7 @@ export async function requeue(key: string, chosen: TaskFilter): Promise<void> {
       queueTask(receipt, name);
       names.add(name);
     }
-    const mirror = process.env.DROPOFF_TLC_URL;
+    const mirror = askedMirror();
     if (mirror && receipt.fetch && names.has(FETCH)) receipt.fetch.mirror = mirror;
   });
   await Promise.all([...names].map((name) => sendJob(name, key)));

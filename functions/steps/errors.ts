@@ -24,9 +24,14 @@ const SECRET_NAME = /PASSWORD|SECRET|TOKEN/;
 const SHORTEST_SECRET = 8;
 const LONGEST_MESSAGE = 2000;
 
+/** Takes from each web address in `text` its user, password and query, where signatures and keys travel. */
+export function withoutUrlSecrets(text: string): string {
+  return text.replace(/(https?:\/\/)(?:[^\s/]*@)?([^\s?]*)(?:\?\S*)?/gi, "$1$2");
+}
+
 /** An error as text that is fit for a receipt, a log or the terminal: with its cause, without secrets. */
 export function describeError(error: unknown): string {
-  let text = messageOf(error).replace(/(:\/\/[^\s:/@]*):\S*@/g, "$1:***@");
+  let text = withoutUrlSecrets(messageOf(error)).replace(/(:\/\/[^\s:/@]*):\S*@/g, "$1:***@");
   for (const [name, value] of Object.entries(process.env)) {
     if (SECRET_NAME.test(name) && value && value.length >= SHORTEST_SECRET)
       text = text.replaceAll(value, "***");

@@ -1,10 +1,11 @@
 import { unescape as percentDecoded } from "node:querystring";
 import { settings } from "../settings/index.ts";
-import { withoutUrlSecrets } from "../steps/errors.ts";
 
 /** The server that this process was told to fetch from, as a receipt may name it. */
 export function askedMirror(): string | undefined {
-  return process.env.DROPOFF_TLC_URL ? withoutUrlSecrets(process.env.DROPOFF_TLC_URL) : undefined;
+  if (!process.env.DROPOFF_TLC_URL) return undefined;
+  const { origin, pathname } = new URL(settings().DROPOFF_TLC_URL);
+  return origin + pathname.replace(/\/+$/, "");
 }
 
 /** A receipt holds no password, so one is sent only to the server that the function's own setting names. */

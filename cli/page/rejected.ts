@@ -1,8 +1,7 @@
 import { zstdDecompressSync } from "node:zlib";
-import { GetObjectCommand } from "@aws-sdk/client-s3";
-import { type AsyncBuffer, parquetMetadataAsync, parquetReadObjects, parquetSchema } from "hyparquet";
-import { s3 } from "../../functions/aws/clients.ts";
-import { bucketName, listObjects, type ObjectInfo } from "../../functions/bucket/objects.ts";
+import { parquetMetadataAsync, parquetReadObjects, parquetSchema } from "hyparquet";
+import { listObjects, type ObjectInfo } from "../../functions/bucket/objects.ts";
+import { inRanges } from "../../functions/bucket/transfer.ts";
 import { readReceipt } from "../../functions/receipts/store.ts";
 import { outputKeys } from "../../functions/steps/outputs.ts";
 import { parseMonthKey, rejectedKey } from "../../functions/taxi/months.ts";
@@ -73,18 +72,6 @@ async function readSample(object: ObjectInfo): Promise<RejectedRow[]> {
   // A row with one fault shows it best.
   rows.sort((a, b) => a.reasons.length - b.reasons.length || a.row - b.row);
   return fewOfEachReason(rows).sort((a, b) => a.reasons.join().localeCompare(b.reasons.join()));
-}
-
-/** One version of an object, of which only the parts that are asked for are downloaded. */
-function inRanges({ key, etag, size }: ObjectInfo): AsyncBuffer {
-  return {
-    byteLength: size,
-    async slice(start, end = size) {
-      const part = { Bucket: bucketName(), Key: key, IfMatch: etag, Range: `bytes=${start}-${end - 1}` };
-      const { Body } = await s3().send(new GetObjectCommand(part));
-      return new Uint8Array((await Body?.transformToByteArray()) ?? []).buffer;
-    },
-  };
 }
 
 function rejectedRow({

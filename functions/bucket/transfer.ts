@@ -3,9 +3,10 @@ import type { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { GetObjectCommand } from "@aws-sdk/client-s3";
 import { Upload } from "@aws-sdk/lib-storage";
+import type { AsyncBuffer } from "hyparquet";
 import { s3 } from "../aws/clients.ts";
 import { MIB } from "../units.ts";
-import { bucketName } from "./objects.ts";
+import { bucketName, type ObjectInfo } from "./objects.ts";
 
 /** The AWS CLI's part size, so a file gets the same ETag from either. */
 const PART_BYTES = 8 * MIB;
@@ -30,4 +31,16 @@ export async function uploadFile(
   });
   if (onProgress) upload.on("httpUploadProgress", ({ loaded = 0 }) => onProgress(loaded));
   await upload.done();
+}
+
+/** One version of an object, of which only the parts that are asked for are downloaded. */
+export function inRanges({ key, etag, size }: ObjectInfo): AsyncBuffer {
+  return {
+    byteLength: size,
+    async slice(start, end = size) {
+      const part = { Bucket: bucketName(), Key: key, IfMatch: etag, Range: `bytes=${start}-${end - 1}` };
+      const { Body } = await s3().send(new GetObjectCommand(part));
+      return new Uint8Array((await Body?.transformToByteArray()) ?? []).buffer;
+    },
+  };
 }

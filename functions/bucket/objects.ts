@@ -59,6 +59,17 @@ export async function readObject(key: string): Promise<{ body: Buffer; etag: str
   return { body: Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), etag: response.ETag ?? "" };
 }
 
+/** For a caller that finds damage by parsing: an object whose bytes the local disk has lost has none. */
+export async function readPossiblyDamaged(key: string): ReturnType<typeof readObject> {
+  try {
+    return await readObject(key);
+  } catch (error) {
+    if (!isDamagedObject(error)) throw error;
+    const listed = (await listObjects(key)).find((object) => object.key === key);
+    return listed && { body: Buffer.alloc(0), etag: listed.etag };
+  }
+}
+
 export async function writeObject(key: string, body: Uint8Array | string): Promise<void> {
   await s3().send(new PutObjectCommand({ Bucket: bucketName(), Key: key, Body: body }));
 }

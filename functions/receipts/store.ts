@@ -2,13 +2,7 @@ import { createHash } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import pMap from "p-map";
 import { RECEIPTS } from "../bucket/keys.ts";
-import {
-  isDamagedObject,
-  listObjects,
-  type ObjectInfo,
-  readObject,
-  writeObjectIf,
-} from "../bucket/objects.ts";
+import { listObjects, type ObjectInfo, readPossiblyDamaged, writeObjectIf } from "../bucket/objects.ts";
 import { dropFolders, isDropped, slotOf } from "../routing/drops.ts";
 import { parseReceipt } from "./parse.ts";
 import { emptyReceipt, type Receipt, summarise } from "./receipt.ts";
@@ -39,18 +33,13 @@ interface Stored {
 }
 
 async function readStored(location: string): Promise<Stored | undefined> {
-  try {
-    const stored = await readObject(location);
-    if (!stored) return undefined;
-    const receipt = parseReceipt(stored.body);
-    return {
-      etag: stored.etag,
-      receipt: receipt && receiptKey(receipt.key) === location ? receipt : undefined,
-    };
-  } catch (error) {
-    if (!isDamagedObject(error)) throw error;
-    return (await listObjects(location)).find(({ key }) => key === location);
-  }
+  const stored = await readPossiblyDamaged(location);
+  if (!stored) return undefined;
+  const receipt = parseReceipt(stored.body);
+  return {
+    etag: stored.etag,
+    receipt: receipt && receiptKey(receipt.key) === location ? receipt : undefined,
+  };
 }
 
 function standIn(key: string): Receipt {

@@ -1,5 +1,5 @@
 import { readFile } from "node:fs/promises";
-import { deleteObject, readObject, writeObject } from "../bucket/objects.ts";
+import { deleteObject, readPossiblyDamaged, writeObject } from "../bucket/objects.ts";
 import type { Counts } from "../receipts/receipt.ts";
 import { wake } from "../routing/dispatch.ts";
 import { type StepInput, stepHandler } from "../steps/step.ts";
@@ -14,7 +14,7 @@ const CHANGED = "The shapes have changed. Months that are done keep their zones 
 async function indexShapes({ file }: StepInput): Promise<Counts> {
   const outlines = readOutlines(await unzipShapefile(await readFile(file)));
   const index = encodeIndex(buildIndex(outlines));
-  const previous = await readObject(ZONE_INDEX_KEY);
+  const previous = await readPossiblyDamaged(ZONE_INDEX_KEY);
   await writeObject(ZONE_INDEX_KEY, index);
   await wake(ZONE_INDEX_KEY);
   const warnings = previous && !previous.body.equals(index) ? [CHANGED] : [];

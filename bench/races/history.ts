@@ -64,7 +64,7 @@ async function commitMonth({ folder }: Arena, name: string, month: string): Prom
   const fields = currentSchema(table.metadata).fields.filter(({ type }) => type === "date");
   const local = await withDuck(folder, async (duck) => {
     const { paths } = await writeDataFiles(duck, `SELECT DATE '${month}-01' AS source_month`, fields, folder);
-    return { month, paths, fingerprint: await fingerprint(duck, paths) };
+    return { month, paths, scratch: folder, fingerprint: await fingerprint(duck, paths) };
   });
   let requests = 0;
   s3().middlewareStack.add(

@@ -10,6 +10,7 @@ import { everyTask, sweep } from "../../functions/routing/sweep.ts";
 import { UsageError } from "../../functions/steps/errors.ts";
 import { queues } from "../../stacks/wiring.ts";
 import { note, printable } from "../output.ts";
+import { mendTables } from "./repair.ts";
 import { receiptsOf } from "./wait.ts";
 
 /** Queues again what failed, or with `all` every step. Returns the keys that now have work or a failure. */
@@ -19,6 +20,7 @@ export async function retryWork(keys: string[], all: boolean): Promise<string[]>
   const receipts = await listReceipts();
   const unknown = keys.find((key) => receiptsOf([key], receipts).length === 0);
   if (unknown) throw new UsageError(`There is no receipt for ${unknown}. \`dropoff status\` lists the keys.`);
+  const leftOut = receiptsOf(await mendTables(receipts, all), receipts);
 
   const retry = async (receipt: Receipt): Promise<string[]> => {
     if (receipt.damaged) return [(await route(receipt.key)).key];
@@ -29,9 +31,9 @@ export async function retryWork(keys: string[], all: boolean): Promise<string[]>
     if (hasWork && !receipt.refused) await requeue(receipt.key, chosen);
     return hasWork || receipt.state !== "done" ? [receipt.key] : [];
   };
-  return (
-    await pMap(keys.length > 0 ? receiptsOf(keys, receipts) : receipts, retry, { concurrency: 8 })
-  ).flat();
+  // A month that a repair had to leave out is rebuilt with those that were asked for.
+  const asked = keys.length > 0 ? new Set([...receiptsOf(keys, receipts), ...leftOut]) : receipts;
+  return (await pMap(asked, retry, { concurrency: 8 })).flat();
 }
 
 /** A dead letter only points at a receipt, which is retried here. Left, it would keep its alarm ringing. */

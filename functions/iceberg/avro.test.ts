@@ -17,9 +17,17 @@ describe("an Avro file", () => {
   it("gives back what was written, 64-bit integers exactly", () => {
     fc.assert(
       fc.property(rows, (written) => {
-        expect(decodeAvro(encodeAvro(schema, written, {}))).toEqual(written);
+        expect(decodeAvro(encodeAvro(schema, written, {}), schema)).toEqual(written);
       }),
     );
+  });
+
+  it("is read by field id, whatever names its writer gave", () => {
+    const [id, text] = schema.fields;
+    const write = (...fields) => encodeAvro({ ...schema, fields }, [{ id: "one", text: 1 }], {});
+    const swapped = write({ ...text, name: "id" }, { ...id, name: "text" });
+    expect(decodeAvro(swapped, schema)).toEqual([{ id: 1, text: "one" }]);
+    expect(() => decodeAvro(write({ ...id, name: "text" }), schema)).toThrow("lacks the field text");
   });
 
   it("keeps the field ids in its schema", () => {
@@ -30,7 +38,7 @@ describe("an Avro file", () => {
     const whole = encodeAvro(schema, [{ id: 1, text: "one" }], {});
     const header = encodeAvro(schema, [], {}).length;
     for (let length = 0; length < whole.length; length++) {
-      if (length !== header) expect(() => decodeAvro(whole.subarray(0, length))).toThrow();
+      if (length !== header) expect(() => decodeAvro(whole.subarray(0, length), schema)).toThrow();
     }
   });
 });

@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { deflateRawSync, inflateRawSync } from "node:zlib";
 import avro from "avsc";
+import { Unsupported } from "./errors.ts";
 
 /** A 64-bit integer: a number wherever that is exact, so that equal values are always `===`. */
 export type Long = number | bigint;
@@ -58,12 +59,13 @@ export function encodeAvro(schema: object, records: object[], properties: Record
   return Buffer.concat([header, blockType.toBuffer({ count: records.length, data, sync })]);
 }
 
-export function decodeAvro<Item>(file: Buffer): Item[] {
+/** Columns get the names that `schema` has for their field ids. Writers differ in names, but not in ids. */
+export function decodeAvro<Item>(file: Buffer, schema: object): Item[] {
   if (!file.subarray(0, MAGIC.length).equals(MAGIC)) throw new Error("it is not an Avro file");
   const header = decodeAt<{ meta: Record<string, Buffer> }>(headerType, file, 0);
   const codec = String(header.value.meta["avro.codec"] ?? "null");
-  if (codec !== "deflate" && codec !== "null") throw new Error(`the Avro codec ${codec} is not supported`);
-  const type = typeOf(String(header.value.meta["avro.schema"]));
+  if (codec !== "deflate" && codec !== "null") throw new Unsupported(`it has the Avro codec ${codec}`);
+  const type = typeOf(withNamesOf(schema, String(header.value.meta["avro.schema"])));
   const items: Item[] = [];
   for (let position = header.offset; position < file.length; ) {
     const { value: block, offset } = decodeAt<{ count: number; data: Buffer }>(blockType, file, position);
@@ -76,6 +78,40 @@ export function decodeAvro<Item>(file: Buffer): Item[] {
     position = offset;
   }
   return items;
+}
+
+function withNamesOf(ours: object, written: string): string {
+  const theirs = JSON.parse(written);
+  const byId = new Map(fieldsOf(theirs).map((field) => [field["field-id"], field]));
+  const rename = (type: unknown): void => {
+    for (const field of ownFields(type)) {
+      const match = byId.get(field["field-id"]);
+      if (!match && field.default === undefined) throw new Unsupported(`it lacks the field ${field.name}`);
+      if (!match) continue;
+      match.name = field.name;
+      rename(field.type);
+    }
+  };
+  rename(ours);
+  return JSON.stringify(theirs);
+}
+
+interface AvroField {
+  name: string;
+  type: unknown;
+  default?: null;
+  "field-id"?: number;
+}
+
+/** The fields of a record, which may lie in a union or an array. */
+function ownFields(type: unknown): AvroField[] {
+  if (Array.isArray(type)) return type.flatMap(ownFields);
+  const { fields = [], items } = type as { fields?: AvroField[]; items?: unknown };
+  return items ? ownFields(items) : fields;
+}
+
+function fieldsOf(type: unknown): AvroField[] {
+  return ownFields(type).flatMap((field) => [field, ...fieldsOf(field.type)]);
 }
 
 function decodeAt<Value>(type: avro.Type, bytes: Buffer, position: number): { value: Value; offset: number } {

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { listObjects, objectExists, readObject, writeObjectIf } from "../bucket/objects.ts";
-import { hintKey, locationOf, tableFolder, versionKey, versionOf, versionPrefix } from "./layout.ts";
+import { listObjects, objectExists, readPossiblyDamaged, writeObjectIf } from "../bucket/objects.ts";
+import { Lost, unlessDamaged } from "./errors.ts";
+import { hintKey, keyOf, locationOf, tableFolder, versionKey, versionOf } from "./layout.ts";
 import {
   type Metadata,
   newMetadata,
@@ -24,17 +25,37 @@ export interface Table {
 /** Each loss is another writer's commit, so this is far more than any number of months at once can cause. */
 const MOST_CONFLICTS = 200;
 const LONGEST_PAUSE_MS = 2_000;
+/** As we name them, and as Java does. */
+const MANIFEST_LIST = /-list\.avro$|\/snap-[^/]*\.avro$/;
 
 export function metadataLocation({ name, version }: Table): string {
   return locationOf(versionKey(name, version));
 }
 
+/** Undefined if there never was such a table. Throws `Lost` if its newest version is. */
 export async function loadTable(name: string): Promise<Table | undefined> {
-  const hint = Number((await readObject(hintKey(name)))?.body.toString());
-  const hinted = Number.isInteger(hint) ? await readVersion(name, await newestFrom(name, hint)) : undefined;
+  const hint = await readHint(name);
+  const hinted = hint === undefined ? undefined : await readVersion(name, await newestFrom(name, hint));
   if (hinted) return hinted;
-  const versions = (await listObjects(versionPrefix(name))).flatMap(({ key }) => versionOf(key) ?? []);
-  return versions.length > 0 ? readVersion(name, Math.max(...versions)) : undefined;
+  const keys = (await listObjects(tableFolder(name)))
+    .map(({ key }) => key)
+    .filter((key) => !key.endsWith("/"));
+  if (keys.length === 0) return undefined;
+  const newest = keys.reduce((most, key) => Math.max(most, versionOf(key) ?? 0), 0);
+  const table = await readVersion(name, newest);
+  if (!table) throw new Lost(versionKey(name, hint ?? 1));
+  // A hint that is ahead may just be wrong. It is not if the commit that it tells of has left its list.
+  const known = new Set(table.metadata.snapshots.map((snapshot) => keyOf(snapshot["manifest-list"])));
+  if (hint && hint > newest && keys.some((key) => MANIFEST_LIST.test(key) && !known.has(key))) {
+    throw new Lost(versionKey(name, hint));
+  }
+  return table;
+}
+
+/** Undefined if it is missing, or is not a number. */
+export async function readHint(name: string): Promise<number | undefined> {
+  const text = String((await readPossiblyDamaged(hintKey(name)))?.body).trim();
+  return /^\d{1,9}$/.test(text) ? Number(text) : undefined;
 }
 
 async function newestFrom(name: string, known: number): Promise<number> {
@@ -43,26 +64,25 @@ async function newestFrom(name: string, known: number): Promise<number> {
   return version;
 }
 
-async function readVersion(name: string, version: number): Promise<Table | undefined> {
+/** Undefined if it is missing. Throws `Lost` if it is damaged. */
+export async function readVersion(name: string, version: number): Promise<Table | undefined> {
   const key = versionKey(name, version);
-  const stored = await readObject(key);
-  try {
-    return stored && { name, version, metadata: parseMetadata(stored.body.toString()) };
-  } catch (cause) {
-    throw unreadable(key, cause);
-  }
+  const stored = await readPossiblyDamaged(key);
+  if (!stored) return undefined;
+  const metadata = unlessDamaged(key, () => parseMetadata(stored.body.toString()));
+  if (!metadata) throw new Lost(key);
+  return { name, version, metadata };
 }
 
-export function unreadable(key: string, cause: unknown): Error {
-  return new Error(`Cannot read ${key} (delete it and run \`dropoff retry --all\` to rebuild)`, { cause });
+export function newTable(name: string, columns: TableColumn[]): Table {
+  return { name, version: 1, metadata: newMetadata(locationOf(tableFolder(name).slice(0, -1)), columns) };
 }
 
 /** The table, created or given new columns if need be. Neither adds a snapshot or touches a data file. */
 export async function ensureTable(name: string, columns: TableColumn[]): Promise<Table> {
   let table = await loadTable(name);
   if (!table) {
-    const metadata = newMetadata(locationOf(tableFolder(name).slice(0, -1)), columns);
-    table = { name, version: 1, metadata };
+    table = newTable(name, columns);
     if (!(await writeVersion(table))) return ensureTable(name, columns);
   }
   return commit(table, ({ metadata }) => withColumns(metadata, columns));
@@ -78,8 +98,10 @@ export async function commit(
 ): Promise<Table> {
   for (let conflicts = 0; conflicts < MOST_CONFLICTS; conflicts++) {
     const started = performance.now();
-    const base = await reload(known);
-    const changed = await change(base);
+    const [base, changed] = await readNewest(
+      await reload(known),
+      async (table) => [table, await change(table)] as const,
+    );
     if (!changed) return base;
     const metadata = succeeding(changed, base.metadata, metadataLocation(base));
     const next = { name: base.name, version: base.version + 1, metadata };
@@ -91,6 +113,20 @@ export async function commit(
   throw new Error(`Could not commit to the table ${known.name}: others kept changing it.`);
 }
 
+/** Runs `read` on the newest version. An expiry takes files from older ones, so only the newest has lost any. */
+export async function readNewest<Value>(
+  known: Table,
+  read: (table: Table) => Promise<Value>,
+): Promise<Value> {
+  try {
+    return await read(known);
+  } catch (error) {
+    const now = error instanceof Lost ? await reload(known) : known;
+    if (now.version === known.version) throw error;
+    return readNewest(now, read);
+  }
+}
+
 /** The newest version of the same table. Field ids would mean nothing in one that was made anew. */
 export async function reload(known: Table): Promise<Table> {
   const table = await loadTable(known.name);
@@ -98,7 +134,7 @@ export async function reload(known: Table): Promise<Table> {
   throw new Error(`The table ${known.name} was deleted while it was being written.`);
 }
 
-function writeVersion({ name, version, metadata }: Table): Promise<boolean> {
+export function writeVersion({ name, version, metadata }: Table): Promise<boolean> {
   return writeObjectIf(versionKey(name, version), Buffer.from(serializeMetadata(metadata)), undefined);
 }
 
@@ -106,7 +142,7 @@ function writeVersion({ name, version, metadata }: Table): Promise<boolean> {
 export async function updateHint({ name, version }: Table): Promise<void> {
   for (let conflicts = 0; conflicts < MOST_CONFLICTS; conflicts++) {
     // In this order, what is written is at least as new as the hint that it replaces.
-    const hint = await readObject(hintKey(name));
+    const hint = await readPossiblyDamaged(hintKey(name));
     const newest = Buffer.from(String(await newestFrom(name, version)));
     if (hint?.body.equals(newest) || (await writeObjectIf(hintKey(name), newest, hint?.etag))) return;
   }

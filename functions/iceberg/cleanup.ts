@@ -2,9 +2,9 @@ import pMap from "p-map";
 import { deleteObject, listObjects, type ObjectInfo } from "../bucket/objects.ts";
 import { DAY_MS } from "../units.ts";
 import { announce } from "./announce.ts";
-import { commit, reload, type Table } from "./catalog.ts";
+import { commit, readNewest, reload, type Table } from "./catalog.ts";
 import { sum } from "./data-file.ts";
-import { dataPrefix, keyOf, manifestPrefix, tableFolder, versionOf } from "./layout.ts";
+import { dataPrefix, keyOf, manifestPrefix, parseDataKey, tableFolder, versionOf } from "./layout.ts";
 import { type Manifest, mayHold, readLiveEntries, readManifests } from "./manifests.ts";
 import {
   currentSnapshot,
@@ -26,9 +26,11 @@ const ABANDONED_AFTER_MS = DAY_MS;
  */
 export async function tidyMonth(table: Table, month: string): Promise<void> {
   const used = await keysInUse(table, month);
-  const prefixes = [dataPrefix(table.name, month), manifestPrefix(table.name, month)];
-  const stored = (await Promise.all(prefixes.map(listObjects))).flat();
-  await deleteAll(stored.filter(({ key }) => !used.has(key)));
+  if (!used.isComplete) return;
+  // Another engine's files may belong to a version in its own catalog.
+  const data = (await listObjects(dataPrefix(table.name, month))).filter(({ key }) => parseDataKey(key));
+  const stored = [...data, ...(await listObjects(manifestPrefix(table.name, month)))];
+  await deleteAll(stored.filter(({ key }) => !used.keys.has(key)));
 }
 
 /** A snapshot stays if it is among the newest `keep`, or not older than `before` (in ms since 1970). */
@@ -48,7 +50,7 @@ export interface Expiry {
 /** Expires snapshots, then deletes the files that only they used, and abandoned ones. Commits may go on meanwhile. */
 export async function expire(known: Table, retention: Retention): Promise<Expiry> {
   // With a manifest lost, the data files that it named would look abandoned. This throws instead.
-  await planFiles(currentSnapshot(known.metadata));
+  await readNewest(known, ({ metadata }) => planFiles(currentSnapshot(metadata)));
   const stored = await listObjects(tableFolder(known.name));
   let expired: Snapshot[] = [];
   const table = await commit(known, ({ metadata }) => {
@@ -64,7 +66,7 @@ export async function expire(known: Table, retention: Retention): Promise<Expiry
     const version = versionOf(key);
     // Deleting a recent version would let a slow writer create it again, and believe that it had committed.
     if (version !== undefined) return old && version < oldestVersion;
-    return /\.(avro|parquet)$/.test(key) && !used.has(key) && (old || released.has(key));
+    return /\.(avro|parquet)$/.test(key) && !used.keys.has(key) && (old || released.keys.has(key));
   });
   await deleteAll(unused);
   return {
@@ -92,7 +94,13 @@ function oldestNamedVersion({ version, metadata }: Table): number {
   );
 }
 
-async function keysInUse(table: Table, month?: string): Promise<Set<string>> {
+interface Used {
+  keys: Set<string>;
+  /** False if a manifest or a list is lost, and with it the names of further files. */
+  isComplete: boolean;
+}
+
+async function keysInUse(table: Table, month?: string): Promise<Used> {
   const { snapshots } = table.metadata;
   const used = await keysOf(month ? snapshotsTelling(month, snapshots) : snapshots, month);
   // An expiry meanwhile takes manifest lists away, and files that later snapshots use would seem unused.
@@ -110,10 +118,13 @@ function snapshotsTelling(month: string, snapshots: Snapshot[]): Snapshot[] {
 }
 
 /** The keys of the snapshots' manifest lists, manifests and data files; with `month`, at least that month's. */
-async function keysOf(snapshots: Snapshot[], month?: string): Promise<Set<string>> {
+async function keysOf(snapshots: Snapshot[], month?: string): Promise<Used> {
   const manifests = new Map<string, Manifest>();
+  let hasAllLists = true;
   const gather = async (snapshot: Snapshot): Promise<void> => {
-    for (const manifest of (await readManifests(snapshot)) ?? []) {
+    const list = await readManifests(snapshot);
+    hasAllLists &&= list !== undefined;
+    for (const manifest of list ?? []) {
       if (!month || mayHold(manifest, month)) manifests.set(manifest.manifest_path, manifest);
     }
   };
@@ -124,7 +135,7 @@ async function keysOf(snapshots: Snapshot[], month?: string): Promise<Set<string
     ...manifests.keys(),
     ...entries.flatMap((live) => live ?? []).map((entry) => entry.data_file.file_path),
   ];
-  return new Set(locations.map(keyOf));
+  return { keys: new Set(locations.map(keyOf)), isComplete: hasAllLists && !entries.includes(undefined) };
 }
 
 async function deleteAll(objects: ObjectInfo[]): Promise<void> {

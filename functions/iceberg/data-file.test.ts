@@ -1,3 +1,4 @@
+import { asyncBufferFromFile } from "hyparquet";
 import { describe, expect, it } from "vitest";
 import { useFolder } from "../../tests/support/services.ts";
 import { withDuck } from "../duckdb/session.ts";
@@ -16,7 +17,9 @@ const fieldsOf = (types) =>
 function describeRows(query, fields, targetBytes) {
   return withDuck(scratch, async (duck) => {
     const { paths } = await writeDataFiles(duck, query, fields, scratch, targetBytes);
-    return Promise.all(paths.map((path) => describeFile(path, path, "2025-01", fields)));
+    return Promise.all(
+      paths.map(async (path) => describeFile(await asyncBufferFromFile(path), path, "2025-01", fields)),
+    );
   });
 }
 

@@ -1,4 +1,4 @@
-import { asyncBufferFromFile, type ColumnMetaData, parquetMetadataAsync } from "hyparquet";
+import { type AsyncBuffer, type ColumnMetaData, parquetMetadataAsync } from "hyparquet";
 import { DAY_MS } from "../units.ts";
 import { PARTITION } from "./layout.ts";
 import type { Field, FieldType } from "./schema.ts";
@@ -47,15 +47,19 @@ type Bound = boolean | number | bigint | Uint8Array;
 const asStored = <Value>(value: Value): Value => value;
 const parsers = { dateFromDays: asStored, timestampFromMicroseconds: asStored, stringFromBytes: asStored };
 
-/** Describes the local Parquet file `path`, which is to be stored at `location`, from its footer alone. */
+/** Describes the Parquet file that is stored at `location`, from its footer alone. */
 export async function describeFile(
-  path: string,
+  file: AsyncBuffer,
   location: string,
   month: string,
   fields: Field[],
 ): Promise<DataFile> {
-  const file = await asyncBufferFromFile(path);
   const footer = await parquetMetadataAsync(file, { parsers });
+  const stranger = footer.schema
+    .slice(1)
+    .find(({ name, field_id }) => !fields.some((field) => field.name === name && field.id === field_id));
+  if (stranger)
+    throw new Error(`${location} has the column ${stranger.name} under another id than its table.`);
   const groups = footer.row_groups.map((group) => group.columns.flatMap((column) => column.meta_data ?? []));
   const byColumn = <Value>(
     measure: (chunks: ColumnMetaData[], type: FieldType) => Value | undefined,

@@ -2,12 +2,13 @@ import { createHash, randomUUID } from "node:crypto";
 import { join } from "node:path";
 import pMap from "p-map";
 import { httpStatus } from "../aws/clients.ts";
+import { isDamagedObject } from "../bucket/objects.ts";
 import { downloadFile } from "../bucket/transfer.ts";
 import { identifier, literal, noRows, pathList } from "../duckdb/quote.ts";
 import { type Duck, queryRows } from "../duckdb/session.ts";
 import { type DataFile, sum } from "./data-file.ts";
+import { Lost } from "./errors.ts";
 import { keyOf } from "./layout.ts";
-import { lostFile } from "./scan.ts";
 import type { Field, FieldType } from "./schema.ts";
 
 const SQL_TYPES: Record<FieldType, string> = {
@@ -85,7 +86,7 @@ export function downloadDataFiles(files: DataFile[], folder: string): Promise<st
   const download = async ({ file_path }: DataFile): Promise<string> => {
     const path = join(folder, `${randomUUID()}.parquet`);
     await downloadFile(keyOf(file_path), path).catch((error: unknown) => {
-      throw httpStatus(error) === 404 ? lostFile(keyOf(file_path)) : error;
+      throw httpStatus(error) === 404 || isDamagedObject(error) ? new Lost(keyOf(file_path)) : error;
     });
     return path;
   };

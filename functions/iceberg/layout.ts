@@ -12,16 +12,16 @@ export function tableFolder(table: string): string {
   return `${ICEBERG}${NAMESPACE}/${table}/`;
 }
 
-export function hintKey(table: string): string {
-  return `${tableFolder(table)}metadata/version-hint.text`;
+export function metadataFolder(table: string): string {
+  return `${tableFolder(table)}metadata/`;
 }
 
-export function versionPrefix(table: string): string {
-  return `${tableFolder(table)}metadata/v`;
+export function hintKey(table: string): string {
+  return `${metadataFolder(table)}version-hint.text`;
 }
 
 export function versionKey(table: string, version: number): string {
-  return `${versionPrefix(table)}${version}.metadata.json`;
+  return `${metadataFolder(table)}v${version}.metadata.json`;
 }
 
 export function versionOf(key: string): number | undefined {
@@ -33,8 +33,32 @@ export function dataPrefix(table: string, month: string): string {
   return `${tableFolder(table)}data/${PARTITION}=${month}-01/`;
 }
 
+/** The names of a month's files tell what they hold and how many they are. That outlives any manifest. */
+export interface DataName {
+  month: string;
+  fingerprint: string;
+  /** The same rows can come out as other bytes, so no attempt may write over another's files. */
+  attempt: string;
+  files: number;
+}
+
+export function dataKey(
+  table: string,
+  { month, fingerprint, attempt, files }: DataName,
+  number: number,
+): string {
+  return `${dataPrefix(table, month)}${fingerprint}-${attempt}-${number}-of-${files}.parquet`;
+}
+
+/** Undefined for another engine's file. */
+export function parseDataKey(key: string): DataName | undefined {
+  const [, month, fingerprint = "", attempt = "", files] =
+    /=(\d{4}-\d\d)-01\/(\w+)-(\w+)-\d+-of-(\d+)\.parquet$/.exec(key) ?? [];
+  return month ? { month, fingerprint, attempt, files: Number(files) } : undefined;
+}
+
 export function manifestPrefix(table: string, month: string): string {
-  return `${tableFolder(table)}metadata/${month}-`;
+  return `${metadataFolder(table)}${month}-`;
 }
 
 export function locationOf(key: string): string {

@@ -1,7 +1,7 @@
-import { readObject, writeObject } from "../bucket/objects.ts";
+import { readPossiblyDamaged, writeObject } from "../bucket/objects.ts";
 import { decodeAvro, encodeAvro, type Long } from "./avro.ts";
-import { unreadable } from "./catalog.ts";
-import { countRows, DATA, type DataFile, encodeBound, partitionOf } from "./data-file.ts";
+import { countRows, DATA, type DataFile, encodeBound, partitionOf, sum } from "./data-file.ts";
+import { unlessDamaged } from "./errors.ts";
 import { keyOf, locationOf, PARTITION } from "./layout.ts";
 import { entrySchema, manifestSchema } from "./manifest-schemas.ts";
 import { currentSchema, type Metadata, type Snapshot } from "./metadata.ts";
@@ -50,16 +50,25 @@ export function countLiveFiles(manifest: Manifest): number {
   return manifest.added_files_count + manifest.existing_files_count;
 }
 
+export function countLiveRows(manifest: Manifest): number {
+  return manifest.added_rows_count + manifest.existing_rows_count;
+}
+
 /** Undefined if the manifest list is lost. */
-export function readManifests(snapshot: Snapshot): Promise<Manifest[] | undefined> {
-  return readAvro(snapshot["manifest-list"]);
+export async function readManifests(snapshot: Snapshot): Promise<Manifest[] | undefined> {
+  const manifests = await readAvro<Manifest>(snapshot["manifest-list"], manifestSchema);
+  // Cut off between two blocks, an Avro file is still valid.
+  const isWhole =
+    sum((manifests ?? []).map(countLiveFiles)) >= Number(snapshot.summary["total-data-files"] ?? 0);
+  return isWhole ? manifests : undefined;
 }
 
 /** The entries of the files that are part of the table. Undefined if the manifest is lost. */
 export async function readLiveEntries(manifest: Manifest): Promise<Entry[] | undefined> {
-  const entries = await readAvro<Entry>(manifest.manifest_path);
+  const entries = await readAvro<Entry>(manifest.manifest_path, entrySchema);
+  if (entries?.length !== countLiveFiles(manifest) + manifest.deleted_files_count) return undefined;
   return entries
-    ?.filter((entry) => entry.status !== DELETED)
+    .filter((entry) => entry.status !== DELETED)
     .map((entry) => ({
       ...entry,
       // Writers may leave these to be inherited.
@@ -69,13 +78,9 @@ export async function readLiveEntries(manifest: Manifest): Promise<Entry[] | und
     }));
 }
 
-async function readAvro<Item>(location: string): Promise<Item[] | undefined> {
-  const stored = await readObject(keyOf(location));
-  try {
-    return stored && decodeAvro<Item>(stored.body);
-  } catch (cause) {
-    throw unreadable(keyOf(location), cause);
-  }
+async function readAvro<Item>(location: string, schema: object): Promise<Item[] | undefined> {
+  const stored = await readPossiblyDamaged(keyOf(location));
+  return stored && unlessDamaged(keyOf(location), () => decodeAvro<Item>(stored.body, schema));
 }
 
 export async function writeManifest(

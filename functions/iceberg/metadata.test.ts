@@ -12,7 +12,11 @@ describe("table metadata", () => {
   it("keeps any snapshot id exact", () => {
     fc.assert(
       fc.property(fc.bigInt(0n, 2n ** 63n - 1n).map(toLong), (id) => {
-        const text = serializeMetadata({ ...table, "current-snapshot-id": id });
+        const text = serializeMetadata({
+          ...table,
+          snapshots: [{ "snapshot-id": id }],
+          "current-snapshot-id": id,
+        });
         expect(text).toContain(`"current-snapshot-id":${id}`);
         expect(parseMetadata(text)["current-snapshot-id"]).toBe(id);
       }),

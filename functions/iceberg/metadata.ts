@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { type Long, toLong } from "./avro.ts";
+import { Unsupported } from "./errors.ts";
 import { PARTITION } from "./layout.ts";
 import { evolveFields, type Schema, type TableColumn } from "./schema.ts";
 
@@ -143,10 +144,16 @@ export function succeeding(metadata: Metadata, previous: Metadata, location: str
 export function parseMetadata(text: string): Metadata {
   // Other engines choose snapshot ids that no JavaScript number holds. A reviver is slow, so look first.
   const metadata: Metadata = JSON.parse(text, /[\s:]\d{16}/.test(text) ? reviveLong : undefined);
+  if (!metadata["table-uuid"]) throw new Error("it is no table's metadata");
   if (metadata["format-version"] !== 2) {
-    throw new Error(`it has format version ${metadata["format-version"]}, and only 2 is supported`);
+    throw new Unsupported(`it has format version ${metadata["format-version"]}, and only 2 is supported`);
   }
-  if (metadata["partition-specs"].length !== 1) throw new Error("another engine changed its partitioning");
+  if (metadata["partition-specs"].length !== 1)
+    throw new Unsupported("another engine changed its partitioning");
+  // Java writes -1 for none.
+  if ((metadata["current-snapshot-id"] ?? -1) !== -1 && !currentSnapshot(metadata)) {
+    throw new Error("it lacks its current snapshot");
+  }
   return metadata;
 }
 

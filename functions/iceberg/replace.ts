@@ -1,10 +1,12 @@
 import { randomInt } from "node:crypto";
+import pMap from "p-map";
 import { commit, type Table } from "./catalog.ts";
 import { countRows, DATA, type DataFile, monthOfFile, sum } from "./data-file.ts";
-import { locationOf, manifestPrefix } from "./layout.ts";
+import { locationOf, manifestPrefix, metadataFolder } from "./layout.ts";
 import {
   ADDED,
   countLiveFiles,
+  countLiveRows,
   DELETED,
   type Entry,
   EXISTING,
@@ -14,7 +16,7 @@ import {
   writeManifestList,
 } from "./manifests.ts";
 import { currentSnapshot, type Metadata, SUMMARY_MONTH, SUMMARY_VERSION, withSnapshot } from "./metadata.ts";
-import { filesOf, type Scan, scan } from "./scan.ts";
+import { filesOf, READS_AT_ONCE, type Scan, scan } from "./scan.ts";
 
 /** Small enough for any JSON reader to keep exact, and large enough never to repeat. */
 const SNAPSHOT_IDS = 2 ** 48 - 1;
@@ -40,37 +42,66 @@ export interface Outcome {
  * requests does not grow with the table.
  */
 export async function replaceMonth(known: Table, replacement: Replacement): Promise<Outcome> {
-  let warnings: string[] = [];
   let changed = false;
   const table = await commit(known, async (base) => {
     const before = await scan(currentSnapshot(base.metadata), replacement.month);
-    warnings = before.lost.map(
-      (key) =>
-        `The table had lost ${key}. If other months are missing, \`dropoff retry --all\` restores them.`,
-    );
     const held = filesOf(before.entries, replacement.month).length > 0;
-    changed = held || replacement.files.length > 0 || before.lost.length > 0;
+    changed = held || replacement.files.length > 0;
     return changed ? writeSnapshot(base, before, replacement) : undefined;
   });
-  return { table, changed, warnings };
+  return { table, changed, warnings: [] };
 }
 
 async function writeSnapshot(base: Table, before: Scan, replacement: Replacement): Promise<Metadata> {
-  const { metadata } = base;
-  const identity: SnapshotIdentity = {
-    "snapshot-id": randomInt(1, SNAPSHOT_IDS),
-    "parent-snapshot-id": currentSnapshot(metadata)?.["snapshot-id"],
-    "sequence-number": metadata["last-sequence-number"] + 1,
-  };
+  const identity = nextIdentity(base.metadata);
   const prefix = `${manifestPrefix(base.name, replacement.month)}${identity["snapshot-id"]}`;
   const entries = nextEntries(before.entries, replacement, identity);
   const written =
     entries.length > 0
-      ? await writeManifest(`${prefix}-manifest.avro`, metadata, identity, entries)
+      ? await writeManifest(`${prefix}-manifest.avro`, base.metadata, identity, entries)
       : undefined;
   // A manifest that only records a removal matters to no snapshot but its own.
   const kept = before.skipped.filter((manifest) => countLiveFiles(manifest) > 0);
   const manifests = written ? [...kept, written] : kept;
+  return addSnapshot(base, identity, prefix, manifests, {
+    ...summarise(replacement.files, written, manifests),
+    ...replacement.summary,
+    [SUMMARY_MONTH]: replacement.month,
+  });
+}
+
+/** A snapshot of exactly these files, which takes nothing over from the one before it. */
+export async function writeWholeSnapshot(base: Table, months: Map<string, DataFile[]>): Promise<Metadata> {
+  const identity = nextIdentity(base.metadata);
+  // Under no month's prefix, where that month's writer would tidy them away before the commit.
+  const prefix = `${metadataFolder(base.name)}repair-${identity["snapshot-id"]}`;
+  const write = ([month, files]: [string, DataFile[]]): Promise<Manifest> =>
+    writeManifest(
+      `${prefix}-${month}-manifest.avro`,
+      base.metadata,
+      identity,
+      nextEntries([], { month, files }, identity),
+    );
+  const manifests = await pMap(months, write, { concurrency: READS_AT_ONCE });
+  const summary = { ...summarise([...months.values()].flat(), undefined, manifests), operation: "overwrite" };
+  return addSnapshot(base, identity, prefix, manifests, summary);
+}
+
+function nextIdentity(metadata: Metadata): SnapshotIdentity {
+  return {
+    "snapshot-id": randomInt(1, SNAPSHOT_IDS),
+    "parent-snapshot-id": currentSnapshot(metadata)?.["snapshot-id"],
+    "sequence-number": metadata["last-sequence-number"] + 1,
+  };
+}
+
+async function addSnapshot(
+  { metadata, version }: Table,
+  identity: SnapshotIdentity,
+  prefix: string,
+  manifests: Manifest[],
+  summary: Record<string, string>,
+): Promise<Metadata> {
   await writeManifestList(`${prefix}-list.avro`, identity, manifests);
   return withSnapshot(metadata, {
     ...identity,
@@ -78,12 +109,7 @@ async function writeSnapshot(base: Table, before: Scan, replacement: Replacement
     "timestamp-ms": Math.max(Date.now(), metadata["last-updated-ms"] + 1),
     "manifest-list": locationOf(`${prefix}-list.avro`),
     "schema-id": metadata["current-schema-id"],
-    summary: {
-      ...summarise(replacement.files, written, manifests),
-      ...replacement.summary,
-      [SUMMARY_MONTH]: replacement.month,
-      [SUMMARY_VERSION]: String(base.version + 1),
-    },
+    summary: { ...summary, [SUMMARY_VERSION]: String(version + 1) },
   });
 }
 
@@ -116,6 +142,6 @@ function summarise(
     "deleted-data-files": String(deleted),
     "deleted-records": String(written?.deleted_rows_count ?? 0),
     "total-data-files": String(sum(data.map(countLiveFiles))),
-    "total-records": String(sum(data.map((each) => each.added_rows_count + each.existing_rows_count))),
+    "total-records": String(sum(data.map(countLiveRows))),
   };
 }

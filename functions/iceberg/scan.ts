@@ -1,5 +1,6 @@
 import pMap from "p-map";
 import { DATA, type DataFile, monthOfFile } from "./data-file.ts";
+import { Lost, UNDO, Unsupported } from "./errors.ts";
 import { keyOf } from "./layout.ts";
 import { type Entry, type Manifest, mayHold, readLiveEntries, readManifests } from "./manifests.ts";
 import type { Snapshot } from "./metadata.ts";
@@ -7,50 +8,42 @@ import type { Snapshot } from "./metadata.ts";
 /** Manifests are small, so reading them is all waiting. */
 export const READS_AT_ONCE = 16;
 
-const DELETE_FILES =
-  "Another engine added delete files to the table, and dropoff does not read them. " +
-  "Roll that commit back, or delete the table's folder and run `dropoff retry --all`.";
+export const DELETE_FILES = `Another engine added delete files to the table, and dropoff does not read them. ${UNDO}`;
 
 export interface Scan {
   /** The live entries of every manifest that was opened. These may include other months' files. */
   entries: Entry[];
   /** The manifests that cannot hold the month. */
   skipped: Manifest[];
-  /** The keys of the manifests, or of the manifest list, that the bucket no longer has. */
-  lost: string[];
 }
 
-/** Opens the manifests of a snapshot that may hold `month`, or all of them. No snapshot is an empty table. */
-export async function scan(snapshot: Snapshot | undefined, month?: string): Promise<Scan> {
-  const result: Scan = { entries: [], skipped: [], lost: [] };
-  if (!snapshot) return result;
+/** No snapshot is an empty table. A snapshot without its manifest list is not. */
+export async function manifestsOf(snapshot: Snapshot | undefined): Promise<Manifest[]> {
+  if (!snapshot) return [];
   const manifests = await readManifests(snapshot);
-  if (!manifests) return { ...result, lost: [keyOf(snapshot["manifest-list"])] };
+  if (!manifests) throw new Lost(keyOf(snapshot["manifest-list"]));
+  return manifests;
+}
+
+/** Opens the manifests of a snapshot that may hold `month`, or all of them. */
+export async function scan(snapshot: Snapshot | undefined, month?: string): Promise<Scan> {
+  const { opened = [], skipped = [] } = Object.groupBy(await manifestsOf(snapshot), (manifest) =>
+    !month || mayHold(manifest, month) ? "opened" : "skipped",
+  );
   const open = async (manifest: Manifest): Promise<Entry[]> => {
-    if (month && !mayHold(manifest, month)) {
-      result.skipped.push(manifest);
-      return [];
-    }
-    if (manifest.content !== DATA) throw new Error(DELETE_FILES);
+    if (manifest.content !== DATA) throw new Unsupported(DELETE_FILES);
     const entries = await readLiveEntries(manifest);
-    if (!entries) result.lost.push(keyOf(manifest.manifest_path));
-    return entries ?? [];
+    if (!entries) throw new Lost(keyOf(manifest.manifest_path));
+    return entries;
   };
-  result.entries = (await pMap(manifests, open, { concurrency: READS_AT_ONCE })).flat();
-  return result;
+  return { entries: (await pMap(opened, open, { concurrency: READS_AT_ONCE })).flat(), skipped };
 }
 
 /** The data files that a reader of `month`, or of the whole snapshot, must read. */
 export async function planFiles(snapshot: Snapshot | undefined, month?: string): Promise<DataFile[]> {
-  const { entries, lost } = await scan(snapshot, month);
-  if (lost[0]) throw lostFile(lost[0]);
-  return filesOf(entries, month);
+  return filesOf((await scan(snapshot, month)).entries, month);
 }
 
 export function filesOf(entries: Entry[], month?: string): DataFile[] {
   return entries.map((entry) => entry.data_file).filter((file) => !month || monthOfFile(file) === month);
-}
-
-export function lostFile(key: string): Error {
-  return new Error(`The table has lost ${key}. \`dropoff retry --all\` rebuilds it from the dropped files.`);
 }

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { intercepting, killedAfter, localMonth, smallTable } from "../../tests/support/iceberg.ts";
 import { useBucket, useFolder } from "../../tests/support/services.ts";
-import { deleteObject, writeObject } from "../bucket/objects.ts";
+import { deleteObject, readObject, writeObject } from "../bucket/objects.ts";
 import { addMonths, monthsBetween } from "../taxi/months.ts";
 import { hintKey } from "./layout.ts";
 import { removeMonth } from "./store.ts";
@@ -91,21 +91,67 @@ describe("an attempt that is killed after any of its writes", () => {
 });
 
 describe("a damaged table", () => {
-  it.each([
-    ["a data file", /2025-01-01\/.*-2-of-2/],
-    ["a manifest", /2025-01-.*manifest/],
-    ["its manifest lists", /list\.avro/],
-    ["its newest version", /v3\./],
-    ["all its metadata", /metadata\//],
-    ["everything", /./],
-  ])("is whole again after losing %s, once each month is stored again", async (_, pattern) => {
+  const FARES = { "2025-01": 2, "2025-02": 4 };
+  const cutTo = (length) => async (key) => writeObject(key, length((await readObject(key)).body));
+  const toHeader = (body) => body.subarray(0, body.indexOf(body.subarray(-16)) + 16);
+  const scribble = (body) => body.fill(0xff, 4, 60);
+
+  async function damagedTable(pattern, damage = deleteObject) {
     const table = smallTable(scratch);
-    const fill = async () => [await table.put("2025-01", 1), await table.put("2025-02", 2)];
-    await fill();
-    for (const key of await table.keys(pattern)) await deleteObject(key);
-    expect((await fill()).some(({ changed }) => changed)).toBe(true);
-    expect(await table.fares()).toEqual({ "2025-01": 2, "2025-02": 4 });
+    await table.put("2025-01", 9);
+    await table.put("2025-01", 1);
+    await table.put("2025-02", 2);
+    const keys = await table.keys(pattern);
+    expect(keys).not.toEqual([]);
+    for (const key of keys) await damage(key);
+    return table;
+  }
+
+  it.each([
+    ["a data file is deleted", /2025-01-01\/.*-2-of-2/, deleteObject],
+    ["a data file is damaged within its size", /2025-01-01\/.*-2-of-2/, cutTo(scribble)],
+    ["everything is deleted", /./, deleteObject],
+  ])("is whole again once each month is stored again, when %s", async (_, pattern, damage) => {
+    const table = await damagedTable(pattern, damage);
+    expect(await table.put("2025-01", 1)).toMatchObject({ changed: true });
+    await table.put("2025-02", 2);
+    expect(await table.fares()).toEqual(FARES);
+  });
+
+  it.each([
+    ["a manifest is deleted", /2025-01-.*manifest/, deleteObject],
+    ["a manifest is cut off between blocks", /2025-01-.*manifest/, cutTo(toHeader)],
+    ["the manifest lists are deleted", /list\.avro/, deleteObject],
+    ["the manifest lists are cut off between blocks", /list\.avro/, cutTo(toHeader)],
+    ["the newest version is deleted", /v4\./, deleteObject],
+    ["the newest version is empty", /v4\./, cutTo(() => Buffer.alloc(0))],
+    ["all metadata is deleted", /metadata\//, deleteObject],
+  ])("takes no commit until a repair has found its months again, when %s", async (_, pattern, damage) => {
+    const table = await damagedTable(pattern, damage);
+    const keys = await table.keys();
+    await expect(table.put("2025-03", 3)).rejects.toThrow(/has lost .*retry --all/);
+    await expect(table.fares()).rejects.toThrow(/has lost/);
+    expect(await table.keys()).toEqual(keys);
+
+    expect(await table.repair({ "2025-01": 2, "2025-02": 2 })).toMatchObject({ leftOut: [] });
+    await table.put("2025-03", 3);
+    expect(await table.fares()).toEqual({ ...FARES, "2025-03": 6 });
     expect(await table.hint()).toBe((await table.load()).version);
+    expect(await table.repair({ "2025-01": 2, "2025-02": 2 })).toBeUndefined();
+  });
+
+  it("is repaired without a month that is no longer whole, and not with an older version of it", async () => {
+    const table = await damagedTable(/list\.avro/);
+    const { fingerprint } = await localMonth(scratch, "2025-01", 1);
+    for (const key of await table.keys(new RegExp(`${fingerprint}.*1-of-2`))) await deleteObject(key);
+    expect(await table.repair({ "2025-01": 2, "2025-02": 2 })).toMatchObject({ leftOut: ["2025-01"] });
+    expect(await table.fares()).toEqual({ "2025-02": 4 });
+  });
+
+  it("is repaired without a month that is not wanted, or has other rows than wanted", async () => {
+    const table = await damagedTable(/list\.avro/);
+    expect(await table.repair({ "2025-02": 3 })).toMatchObject({ leftOut: ["2025-02"] });
+    expect(await table.fares()).toEqual({});
   });
 
   it("names a lost file and the cure to a reader", async () => {
@@ -115,12 +161,15 @@ describe("a damaged table", () => {
     await expect(table.fares()).rejects.toThrow(/lost .*1-of-2\.parquet.*retry --all/);
   });
 
-  it.each(["1", "99", "nonsense"])("is found despite the hint %j, which is then mended", async (hint) => {
-    const table = smallTable(scratch);
-    await table.put("2025-01", 1);
-    await table.put("2025-02", 1);
-    await writeObject(hintKey(table.name), hint);
-    expect(await table.put("2025-02", 1)).toMatchObject({ changed: false, table: { version: 3 } });
-    expect(await table.hint()).toBe(3);
-  });
+  it.each(["1", "99", "nonsense", " "])(
+    "is found despite the hint %j, which is then mended",
+    async (hint) => {
+      const table = smallTable(scratch);
+      await table.put("2025-01", 1);
+      await table.put("2025-02", 1);
+      await writeObject(hintKey(table.name), hint);
+      expect(await table.put("2025-02", 1)).toMatchObject({ changed: false, table: { version: 3 } });
+      expect(await table.hint()).toBe(3);
+    },
+  );
 });

@@ -1,14 +1,19 @@
 import { randomBytes } from "node:crypto";
-import { listObjects } from "../bucket/objects.ts";
+import { statSync } from "node:fs";
+import { asyncBufferFromFile } from "hyparquet";
 import { uploadFile } from "../bucket/transfer.ts";
+import { withDuck } from "../duckdb/session.ts";
 import { announce } from "./announce.ts";
-import { loadTable, reload, type Table } from "./catalog.ts";
+import { loadTable, readNewest, reload, type Table } from "./catalog.ts";
 import { tidyMonth } from "./cleanup.ts";
 import { type DataFile, describeFile } from "./data-file.ts";
-import { dataPrefix, keyOf, locationOf } from "./layout.ts";
+import { downloadDataFiles, fingerprint } from "./duckdb.ts";
+import { Lost } from "./errors.ts";
+import { checkManifests } from "./health.ts";
+import { dataKey, locationOf, parseDataKey } from "./layout.ts";
 import { currentSchema, currentSnapshot } from "./metadata.ts";
 import { type Outcome, type Replacement, replaceMonth } from "./replace.ts";
-import { filesOf, scan } from "./scan.ts";
+import { planFiles } from "./scan.ts";
 
 /** A month as local data files. */
 export interface LocalMonth {
@@ -16,6 +21,8 @@ export interface LocalMonth {
   paths: string[];
   /** Equal for equal rows. */
   fingerprint: string;
+  /** A folder to work in. */
+  scratch: string;
   summary?: Replacement["summary"];
 }
 
@@ -25,7 +32,7 @@ export interface LocalMonth {
  */
 export async function storeMonth(known: Table, local: LocalMonth): Promise<Outcome> {
   const table = await reload(known);
-  const outcome = (await holds(table, local))
+  const outcome = (await readNewest(table, (newest) => holds(newest, local)))
     ? { table, changed: false, warnings: [] }
     : await replaceMonth(table, { ...local, files: await upload(table, local) });
   return finish(outcome, local.month);
@@ -43,28 +50,34 @@ async function finish(outcome: Outcome, month: string): Promise<Outcome> {
   return { ...outcome, warnings: [...outcome.warnings, ...warnings] };
 }
 
-/** The names of a month's files tell what they hold and how many they are. That outlives any snapshot. */
-function filePrefix(table: Table, local: LocalMonth): string {
-  return `${dataPrefix(table.name, local.month)}${local.fingerprint}-`;
-}
-
+/** Throws `Lost` if any month lacks its manifest: what was committed on top would not be readable either. */
 async function holds(table: Table, local: LocalMonth): Promise<boolean> {
-  const files = filesOf((await scan(currentSnapshot(table.metadata), local.month)).entries, local.month);
-  const sizes = new Map((await listObjects(filePrefix(table, local))).map(({ key, size }) => [key, size]));
-  const intact = ({ file_path, file_size_in_bytes }: DataFile): boolean =>
-    sizes.get(keyOf(file_path)) === file_size_in_bytes && file_path.endsWith(`-of-${files.length}.parquet`);
-  return files.length > 0 && files.every(intact);
+  await checkManifests(table);
+  const files = await planFiles(currentSnapshot(table.metadata), local.month);
+  const names = files.map(({ file_path }) => parseDataKey(file_path));
+  const isSame = names.every(
+    (name) => name?.fingerprint === local.fingerprint && name.files === files.length,
+  );
+  return files.length > 0 && isSame && areIntact(files, local);
 }
 
-async function upload(table: Table, local: LocalMonth): Promise<DataFile[]> {
-  // The same rows can come out as other bytes, so no attempt may write over another's files.
-  const attempt = randomBytes(6).toString("hex");
+/** By their rows, since neither a name nor a size tells of damage. What cannot be read is written again. */
+async function areIntact(files: DataFile[], { scratch, fingerprint: wanted }: LocalMonth): Promise<boolean> {
+  const paths = await downloadDataFiles(files, scratch).catch((error: unknown) => {
+    if (!(error instanceof Lost)) throw error;
+  });
+  if (!paths?.every((path, index) => statSync(path).size === files[index]?.file_size_in_bytes)) return false;
+  return wanted === (await withDuck(scratch, (duck) => fingerprint(duck, paths)).catch(() => undefined));
+}
+
+async function upload(table: Table, { month, fingerprint, paths }: LocalMonth): Promise<DataFile[]> {
+  const name = { month, fingerprint, attempt: randomBytes(6).toString("hex"), files: paths.length };
   const { fields } = currentSchema(table.metadata);
   const files: DataFile[] = [];
-  for (const [index, path] of local.paths.entries()) {
-    const key = `${filePrefix(table, local)}${attempt}-${index + 1}-of-${local.paths.length}.parquet`;
+  for (const [index, path] of paths.entries()) {
+    const key = dataKey(table.name, name, index + 1);
     await uploadFile(key, path);
-    files.push(await describeFile(path, locationOf(key), local.month, fields));
+    files.push(await describeFile(await asyncBufferFromFile(path), locationOf(key), month, fields));
   }
   return files;
 }

@@ -39,6 +39,7 @@ async function commitTrips(trips: Trips, input: StepInput): Promise<Counts> {
   const stored = await storeMonth(table, {
     month,
     paths,
+    scratch: input.scratch,
     fingerprint: await fingerprint(trips.duck, paths),
     summary: { [SUMMARY_SOURCE]: input.key },
   });

@@ -11,6 +11,7 @@ import {
 } from "../../functions/iceberg/duckdb.ts";
 import { hintKey, tableFolder } from "../../functions/iceberg/layout.ts";
 import { currentSchema, currentSnapshot } from "../../functions/iceberg/metadata.ts";
+import { repairTable } from "../../functions/iceberg/repair.ts";
 import { planFiles } from "../../functions/iceberg/scan.ts";
 import { evolveFields } from "../../functions/iceberg/schema.ts";
 import { storeMonth } from "../../functions/iceberg/store.ts";
@@ -30,7 +31,7 @@ export function localMonth(scratch, month, fare) {
       const query = `SELECT ${fare}::DOUBLE AS fare, DATE '${month}-01' AS source_month, ${row} AS source_row`;
       paths.push(...(await writeDataFiles(duck, query, fields, scratch)).paths);
     }
-    return { month, paths, fingerprint: await fingerprint(duck, paths) };
+    return { month, paths, scratch, fingerprint: await fingerprint(duck, paths) };
   });
 }
 
@@ -42,6 +43,9 @@ export function smallTable(scratch) {
     name,
     store,
     put: async (month, fare) => store(await localMonth(scratch, month, fare)),
+    /** Given the rows of each month, whose sources are gone. */
+    repair: (months) =>
+      repairTable(name, columns, new Map(Object.entries(months).map(([month, rows]) => [month, { rows }]))),
     load: () => loadTable(name),
     snapshots: async () => (await loadTable(name)).metadata.snapshots,
     hint: async () => Number((await readObject(hintKey(name)))?.body.toString()),

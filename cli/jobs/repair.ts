@@ -1,0 +1,49 @@
+import { announce } from "../../functions/iceberg/announce.ts";
+import { loadTable, updateHint } from "../../functions/iceberg/catalog.ts";
+import { repairTable, type Wanted } from "../../functions/iceberg/repair.ts";
+import { publishedCounts, type Receipt } from "../../functions/receipts/receipt.ts";
+import { describeError } from "../../functions/steps/errors.ts";
+import type { Dataset } from "../../functions/taxi/datasets/dataset.ts";
+import { datasets } from "../../functions/taxi/datasets/index.ts";
+import { tableColumns, tableName } from "../../functions/taxi/history-table.ts";
+import { monthKey, parseMonthKey } from "../../functions/taxi/months.ts";
+import { note, printable } from "../output.ts";
+
+/**
+ * Mends the version hints and, if a `rebuild` was asked for, the tables that have lost files. Returns the
+ * slots of the months that a table is now without.
+ */
+export async function mendTables(receipts: Receipt[], rebuild: boolean): Promise<string[]> {
+  const leftOut: string[] = [];
+  for (const dataset of datasets) {
+    const name = tableName(dataset);
+    // A table's fault must not keep other work from its retry.
+    try {
+      const repair =
+        rebuild && (await repairTable(name, tableColumns(dataset), wantedMonths(dataset, receipts)));
+      if (repair) {
+        leftOut.push(...repair.leftOut.map((month) => monthKey({ dataset, month })));
+        const without = repair.leftOut.length > 0 ? `, without ${repair.leftOut.join(", ")}` : "";
+        note(`${name} had lost files. It was put together again from those that are left${without}.`);
+        for (const warning of await announce(repair.table)) note(printable(`Warning: ${warning}`));
+      }
+      const table = await loadTable(name);
+      if (table) await updateHint(table);
+    } catch (error) {
+      note(printable(`Warning: ${describeError(error)}`));
+    }
+  }
+  return leftOut;
+}
+
+function wantedMonths(dataset: Dataset, receipts: Receipt[]): Map<string, Wanted> {
+  const wanted = new Map<string, Wanted>();
+  for (const { key, source, deleted, damaged, steps } of receipts) {
+    const month = parseMonthKey(key);
+    const { history } = steps;
+    if (month?.dataset !== dataset || !(damaged || (source && history?.published))) continue;
+    const rows = history && publishedCounts(history)?.kept;
+    if (rows !== 0) wanted.set(month.month, { rows, isReplaceable: history?.state === "done" && !deleted });
+  }
+  return wanted;
+}

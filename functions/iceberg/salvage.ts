@@ -1,0 +1,69 @@
+/** Finds a month's data files when the manifests that named them are lost. */
+
+import { httpStatus } from "../aws/clients.ts";
+import type { ObjectInfo } from "../bucket/objects.ts";
+import { isDamagedObject } from "../bucket/objects.ts";
+import { inRanges } from "../bucket/transfer.ts";
+import { countRows, type DataFile, describeFile } from "./data-file.ts";
+import { type Listing, surveyForeign } from "./health.ts";
+import { keyOf, locationOf, parseDataKey, versionOf } from "./layout.ts";
+import type { Field } from "./schema.ts";
+
+/** Given what an earlier version had of a month, returns the newest files that hold `rows` rows, if any do. */
+export type Salvage = (
+  month: string,
+  rows: number | undefined,
+  earlier?: DataFile[],
+) => Promise<DataFile[] | undefined>;
+
+export async function salvager(listing: Listing, fields: Field[]): Promise<Salvage> {
+  const newestFirst = [...listing.values()].sort((a, b) => b.modifiedAt.localeCompare(a.modifiedAt));
+  // Compaction through another catalog leaves the months in files that only that catalog's version names.
+  const version = newestFirst.find(
+    ({ key }) => key.endsWith(".metadata.json") && versionOf(key) === undefined,
+  );
+  const foreign = version && (await surveyForeign(version.key, listing));
+  const rank = (files: DataFile[]): number =>
+    newestFirst.findIndex(({ key }) => files.some(({ file_path }) => keyOf(file_path) === key));
+
+  return async (month, rows, earlier) => {
+    const theirs = foreign?.hasDeletes || foreign?.lacksManifests ? undefined : foreign?.months.get(month);
+    return [earlier, await lastWritten(month, newestFirst, fields), theirs]
+      .filter((files) => files !== undefined)
+      .filter((files) => countRows(files) === (rows ?? countRows(files)))
+      .sort((a, b) => rank(a) - rank(b))[0];
+  };
+}
+
+/** The files of our last attempt at `month`, if they are all there. An older attempt's hold an older version. */
+async function lastWritten(
+  month: string,
+  newestFirst: ObjectInfo[],
+  fields: Field[],
+): Promise<DataFile[] | undefined> {
+  const last = newestFirst.map(({ key }) => parseDataKey(key)).find((name) => name?.month === month);
+  const objects = newestFirst.filter(({ key }) => last && parseDataKey(key)?.attempt === last.attempt);
+  if (objects.length !== last?.files) return undefined;
+  const files = await Promise.all(objects.map((object) => describeStored(object, month, fields)));
+  return files.every((file) => file !== undefined) ? files : undefined;
+}
+
+/** Undefined if it is damaged. A bucket that does not answer is no proof of that. */
+async function describeStored(
+  object: ObjectInfo,
+  month: string,
+  fields: Field[],
+): Promise<DataFile | undefined> {
+  if (object.size === 0) return undefined;
+  const stored = inRanges(object);
+  let fault: unknown;
+  const slice = (start: number, end?: number): Promise<ArrayBuffer> =>
+    Promise.resolve(stored.slice(start, end)).catch((error: unknown) => {
+      if (!isDamagedObject(error) && httpStatus(error) !== 404) fault = error;
+      throw error;
+    });
+  return describeFile({ ...stored, slice }, locationOf(object.key), month, fields).catch(() => {
+    if (fault) throw fault;
+    return undefined;
+  });
+}

@@ -4,6 +4,14 @@ import { type JsonOption, jsonOption } from "../options.ts";
 import { note, printable, show } from "../output.ts";
 import type { Verdict } from "../verify/index.ts";
 
+const LABELS = { ok: "ok", differs: "DIFFERS", unfinished: "UNDONE", unchecked: "skipped" };
+
+/** For the outcomes that make the command fail. */
+const ADVICE: Record<string, (share: string) => string> = {
+  differs: (share) => `differences in ${share}. \`dropoff retry --all [KEY]\` rebuilds outputs.`,
+  unfinished: (share) => `unfinished work in ${share}. \`dropoff retry\` takes it up.`,
+};
+
 export function register(program: Command): void {
   program
     .command("verify")
@@ -18,16 +26,16 @@ function verify(text: string | undefined, { json }: JsonOption): Promise<void> {
     const { verifyAll } = await import("../verify/index.ts");
     const verdicts = await verifyAll(text, (key) => note(`${printable(key)}: verifying`));
     show(json, verdicts, () => verdicts.flatMap(lines).join("\n") || "Nothing to verify.");
-    const differing = verdicts.filter(({ ok }) => !ok).length;
-    if (differing === 0) return;
-    note(
-      `dropoff: differences in ${differing} of ${verdicts.length}. \`dropoff retry --all [KEY]\` rebuilds outputs.`,
-    );
-    process.exitCode = 1;
+    for (const [outcome, advice] of Object.entries(ADVICE)) {
+      const files = verdicts.filter((verdict) => verdict.outcome === outcome).length;
+      if (files === 0) continue;
+      note(`dropoff: ${advice(`${files} of ${verdicts.length}`)}`);
+      process.exitCode = 1;
+    }
   });
 }
 
-function lines({ key, ok, differences, notes }: Verdict): string[] {
+function lines({ key, outcome, differences, notes }: Verdict): string[] {
   const details = [...differences, ...notes].map((line) => `         ${line}`);
-  return [`${ok ? "ok     " : "DIFFERS"}  ${key}`, ...details].map(printable);
+  return [`${LABELS[outcome].padEnd(7)}  ${key}`, ...details].map(printable);
 }

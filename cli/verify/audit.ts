@@ -1,6 +1,6 @@
 import { listObjects, objectExists } from "../../functions/bucket/objects.ts";
 import { type Duck, queryRows } from "../../functions/duckdb/session.ts";
-import type { Task } from "../../functions/receipts/receipt.ts";
+import type { Counts } from "../../functions/receipts/receipt.ts";
 import { downloadAll, readParquet } from "../lake/files.ts";
 
 /** Counts and sums, by what they are of. */
@@ -9,11 +9,11 @@ export type Figures = Record<string, unknown>;
 /** The check of one dropped file. */
 export interface Audit {
   key: string;
-  /** A local copy of the version that the receipt is about. Undefined if that was deleted. */
+  /** A local copy of the version that the outputs were made of. Undefined if that was deleted or replaced. */
   file?: string;
   scratch: string;
-  /** The steps that are done. */
-  steps: Record<string, Task>;
+  /** What the receipt says of each step's outputs. */
+  steps: Record<string, Counts>;
   differences: string[];
 }
 
@@ -57,7 +57,7 @@ async function keysAt(location: string): Promise<string[]> {
 }
 
 /** Compares a step's rejected rows with its receipt. Returns SQL for their row numbers. */
-export async function checkRejected(audit: Audit, duck: Duck, key: string, task: Task): Promise<string> {
+export async function checkRejected(audit: Audit, duck: Duck, key: string, task: Counts): Promise<string> {
   const rows = (await fetchOutput(audit, key)) ?? "(SELECT 0 AS source_row, [''] AS reasons WHERE false)";
   const tallies = await queryRows<{ reason: string; rows: bigint }>(
     duck,

@@ -1,6 +1,13 @@
 import { join } from "node:path";
 import { downloadFile } from "../../functions/bucket/transfer.ts";
-import { isBlank, type Receipt } from "../../functions/receipts/receipt.ts";
+import {
+  FETCH,
+  isBlank,
+  publishedCounts,
+  type Receipt,
+  type Task,
+  tasksOf,
+} from "../../functions/receipts/receipt.ts";
 import { listReceipts } from "../../functions/receipts/store.ts";
 import { type DropName, dropOf } from "../../functions/routing/drops.ts";
 import { isBehind, listSlots, type Slot } from "../../functions/routing/slots.ts";
@@ -13,7 +20,11 @@ import { findStrays } from "./strays.ts";
 
 export interface Verdict {
   key: string;
+  /** `unchecked` is a bad file that has failed, and has no earlier version to recount. */
+  outcome: "ok" | "differs" | "unfinished" | "unchecked";
+  /** It was recounted, and nothing is amiss. */
   ok: boolean;
+  /** Unfinished work is among them. */
   differences: string[];
   /** What could not be checked, and why. */
   notes: string[];
@@ -37,38 +48,80 @@ export async function verifyAll(text?: string, onStart?: (key: string) => void):
     verdicts.push(await verifySlot(slot));
   }
   const strays = text ? [] : await findStrays(await listReceipts()).catch((error) => [describeError(error)]);
-  if (strays.length > 0) verdicts.push(verdict("(no file)", strays));
+  if (strays.length > 0) verdicts.push(verdict("(no file)", "differs", strays));
   return verdicts;
 }
 
-function verdict(key: string, differences: string[], notes: string[] = []): Verdict {
-  return { key, ok: differences.length === 0, differences, notes };
+function verdict(
+  key: string,
+  outcome: Verdict["outcome"],
+  differences: string[],
+  notes: string[] = [],
+): Verdict {
+  return { key, outcome, ok: outcome === "ok", differences, notes };
 }
 
 async function verifySlot(slot: Slot): Promise<Verdict> {
-  const { key, steps, refused, deleted, damaged } = slot.receipt;
-  if (damaged) return verdict(key, [damaged]);
-  if (isBehind(slot)) return verdict(key, ["The bucket has changed since the receipt was written."]);
+  const { receipt } = slot;
+  const { key, damaged } = receipt;
+  if (damaged) return verdict(key, "unfinished", [damaged]);
+  if (isBehind(slot))
+    return verdict(key, "unfinished", ["The bucket has changed since the receipt was written."]);
+  const unfinished = Object.entries(tasksOf(receipt))
+    // A bad file is accounted for. A month that never came is not.
+    .filter(([name, task]) => task.state !== "done" && (name === FETCH || !isBadFile(task)))
+    .map(([name, { state, error }]) => `${name} is ${state}${error ? `: ${error}` : "."}`);
   const differences: string[] = [];
-  const notes = new Set(
-    refused ? [refused] : deleted ? ["The source was deleted, so only counts are compared."] : [],
-  );
-  for (const [name, { state, gave_up, error }] of Object.entries(steps)) {
-    // A bad file is accounted for. Work that is not finished is not.
-    if (state === "failed" && !gave_up) notes.add(`Not checked, because it failed: ${error}`);
-    else if (state !== "done") differences.push(`${name} is ${state}${error ? `: ${error}` : "."}`);
-  }
-  await recount(slot.receipt, differences).catch((error) => differences.push(describeError(error)));
-  return verdict(key, differences, [...notes]);
+  const current = countsOf(receipt, ({ state }) => state === "done");
+  const earlier = countsOf(receipt, isBadFile);
+  await recount(receipt, current, !receipt.deleted, differences);
+  await recount(receipt, earlier, false, differences);
+  const isRecounted = Object.keys({ ...current, ...earlier }).length > 0;
+  const outcome = differences[0]
+    ? "differs"
+    : unfinished[0]
+      ? "unfinished"
+      : isRecounted
+        ? "ok"
+        : "unchecked";
+  return verdict(key, outcome, [...unfinished, ...new Set(differences)], [...new Set(notesOn(receipt))]);
 }
 
-async function recount({ key, source, deleted, steps }: Receipt, differences: string[]): Promise<void> {
-  const done = Object.entries(steps).filter(([, { state }]) => state === "done");
+function isBadFile({ state, gave_up }: Task): boolean {
+  return state === "failed" && !gave_up;
+}
+
+/** For each chosen step that has outputs, what its receipt says of them. */
+function countsOf({ source, steps }: Receipt, chosen: (task: Task) => boolean): Audit["steps"] {
+  const counted = Object.entries(steps).map(([name, task]) => [
+    name,
+    source && chosen(task) && publishedCounts(task),
+  ]);
+  return Object.fromEntries(counted.filter(([, counts]) => counts));
+}
+
+function* notesOn({ refused, deleted, steps }: Receipt): Generator<string> {
+  if (deleted) yield "The source was deleted, so only counts are compared.";
+  const failed = Object.values(steps).filter(isBadFile);
+  if (refused) yield refused;
+  else for (const { error } of failed) yield `Not checked, because it failed: ${error}`;
+  for (const { previous, published } of failed) {
+    if (previous) yield "The version before it stays, and was compared with its saved counts.";
+    else if (published) yield "The version before it stays, but no counts of it were saved.";
+  }
+}
+
+async function recount(
+  { key, source }: Receipt,
+  steps: Audit["steps"],
+  hasFile: boolean,
+  differences: string[],
+): Promise<void> {
   const drop = dropOf(key);
-  if (!drop || !source || done.length === 0) return;
+  if (!drop || Object.keys(steps).length === 0) return;
   await withScratch(async (scratch) => {
-    const file = deleted ? undefined : join(scratch, "source");
-    if (file) await downloadFile(key, file, source.etag);
-    await VERIFIERS[drop.name]({ key, file, scratch, steps: Object.fromEntries(done), differences });
-  });
+    const file = hasFile ? join(scratch, "source") : undefined;
+    if (file) await downloadFile(key, file, source?.etag);
+    await VERIFIERS[drop.name]({ key, file, scratch, steps, differences });
+  }).catch((error) => differences.push(describeError(error)));
 }

@@ -1,8 +1,11 @@
 import { dirname } from "node:path/posix";
+import { objectExists } from "../../functions/bucket/objects.ts";
 import { type Duck, withDuck } from "../../functions/duckdb/session.ts";
-import { loadTable } from "../../functions/iceberg/catalog.ts";
+import { loadTable, readHint, type Table } from "../../functions/iceberg/catalog.ts";
 import { countRows } from "../../functions/iceberg/data-file.ts";
 import { downloadDataFiles, selectDataFiles } from "../../functions/iceberg/duckdb.ts";
+import { checkManifests } from "../../functions/iceberg/health.ts";
+import { hintKey, versionKey } from "../../functions/iceberg/layout.ts";
 import { currentSnapshot } from "../../functions/iceberg/metadata.ts";
 import { planFiles } from "../../functions/iceberg/scan.ts";
 import type { Column, ColumnType } from "../../functions/taxi/datasets/dataset.ts";
@@ -79,6 +82,7 @@ const OUTPUTS: Record<string, Output> = {
     aggregates: everyValue,
     async read(audit, duck, { dataset, month }, aggregates) {
       const table = await loadTable(tableName(dataset));
+      if (table) await checkManifests(table);
       const files = await planFiles(table && currentSnapshot(table.metadata), month);
       const rows = selectDataFiles(
         await downloadDataFiles(files, audit.scratch),
@@ -87,10 +91,18 @@ const OUTPUTS: Record<string, Output> = {
       const found = await measure(duck, aggregates, `(${rows})`);
       // Engines answer count(*) from the manifests.
       compare(audit, "the manifest", { rows: countRows(files) }, "its data", { rows: found.rows });
+      if (table) await checkHint(audit, table);
       return found;
     },
   },
 };
+
+/** Some engines go by the hint alone. It is read last, so that a commit under way has had time to move it. */
+async function checkHint({ differences }: Audit, { name, version }: Table): Promise<void> {
+  const hint = (await readHint(name)) ?? 0;
+  if (hint >= version && (await objectExists(versionKey(name, hint)))) return;
+  differences.push(`${hintKey(name)} does not name the newest version. \`dropoff retry\` mends it.`);
+}
 
 /** Each output must hold exactly the source's rows that its step did not reject. */
 export function verifyMonth(audit: Audit): Promise<void> {

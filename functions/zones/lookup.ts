@@ -11,6 +11,9 @@ export interface ZoneName {
   service_zone: string | null;
 }
 
+/** SQL for a row of `dim_location` that a lookup has filled. */
+export const IS_NAMED = "coalesce(borough, zone, service_zone) IS NOT NULL";
+
 /** Older editions have no `service_zone`. */
 const REQUIRED = ["locationid", "borough", "zone"];
 

@@ -7,7 +7,7 @@ import { note, printable, show } from "../output.ts";
 export function register(program: Command): void {
   program
     .command("remove")
-    .description("delete dropped files and all that was made of them")
+    .description("delete dropped files, a month in all its formats, and all that was made of them")
     .argument("<key...>", "keys in the bucket, or months such as yellow_tripdata_2025-01")
     .addOption(jsonOption())
     .action(remove);
@@ -16,8 +16,11 @@ export function register(program: Command): void {
 function remove(names: string[], { json }: JsonOption): Promise<void> {
   return withStack({ functions: "all" }, async (stack) => {
     const { failIfAny, removeFiles, waitForSteps } = await import("../jobs/index.ts");
-    const receipts = await waitForSteps(await removeFiles(names), stack);
-    const removed = receipts.filter(({ state }) => state === "done").map(({ key }) => key);
+    const deleted = await removeFiles(names);
+    const receipts = await waitForSteps([...deleted.keys()], stack);
+    // A month's formats go together. They are named even if a step has yet to remove its outputs.
+    const gone = receipts.filter(({ state }) => state === "done").map(({ key }) => key);
+    const removed = [...new Set([...gone, ...[...deleted.values()].flat()])];
     show(json, { removed }, () => removed.map((key) => `Removed ${printable(key)}`).join("\n"));
     if (removed.some((key) => key.startsWith(RAW))) {
       note("Older Iceberg snapshots hold the rows until `dropoff history expire`.");

@@ -23,6 +23,8 @@ function incidents({ watch, json }: JsonOption & { watch?: boolean }): Promise<v
   // A watch runs the functions too, or files that are put meanwhile would only be queued.
   return withStack({ database: true, functions: watch ? "all" : undefined }, async () => {
     const { withDatabase } = await import("../../functions/warehouse/connect.ts");
+    const { DATABASE, warnOfMissing } = await import("../missing/index.ts");
+    await warnOfMissing(DATABASE);
     if (watch) return withDatabase((database) => printChanges(() => readIncidentResults(database), json));
     const results = await withDatabase(readIncidentResults);
     show(json, results, () => render(results));

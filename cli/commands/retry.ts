@@ -14,9 +14,12 @@ export function register(program: Command): void {
 
 function retry(keys: string[], { all = false, json }: JsonOption & { all?: boolean }): Promise<void> {
   return withStack({ functions: "all" }, async (stack) => {
-    const { failIfAny, retryWork, showReceipts, waitForSteps } = await import("../jobs/index.ts");
+    const { failIfAny, failIfMissing, retryWork, showReceipts, waitForSteps } = await import(
+      "../jobs/index.ts"
+    );
     const receipts = await waitForSteps(await retryWork(keys, all), stack);
     showReceipts(json, receipts, "Nothing to retry.");
     failIfAny(receipts, ["failed", "waiting"]);
+    await failIfMissing(keys.length > 0 ? keys : undefined);
   });
 }

@@ -39,10 +39,11 @@ async function run(files: string[], options: RangeOptions & JsonOption): Promise
   await withStack(
     { functions: "all", warm: ["route", ...(hasMonths ? (routes.month ?? []) : [])] },
     async (stack) => {
-      const { runAll, showReceipts, failIfAny } = await import("../jobs/index.ts");
+      const { runAll, showReceipts, failIfAny, failIfMissing } = await import("../jobs/index.ts");
       const receipts = await runAll(job, stack);
       showReceipts(json, receipts, "Nothing to load.");
       failIfAny(receipts, ["failed", "waiting"]);
+      await failIfMissing(receipts.map(({ key }) => key));
     },
   );
 }

@@ -19,5 +19,7 @@ function sql(query: string, { lake, json }: JsonOption & { lake?: boolean }): Pr
       ? (await import("../lake/query.ts")).queryLake
       : (await import("../warehouse.ts")).queryWarehouse;
     showRows(json, await run(query));
+    const { DATABASE, LAKE, warnOfMissing } = await import("../missing/index.ts");
+    await warnOfMissing(lake ? LAKE : DATABASE);
   });
 }

@@ -18,5 +18,6 @@ function status(text: string | undefined, { json }: JsonOption): Promise<void> {
     const receipts = (await listReceipts()).filter(({ key }) => key.includes(text ?? ""));
     showReceipts(json, receipts, text ? "No such file." : "No files yet. Drop one: dropoff run FILE");
     hintIfStalled(receipts, stack);
+    await (await import("../missing/index.ts")).warnOfMissingFor(receipts, stack);
   });
 }

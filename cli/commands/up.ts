@@ -33,6 +33,8 @@ function up({ kafka = false, port, json }: UpOptions): Promise<void> {
     // So that psql finds the tables before the first load. If the database is down, its steps will say so.
     const { withDatabase } = await import("../../functions/warehouse/connect.ts");
     await withDatabase(async () => {}).catch((error) => note(`Warning: ${describeError(error)}`));
+    const { reachablePlaces, warnOfMissing } = await import("../missing/index.ts");
+    await warnOfMissing(reachablePlaces());
     const page = await startPage(stack.local?.home, port);
     const stream = await startKafka({ ownBroker: kafka }, stack);
     const stop = interrupted();

@@ -6,6 +6,7 @@ import {
   SUMMARY_VERSION,
 } from "../../functions/iceberg/metadata.ts";
 import { SUMMARY_SOURCE, tableName } from "../../functions/taxi/history-table.ts";
+import { HISTORY, warnOfMissing } from "../missing/index.ts";
 import { count, table as grid, show } from "../output.ts";
 import { datasetOf, noMonths, type TableOptions } from "./table.ts";
 
@@ -26,6 +27,7 @@ interface SnapshotRow {
 export async function snapshotsCommand(options: TableOptions): Promise<void> {
   const dataset = datasetOf(options);
   const table = await loadTable(tableName(dataset));
+  await warnOfMissing(HISTORY);
   const rows = table?.metadata.snapshots.map((snapshot) => snapshotRow(table, snapshot)) ?? [];
   show(options.json, rows, () => {
     if (!table || rows.length === 0) return noMonths(dataset);

@@ -5,6 +5,7 @@ import type { Dataset } from "../../functions/taxi/datasets/dataset.ts";
 import { datasets } from "../../functions/taxi/datasets/index.ts";
 import { yellow } from "../../functions/taxi/datasets/yellow.ts";
 import { tableName } from "../../functions/taxi/history-table.ts";
+import { HISTORY, warnOfMissing } from "../missing/index.ts";
 import type { JsonOption } from "../options.ts";
 
 export interface TableOptions extends JsonOption {
@@ -17,8 +18,9 @@ export function datasetOf({ dataset = settings().DROPOFF_DATASETS[0] }: TableOpt
 
 export async function existingTable(dataset: Dataset): Promise<Table> {
   const table = await loadTable(tableName(dataset));
-  if (!table) throw new Error(noMonths(dataset));
-  return table;
+  if (table) return table;
+  await warnOfMissing(HISTORY);
+  throw new Error(noMonths(dataset));
 }
 
 export function noMonths(dataset: Dataset): string {

@@ -1,4 +1,6 @@
 /** All that needs the AWS SDK, which is slow to load. Commands import this once their stack is starting. */
+
+export { failIfMissing } from "../missing/index.ts";
 export { dropFiles } from "./drop.ts";
 export { fetchMonths } from "./months.ts";
 export { removeFiles } from "./remove.ts";

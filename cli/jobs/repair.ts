@@ -1,12 +1,14 @@
 import { announce } from "../../functions/iceberg/announce.ts";
 import { loadTable, updateHint } from "../../functions/iceberg/catalog.ts";
 import { repairTable, type Wanted } from "../../functions/iceberg/repair.ts";
+import { mendCounts } from "../../functions/incidents/store.ts";
 import { publishedCounts, type Receipt } from "../../functions/receipts/receipt.ts";
 import { describeError } from "../../functions/steps/errors.ts";
 import type { Dataset } from "../../functions/taxi/datasets/dataset.ts";
 import { datasets } from "../../functions/taxi/datasets/index.ts";
 import { tableColumns, tableName } from "../../functions/taxi/history-table.ts";
 import { monthKey, parseMonthKey } from "../../functions/taxi/months.ts";
+import { withDatabase } from "../../functions/warehouse/connect.ts";
 import { note, printable } from "../output.ts";
 
 /**
@@ -30,10 +32,19 @@ export async function mendTables(receipts: Receipt[], rebuild: boolean): Promise
       const table = await loadTable(name);
       if (table) await updateHint(table);
     } catch (error) {
-      note(printable(`Warning: ${describeError(error)}`));
+      warn(error);
     }
   }
   return leftOut;
+}
+
+/** A stage's database is out of reach without a tunnel. */
+export async function mendIncidentCounts(): Promise<void> {
+  if (process.env.DATABASE_URL) await withDatabase(mendCounts).catch(warn);
+}
+
+function warn(error: unknown): void {
+  note(printable(`Warning: ${describeError(error)}`));
 }
 
 function wantedMonths(dataset: Dataset, receipts: Receipt[]): Map<string, Wanted> {

@@ -10,7 +10,7 @@ import { everyTask, sweep } from "../../functions/routing/sweep.ts";
 import { UsageError } from "../../functions/steps/errors.ts";
 import { queues } from "../../stacks/wiring.ts";
 import { note, printable } from "../output.ts";
-import { mendTables } from "./repair.ts";
+import { mendIncidentCounts, mendTables } from "./repair.ts";
 import { receiptsOf } from "./wait.ts";
 
 /** Queues again what failed, or with `all` every step. Returns the keys that now have work or a failure. */
@@ -20,6 +20,7 @@ export async function retryWork(keys: string[], all: boolean): Promise<string[]>
   const receipts = await listReceipts();
   const unknown = keys.find((key) => receiptsOf([key], receipts).length === 0);
   if (unknown) throw new UsageError(`There is no receipt for ${unknown}. \`dropoff status\` lists the keys.`);
+  if (all) await mendIncidentCounts();
   const leftOut = receiptsOf(await mendTables(receipts, all), receipts);
 
   const retry = async (receipt: Receipt): Promise<string[]> => {

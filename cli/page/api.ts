@@ -8,6 +8,8 @@ export interface Sources {
   /** How a terminal reaches this stack, such as `npx dropoff`. It goes before each command that is shown. */
   launcher: string;
   files: FileSummary[];
+  /** A sentence for each place that lacks rows which the receipts count. */
+  missing: string[];
   queues: QueueDepth[];
   trips: TripTotals;
   incidents: IncidentResults;

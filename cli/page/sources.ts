@@ -1,7 +1,9 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { readIncidentResults } from "../../functions/incidents/results.ts";
 import { withDatabase } from "../../functions/warehouse/connect.ts";
 import { latestAlertLister } from "../../functions/weather/latest.ts";
+import { findMissing } from "../missing/find.ts";
+import { reachablePlaces } from "../missing/index.ts";
+import { within } from "../patience.ts";
 import { launcherOf } from "./advice.ts";
 import type { Sources } from "./api.ts";
 import { fileLister, readFileDetail } from "./files.ts";
@@ -19,6 +21,7 @@ export function createSources(): Map<string, Reader> {
   const readers: { [Name in keyof Sources]: Reader<Sources[Name]> } = {
     launcher: async () => launcherOf(process.env),
     files: fileLister(),
+    missing: async () => (await findMissing(reachablePlaces())).missing,
     queues: readQueueDepths,
     trips: () => withDatabase(readTripTotals),
     incidents: () => withDatabase(readIncidentResults),
@@ -34,12 +37,8 @@ function shared(read: Reader): Reader {
   const underWay = new Map<string, Promise<unknown>>();
   const start = (key: string): Promise<unknown> => read(key).finally(() => underWay.delete(key));
   return (key) => {
-    if (!underWay.has(key)) underWay.set(key, start(key));
-    return Promise.race([underWay.get(key), giveUp()]);
+    const work = underWay.get(key) ?? start(key);
+    underWay.set(key, work);
+    return within(PATIENCE_SECONDS, work);
   };
-}
-
-async function giveUp(): Promise<never> {
-  await sleep(PATIENCE_SECONDS * 1000, undefined, { ref: false });
-  throw new Error(`No answer within ${PATIENCE_SECONDS} seconds.`);
 }

@@ -1,5 +1,6 @@
 import { CLEANED, INCIDENTS, RAW, REJECTED, WEATHER } from "../../functions/bucket/keys.ts";
 import { listObjects } from "../../functions/bucket/objects.ts";
+import { areCountsOutOfStep } from "../../functions/incidents/store.ts";
 import { isBlank, type Receipt } from "../../functions/receipts/receipt.ts";
 import { outputName } from "../../functions/steps/outputs.ts";
 import { partitionName } from "../../functions/taxi/facts/partition.ts";
@@ -9,10 +10,6 @@ import { history } from "../lake/history.ts";
 
 /** What comes from Kafka has no file, and so no receipt. */
 const FROM_KAFKA = `${WEATHER}kafka.`;
-
-const COUNTS_OUT_OF_STEP = `
-  WITH counted AS (SELECT service_key, service, date_part('year', date)::integer, count(*)::integer FROM incidents GROUP BY 1, 2, 3)
-  (TABLE counted EXCEPT TABLE incident_counts) UNION ALL (TABLE incident_counts EXCEPT TABLE counted)`;
 
 /** The outputs that no receipt accounts for, and saved counts that are out of step with their rows. */
 export async function findStrays(receipts: Receipt[]): Promise<string[]> {
@@ -34,10 +31,10 @@ export async function findStrays(receipts: Receipt[]): Promise<string[]> {
       WHERE relkind = 'r' AND relname LIKE 'fact\\_trips\\_%' AND nspname = current_schema()
       UNION SELECT source_key FROM incident_rows`);
     const strayRows = rows.filter(({ name }) => !owned.has(name)).map(({ name }) => `${name} in PostgreSQL`);
-    const counts = await database.query(COUNTS_OUT_OF_STEP);
+    const isOutOfStep = await areCountsOutOfStep(database);
     return [
       ...[...strayObjects, ...strayMonths, ...strayRows].map((stray) => `No receipt accounts for ${stray}.`),
-      ...(counts.rows.length > 0 ? ["incident_counts differs from the incidents that it counts."] : []),
+      ...(isOutOfStep ? ["incident_counts differs from the incidents that it counts."] : []),
     ];
   });
 }

@@ -39,6 +39,24 @@ export function removeRows(database: Database, key: string): Promise<void> {
   return inTransaction(database, LOCK, () => takeOut(database, key));
 }
 
+const COUNTED =
+  "SELECT service_key, service, date_part('year', date)::integer, count(*)::integer FROM incidents GROUP BY 1, 2, 3";
+
+export async function areCountsOutOfStep(database: Database): Promise<boolean> {
+  const { rows } = await database.query(`
+    WITH counted AS (${COUNTED})
+    (TABLE counted EXCEPT TABLE incident_counts) UNION ALL (TABLE incident_counts EXCEPT TABLE counted)`);
+  return rows.length > 0;
+}
+
+/** A load only adds its difference to the counts, so no load mends counts that are wrong. */
+export function mendCounts(database: Database): Promise<void> {
+  return inTransaction(database, LOCK, async () => {
+    if (!(await areCountsOutOfStep(database))) return;
+    await database.query(`DELETE FROM incident_counts; INSERT INTO incident_counts ${COUNTED}`);
+  });
+}
+
 async function takeOut(database: Database, key: string): Promise<void> {
   await count(database, key, -1);
   await database.query("DELETE FROM incident_rows WHERE source_key = $1", [key]);

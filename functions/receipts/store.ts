@@ -18,9 +18,13 @@ function receiptKey(key: string): string {
   return `${RECEIPTS}${fits ? slot : createHash("sha256").update(slot).digest("hex")}.json`;
 }
 
+function nameAt(location: string): string {
+  return location.slice(RECEIPTS.length, -".json".length);
+}
+
 /** The slot that a receipt's key names. One that is too long has to be looked for among the files. */
 async function slotAt(location: string): Promise<string | undefined> {
-  const name = location.slice(RECEIPTS.length, -".json".length);
+  const name = nameAt(location);
   if (!/^[0-9a-f]{64}$/.test(name)) return isDropped(name) && slotOf(name) === name ? name : undefined;
   const files = (await Promise.all(dropFolders.map(listObjects))).flat();
   return files.find(({ key }) => receiptKey(key) === location)?.key;
@@ -91,6 +95,11 @@ export function receiptLister(): () => Promise<Receipt[]> {
   };
   return async () =>
     (await pMap(await listStored(), read, { concurrency: 16 })).filter((receipt) => receipt !== undefined);
+}
+
+/** The slots that have a receipt, from one listing. Those with very long names are left out. */
+export async function listReceiptSlots(): Promise<string[]> {
+  return (await listStored()).map(({ key }) => nameAt(key)).filter(isDropped);
 }
 
 async function listStored(): Promise<ObjectInfo[]> {

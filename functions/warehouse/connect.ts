@@ -11,10 +11,19 @@ const CONNECT_TIMEOUT_MS = 60_000;
 const PASSING = new Set(["ECONNREFUSED", "ECONNRESET", "57P03", "53300"]);
 
 /** Lends `work` a connection to a database whose schema is up to date. */
-export async function withDatabase<Value>(work: (database: Database) => Promise<Value>): Promise<Value> {
+export function withDatabase<Value>(work: (database: Database) => Promise<Value>): Promise<Value> {
+  return withDatabaseAsItIs(async (database) => {
+    await migrate(database);
+    return work(database);
+  });
+}
+
+/** For a look that must create nothing. */
+export async function withDatabaseAsItIs<Value>(
+  work: (database: Database) => Promise<Value>,
+): Promise<Value> {
   const database = await connect();
   try {
-    await migrate(database);
     return await work(database);
   } finally {
     await database.end();

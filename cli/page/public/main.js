@@ -7,7 +7,16 @@ import { overview, title } from "./overview.js";
 import { selectedKey } from "./selection.js";
 
 /** @type {Feeds} */
-const feeds = { files: {}, queues: {}, trips: {}, incidents: {}, weather: {}, file: {}, rejected: {} };
+const feeds = {
+  files: {},
+  missing: {},
+  queues: {},
+  trips: {},
+  incidents: {},
+  weather: {},
+  file: {},
+  rejected: {},
+};
 let selection = new AbortController();
 /** The id of the link that opened the file. Its list may have another order by the time that closes. */
 let opener = "";
@@ -37,7 +46,7 @@ function openSelected() {
   }
 }
 
-for (const name of /** @type {const} */ (["files", "queues", "trips", "incidents", "weather"])) {
+for (const name of /** @type {const} */ (["files", "missing", "queues", "trips", "incidents", "weather"])) {
   follow(name, feeds[name], draw);
 }
 addEventListener("hashchange", openSelected);

@@ -1,13 +1,12 @@
 /** @import { TemplateResult } from "lit-html" */
-/** @import { FileSummary } from "../api.ts" */
-/** @import { Feed, Feeds } from "./feed.js" */
+/** @import { Feeds } from "./feed.js" */
 import { html } from "lit-html";
 import { command } from "./command.js";
-import { count, shortCount, shortMoney, sum } from "./format.js";
+import { count, shortCount, shortMoney, sum, visible } from "./format.js";
 import { incidentsCard } from "./incidents.js";
 import { attentionCard, otherFilesCard } from "./lists.js";
 import { monthsCard } from "./months.js";
-import { lost } from "./parts.js";
+import { lost, notice } from "./parts.js";
 import { queuesCard } from "./queues.js";
 import { badge } from "./states.js";
 import { tripsCard, vendorsCard } from "./trips.js";
@@ -25,32 +24,33 @@ export function overview(feeds) {
   return html`
     <header class="top">
       <h1><img src="icon.svg" alt="" width="28" height="28">dropoff</h1>
-      <p role="status">${badge(...verdict(files))}</p>
+      <p role="status">${badge(...verdict(feeds))}</p>
     </header>
     <div class="lost" role="alert">${files.lostAt && lost(files.lostAt)}</div>
     <main>${isEmpty ? welcome() : dashboard(feeds)}</main>`;
 }
 
 /** @type {(feeds: Feeds) => string} */
-export const title = ({ files }) => `${verdict(files)[1]} · dropoff`;
+export const title = (feeds) => `${verdict(feeds)[1]} · dropoff`;
 
 /**
- * @param {Feed<FileSummary[]>} files
+ * @param {Feeds} feeds
  * @returns {[import("./states.js").Look, string]}
  */
-function verdict({ value, error, lostAt }) {
+function verdict({ files: { value, error, lostAt }, missing }) {
   if (lostAt) return ["missing", "Not connected"];
   if (error) return ["warning", "The bucket cannot be read"];
   if (!value?.length) return ["queued", value ? "Ready for files" : "Connecting"];
   const open = /** @type {const} */ (["failed", "waiting", "running", "queued"])
     .map((state) => ({ state, files: value.filter((file) => file.state === state).length }))
     .filter(({ files }) => files > 0);
-  if (!open[0]) return ["done", "All done"];
+  if (!open[0]) return missing.value?.length ? ["failed", "Rows are missing"] : ["done", "All done"];
   return [open[0].state, open.map(({ state, files }) => `${count(files)} ${state}`).join(", ")];
 }
 
 /** @type {(feeds: Feeds) => TemplateResult} */
 const dashboard = (feeds) => html`
+  ${feeds.missing.value?.map((text) => notice("failed", html`<p>${visible(text)}</p>`))}
   ${figures(feeds)}${attentionCard(feeds.files)}
   <div class="columns">
     <div>${monthsCard(feeds.files)}${tripsCard(feeds.trips)}${weatherCard(feeds.weather)}</div>

@@ -1,0 +1,70 @@
+import pMap from "p-map";
+import { isSettled, publishedCounts, type Receipt } from "../../functions/receipts/receipt.ts";
+import { listReceiptSlots, readReceipt } from "../../functions/receipts/store.ts";
+import { dropOf, slotOf } from "../../functions/routing/drops.ts";
+import { describeError } from "../../functions/steps/errors.ts";
+import { within } from "../patience.ts";
+import { OUTPUTS, type Output, type Place } from "./places.ts";
+
+export interface Findings {
+  /** Those that lack an output. */
+  slots: Set<string>;
+  /** For each place, a sentence on what it lacks and what to do. */
+  missing: string[];
+  /** Why a place could not be looked at. */
+  unknown: string[];
+}
+
+/** The look comes on top of what the user asked for, and must not hold that up. */
+const PATIENCE_SECONDS = 5;
+const MOST_NAMED = 3;
+
+/** Finds the outputs that receipts tell of and that are gone. Without `keys`, those of every file. */
+export async function findMissing(places: Place[], keys?: string[]): Promise<Findings> {
+  const slots = keys?.map(slotOf) ?? (await listReceiptSlots());
+  const findings: Findings = { slots: new Set(), missing: [], unknown: [] };
+  for (const place of places) {
+    const looks = OUTPUTS.filter((output) => output.place === place).map((output) => lacking(output, slots));
+    try {
+      const receipts = (await within(PATIENCE_SECONDS, Promise.all(looks))).flat();
+      for (const { key } of receipts) findings.slots.add(slotOf(key));
+      if (receipts.length > 0) findings.missing.push(describe(place, receipts));
+    } catch (error) {
+      findings.unknown.push(`${place} could not be compared with the receipts: ${describeError(error)}`);
+    }
+  }
+  return findings;
+}
+
+/** Only the receipts of what is not there are read. The second look is for a step that ended in between. */
+async function lacking({ drop, step, held }: Output, slots: string[]): Promise<Receipt[]> {
+  const absent = async (among: string[]): Promise<Set<string>> =>
+    new Set(among).difference(new Set(among.length > 0 ? await held(among) : []));
+  const suspects = await absent(slots.filter((slot) => dropOf(slot)?.name === drop));
+  const claims = (await pMap(suspects, readReceipt, { concurrency: 16 })).flatMap((receipt) => {
+    const task = receipt?.source && receipt.steps[step];
+    return task && isSettled(task) && publishedCounts(task)?.kept ? receipt : [];
+  });
+  const gone = await absent(claims.map(({ key }) => slotOf(key)));
+  return claims.filter(({ key }) => gone.has(slotOf(key)));
+}
+
+function describe(place: Place, receipts: Receipt[]): string {
+  const deleted = receipts.filter((receipt) => receipt.deleted);
+  return (
+    `${place} lacks rows that the receipts count: those of ${named(receipts)}. \`dropoff retry --all\` rebuilds them.` +
+    (deleted.length > 0
+      ? ` First drop again, or remove, what was deleted from the bucket: ${named(deleted)}.`
+      : "")
+  );
+}
+
+function named(receipts: Receipt[]): string {
+  const more = receipts.length > MOST_NAMED ? ` and ${receipts.length - MOST_NAMED} more` : "";
+  return (
+    receipts
+      .slice(0, MOST_NAMED)
+      .map(({ key }) => key)
+      .join(", ") + more
+  );
+}

@@ -1,0 +1,44 @@
+/** Receipts lie in the bucket, and outlive a lost database or output. Commands look before they go by them. */
+import type { Receipt } from "../../functions/receipts/receipt.ts";
+import { dropOf, slotOf } from "../../functions/routing/drops.ts";
+import { describeError } from "../../functions/steps/errors.ts";
+import { type Stack, withStack } from "../connection.ts";
+import { note, printable } from "../output.ts";
+import { type Findings, findMissing } from "./find.ts";
+import { OUTPUTS, type Place } from "./places.ts";
+
+export const DATABASE: Place[] = ["PostgreSQL"];
+export const HISTORY: Place[] = ["The Iceberg table"];
+export const LAKE: Place[] = ["The folder cleaned/", ...HISTORY];
+
+/** A stage's database is private, unless the user has opened a tunnel to it. */
+export function reachablePlaces(): Place[] {
+  return process.env.DATABASE_URL ? [...DATABASE, ...LAKE] : LAKE;
+}
+
+export async function warnOfMissing(places: Place[], keys?: string[]): Promise<Findings> {
+  const findings = await findMissing(places, keys);
+  for (const warning of [...findings.missing, ...findings.unknown]) note(printable(`Warning: ${warning}`));
+  return findings;
+}
+
+/** Warns of all that is missing. Sets the exit status if that is of `keys`, which the command was to leave in place. */
+export async function failIfMissing(keys?: string[]): Promise<void> {
+  const { slots } = await warnOfMissing(reachablePlaces());
+  if (keys ? keys.some((key) => slots.has(slotOf(key))) : slots.size > 0) process.exitCode = 1;
+}
+
+/** For a command that needs no database. The home's is started only if these receipts tell of rows in it. */
+export async function warnOfMissingFor(receipts: Receipt[], stack: Stack): Promise<void> {
+  const keys = receipts.map(({ key }) => key);
+  const hasRows = ({ key, steps }: Receipt): boolean =>
+    OUTPUTS.some(
+      ({ place, drop, step }) =>
+        DATABASE.includes(place) && dropOf(key)?.name === drop && steps[step]?.published,
+    );
+  await warnOfMissing(reachablePlaces(), keys);
+  if (process.env.DATABASE_URL || !stack.local || !receipts.some(hasRows)) return;
+  await withStack({ database: true }, () => warnOfMissing(DATABASE, keys)).catch((error) =>
+    note(printable(`Warning: ${describeError(error)}`)),
+  );
+}

@@ -1,4 +1,4 @@
-<!-- The jars that Spark needs to read the table. Nothing is built: .ci/setup/spark.sh only copies them. -->
+<!-- The jars that Spark needs to read the table. Nothing is built: .ci/setup/engines.sh only copies them. -->
 <project xmlns="http://maven.apache.org/POM/4.0.0">
   <modelVersion>4.0.0</modelVersion>
   <groupId>dropoff</groupId>

@@ -3,7 +3,7 @@ import { withoutUrlSecrets } from "../steps/errors.ts";
 import { RECEIPT_FORMAT, type Receipt } from "./receipt.ts";
 
 const state = z.enum(["queued", "running", "waiting", "done", "failed"]);
-const task = z.object({ state, attempts: z.number(), queued_at: z.string() });
+const task = z.object({ state });
 
 /** What every reader counts on. */
 const shape = z.object({

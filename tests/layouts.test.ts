@@ -112,8 +112,10 @@ describe("Parquet", () => {
     ["request_source", "'a' || chr(0)", "a\\u0000"],
   ])("marks a row whose %s is %s as unreadable", async (name, value, shown) => {
     const base = withZones({ more: "'app' request_source" });
-    const { column } = await read(parquet(`SELECT * REPLACE (${value} AS ${name}) FROM (${base})`));
-    expect(column("unreadable")).toEqual([`${name}: cannot read "${shown}"`]);
+    const bad = `SELECT * REPLACE (${value} AS ${name}) FROM (${base})`;
+    const { column } = await read(parquet(`${bad} UNION ALL ${base}`));
+    expect(column("unreadable")).toEqual([`${name}: cannot read "${shown}"`, null]);
+    await expect(read(parquet(bad))).rejects.toThrow("No row can be read");
   });
 
   it.each([

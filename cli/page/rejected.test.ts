@@ -2,6 +2,7 @@ import { statSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { s3 } from "../../functions/aws/clients.ts";
+import { deleteObject } from "../../functions/bucket/objects.ts";
 import { uploadFile } from "../../functions/bucket/transfer.ts";
 import { withDuck, writeParquet } from "../../functions/duckdb/session.ts";
 import { updateReceipt } from "../../functions/receipts/store.ts";
@@ -72,5 +73,11 @@ describe("sample rejected rows", () => {
       tpep_pickup_datetime: "2025-03-09 02:30:00",
       tpep_dropoff_datetime: "out of range",
     });
+  });
+
+  it("are not taken for none when their file is lost", async () => {
+    await reject(1, "['early'] AS reasons");
+    await deleteObject(rejectedKey(monthOf(KEY), "clean"));
+    await expect(sample(KEY)).rejects.toThrow("clean.parquet is missing");
   });
 });

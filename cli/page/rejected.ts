@@ -35,7 +35,7 @@ export function rejectedSampler(): (key: string) => Promise<Sources["rejected"]>
   const known = new Map<string, RejectedRow[]>();
   const sample = async (location: string): Promise<RejectedRow[]> => {
     const object = (await listObjects(location)).find(({ key }) => key === location);
-    if (!object) return [];
+    if (!object) throw new Error(`${location} is missing. \`dropoff retry --all\` rebuilds it.`);
     const version = location + object.etag;
     const rows = known.get(version) ?? (await readSample(object));
     if (known.size >= MOST_REMEMBERED) known.clear();

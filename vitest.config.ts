@@ -17,13 +17,14 @@ export default defineConfig({
           ...common,
           name: "quick",
           include: ["{cli,functions,localstack,stacks,tests}/**/*.test.ts"],
-          exclude: ["tests/{accidents,engines,infra,package,upgrade}/**", "**/*.long.test.ts"],
+          exclude: ["tests/{accidents,engines,infra,package,servers,upgrade}/**", "**/*.long.test.ts"],
         },
       },
       { test: { ...common, name: "accidents", include: ["tests/accidents/*.test.ts"] } },
       { test: { ...common, name: "engines", include: ["tests/engines/*.test.ts"] } },
       { test: { ...common, name: "infra", include: ["tests/infra/**/*.test.ts"] } },
       { test: { ...common, name: "package", include: ["tests/package/*.test.ts"], hookTimeout: 900_000 } },
+      { test: { ...common, name: "servers", include: ["tests/servers/*.test.ts"] } },
       { test: { ...common, name: "upgrade", include: ["tests/upgrade/*.test.ts"], hookTimeout: 900_000 } },
       {
         test: {

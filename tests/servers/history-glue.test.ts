@@ -3,16 +3,16 @@ import { createServer } from "node:http";
 import { json } from "node:stream/consumers";
 import { Glue } from "@aws-sdk/client-glue";
 import { afterAll, beforeAll, expect, it, vi } from "vitest";
-import { deleteObject } from "../functions/bucket/objects.ts";
-import { announce } from "../functions/iceberg/announce.ts";
-import { metadataLocation } from "../functions/iceberg/catalog.ts";
-import { expire } from "../functions/iceberg/cleanup.ts";
-import { versionOf } from "../functions/iceberg/layout.ts";
-import { monthsBetween } from "../functions/taxi/months.ts";
-import { localMonth, smallTable } from "./support/iceberg.ts";
-import { useMoto } from "./support/moto.ts";
-import { describeWith, python } from "./support/needs.ts";
-import { useBucket, useFolder } from "./support/services.ts";
+import { deleteObject } from "../../functions/bucket/objects.ts";
+import { announce } from "../../functions/iceberg/announce.ts";
+import { metadataLocation } from "../../functions/iceberg/catalog.ts";
+import { expire } from "../../functions/iceberg/cleanup.ts";
+import { versionOf } from "../../functions/iceberg/layout.ts";
+import { monthsBetween } from "../../functions/taxi/months.ts";
+import { localMonth, smallTable } from "../support/iceberg.ts";
+import { useMoto } from "../support/moto.ts";
+import { describeWith, python } from "../support/needs.ts";
+import { useBucket, useFolder } from "../support/services.ts";
 
 describeWith([python], "the table's entry in Glue", () => {
   useBucket();

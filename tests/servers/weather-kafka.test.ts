@@ -1,10 +1,10 @@
 import { randomBytes } from "node:crypto";
 import { expect, it, onTestFinished } from "vitest";
-import { serve } from "../cli/sample/server.ts";
-import { listObjects } from "../functions/bucket/objects.ts";
-import { withAdmin } from "../functions/kafka/admin.ts";
-import { produce } from "../functions/kafka/produce.ts";
-import { until } from "./support/home.ts";
+import { serve } from "../../cli/sample/server.ts";
+import { listObjects } from "../../functions/bucket/objects.ts";
+import { withAdmin } from "../../functions/kafka/admin.ts";
+import { produce } from "../../functions/kafka/produce.ts";
+import { until } from "../support/home.ts";
 import {
   committed,
   createTopic,
@@ -14,8 +14,8 @@ import {
   startConsumer,
   surviveFaults,
   useKafkaHome,
-} from "./support/kafka.ts";
-import { describeWith } from "./support/needs.ts";
+} from "../support/kafka.ts";
+import { describeWith } from "../support/needs.ts";
 
 const reading = (fields) => JSON.stringify({ latitude: 48.5, longitude: -4, ...fields });
 const text = (headers) =>

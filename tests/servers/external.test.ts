@@ -3,12 +3,12 @@ import { request } from "node:http";
 import { S3 } from "@aws-sdk/client-s3";
 import { SQS } from "@aws-sdk/client-sqs";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { serve } from "../cli/sample/server.ts";
-import { generateMonth } from "../cli/sample/trips.ts";
-import { dropFolders } from "../stacks/wiring.ts";
-import { until, useHome } from "./support/home.ts";
-import { useMoto } from "./support/moto.ts";
-import { describeWith, python } from "./support/needs.ts";
+import { serve } from "../../cli/sample/server.ts";
+import { generateMonth } from "../../cli/sample/trips.ts";
+import { dropFolders } from "../../stacks/wiring.ts";
+import { until, useHome } from "../support/home.ts";
+import { useMoto } from "../support/moto.ts";
+import { describeWith, python } from "../support/needs.ts";
 
 const ROWS = 500;
 const INCIDENTS = "id,titre,description,service,date\n1,Panne,Écran noir,Urgences,2024-01-05\n";

@@ -194,6 +194,15 @@ describeWith([chromium], "the status page in Chromium", () => {
     await shown(() => focused(page)).toBe(first);
   });
 
+  it("says which rows are gone, until they are rebuilt", async () => {
+    const { page } = await open(url);
+    await withDatabase((database) => database.query("TRUNCATE fact_trips_yellow_2022_01"));
+    const notice = page.getByText("PostgreSQL lacks rows that the receipts count");
+    expect(await notice.innerText()).toMatch(/yellow_tripdata_2022-01\.parquet.*retry --all/);
+    await home.dropoff(["retry", "--all", "raw/yellow_tripdata_2022-01.parquet"]);
+    await notice.waitFor({ state: "detached" });
+  });
+
   it("shows the rest while PostgreSQL is down, and says when it has lost the stack", async () => {
     const { page } = await open(url);
     const vendors = card(page, "Revenue by vendor");

@@ -1,8 +1,10 @@
 import { join } from "node:path";
 import { httpStatus } from "../aws/clients.ts";
 import type { QueueHandler } from "../aws/queues.ts";
+import { isDamagedObject } from "../bucket/objects.ts";
 import { downloadFile } from "../bucket/transfer.ts";
 import type { Counts, Receipt, Source, Task } from "../receipts/receipt.ts";
+import { updateReceipt } from "../receipts/store.ts";
 import { observe } from "../routing/observe.ts";
 import { checkCounts } from "./counts.ts";
 import { BadFile, withFileName } from "./errors.ts";
@@ -54,6 +56,8 @@ async function downloadVersion(key: string, source: Source, file: string): Promi
   try {
     await downloadFile(key, file, source.etag);
   } catch (error) {
+    // Or the next fetch would skip it as unchanged.
+    if (isDamagedObject(error)) await updateReceipt(key, ({ fetch }) => void delete fetch?.published);
     if (httpStatus(error) !== 404 && httpStatus(error) !== 412) throw error;
     // The bucket is ahead of the receipt. If that brings new work, this attempt's ending is ignored.
     const { deleted } = await observe(key);

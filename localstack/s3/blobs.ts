@@ -1,6 +1,18 @@
-import { randomUUID } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { createHash, randomUUID } from "node:crypto";
+import {
+  closeSync,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
+import { MIB } from "../../functions/units.ts";
 
 /** A file that is written once and never changed. */
 export interface Blob {
@@ -38,6 +50,18 @@ export class Blobs {
 
   isWhole(blob: Blob): boolean {
     return statSync(this.path(blob), { throwIfNoEntry: false })?.size === blob.size;
+  }
+
+  /** Changes whenever one of the files is written to. */
+  stamp(blobs: Blob[]): string {
+    return blobs.map((blob) => `${blob.name} ${statSync(this.path(blob)).ctimeMs}`).join();
+  }
+
+  /** As S3 makes it: the MD5 of the bytes or, for an upload in parts, of their MD5s. */
+  hasEtag(blobs: Blob[], etag: string): boolean {
+    const digests = Buffer.concat(blobs.map((blob) => md5Of(this.path(blob))));
+    if (!etag.includes("-")) return etag === `"${digests.toString("hex")}"`;
+    return etag === `"${createHash("md5").update(digests).digest("hex")}-${blobs.length}"`;
   }
 
   /** The new blob is loose. */
@@ -82,6 +106,17 @@ export class Blobs {
     if (unknown.size > 0) mkdirSync(this.unclaimed, { recursive: true });
     for (const name of unknown) renameSync(this.path({ name }), join(this.unclaimed, name));
     return unknown.size;
+  }
+}
+
+function md5Of(path: string): Buffer {
+  const [hash, piece, file] = [createHash("md5"), Buffer.allocUnsafe(MIB), openSync(path, "r")];
+  try {
+    for (let size = readSync(file, piece); size > 0; size = readSync(file, piece))
+      hash.update(piece.subarray(0, size));
+    return hash.digest();
+  } finally {
+    closeSync(file);
   }
 }
 

@@ -2,6 +2,7 @@ import { createReadStream, mkdirSync, readFileSync } from "node:fs";
 import type { DatabaseSync } from "node:sqlite";
 import { Readable } from "node:stream";
 import { DAMAGED_OBJECT } from "../../functions/bucket/objects.ts";
+import { isDropped } from "../../functions/routing/drops.ts";
 import { MIB } from "../../functions/units.ts";
 import { type Blob, Blobs } from "./blobs.ts";
 import { S3Error, type S3Object } from "./fauxqs.ts";
@@ -18,6 +19,8 @@ export class Disk {
   readonly warnings: string[] = [];
   readonly #blobs: Blobs;
   readonly #index: DatabaseSync;
+  /** By key, the stamp that the blobs had when they were last known to match their ETag. */
+  readonly #checked = new Map<string, string>();
   #readers = 0;
   #trash: Blob[] = [];
 
@@ -48,10 +51,7 @@ export class Disk {
   }
 
   find(bucket: string, key: string): Blob[] {
-    const row = this.#index
-      .prepare("SELECT object FROM objects WHERE bucket = ? AND key = ?")
-      .get(bucket, key);
-    return row ? JSON.parse(String(row.object)).blobs : [];
+    return this.#entry(bucket, key)?.blobs ?? [];
   }
 
   writeBlob(bytes: Buffer): Blob {
@@ -64,6 +64,7 @@ export class Disk {
     this.#blobs.loosen(old);
     this.#index.prepare("REPLACE INTO objects VALUES (?, ?, ?)").run(bucket, object.key, json);
     for (const blob of object.blobs) this.#blobs.settle(blob);
+    if (isDropped(object.key)) this.#checked.set(object.key, this.#blobs.stamp(object.blobs));
     this.discard(old);
   }
 
@@ -74,13 +75,27 @@ export class Disk {
     this.discard(old);
   }
 
+  /** A dropped file is also held to its ETag: a rebuild would spread its damage to every output. */
   isWhole(bucket: string, key: string): boolean {
-    return this.find(bucket, key).every((blob) => this.#blobs.isWhole(blob));
+    const { blobs = [], etag } = this.#entry(bucket, key) ?? {};
+    if (!blobs.every((blob) => this.#blobs.isWhole(blob))) return false;
+    if (!etag || !isDropped(key)) return true;
+    const stamp = this.#blobs.stamp(blobs);
+    if (this.#checked.get(key) !== stamp && !this.#blobs.hasEtag(blobs, etag)) return false;
+    this.#checked.set(key, stamp);
+    return true;
   }
 
   read(bucket: string, key: string): Buffer {
     if (!this.isWhole(bucket, key)) {
-      throw new S3Error(DAMAGED_OBJECT, `The home's bucket/blobs has lost some or all of ${key}.`, 409);
+      const wayOut = isDropped(key)
+        ? " Drop it again. After `dropoff retry --all`, a fetch brings it too."
+        : "";
+      throw new S3Error(
+        DAMAGED_OBJECT,
+        `The home's bucket/blobs has lost some or all of ${key}.${wayOut}`,
+        409,
+      );
     }
     return Buffer.concat(this.find(bucket, key).map((blob) => readFileSync(this.#blobs.path(blob))));
   }
@@ -114,6 +129,13 @@ export class Disk {
         yield* createReadStream(this.#blobs.path(blob), { start: from, end: to - 1, highWaterMark: MIB });
       offset += blob.size;
     }
+  }
+
+  #entry(bucket: string, key: string): Pick<StoredObject, "blobs" | "etag"> | undefined {
+    const row = this.#index
+      .prepare("SELECT object FROM objects WHERE bucket = ? AND key = ?")
+      .get(bucket, key);
+    return row && JSON.parse(String(row.object));
   }
 
   #usedBlobs(): Set<string> {

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { readdirSync, writeFileSync } from "node:fs";
+import { readdirSync, statSync, writeFileSync } from "node:fs";
 import { request } from "node:http";
 import { join } from "node:path";
 import { GetObjectCommand, ListObjectsV2Command, paginateListObjectsV2 } from "@aws-sdk/client-s3";
@@ -58,6 +58,18 @@ it("finishes a download of an object that is deleted meanwhile, then frees its s
   await deleteObject("x/big");
   expect((await bytesOf(download)).equals(big)).toBe(true);
   await expect.poll(() => readdirSync(join(folder, "bucket/blobs"))).toHaveLength(1);
+});
+
+it("finds a dropped file in parts true to its ETag after a restart, unless a byte has changed", async () => {
+  await uploadFile("raw/big", join(folder, "big"));
+  await stop();
+  await start();
+  expect((await readObject("raw/big")).body.equals(big)).toBe(true);
+  const blobs = readdirSync(join(folder, "bucket/blobs")).map((name) => join(folder, "bucket/blobs", name));
+  const lastPart = blobs.find((path) => statSync(path).size === 2 * MIB);
+  writeFileSync(lastPart, Buffer.from([~big[16 * MIB]]), { flag: "r+" });
+  await expect(readObject("raw/big")).rejects.toThrow("lost some or all of raw/big");
+  await deleteObject("raw/big");
 });
 
 it("takes a large object in one request", async () => {

@@ -1,9 +1,11 @@
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
-import { beforeAll, beforeEach, expect, it } from "vitest";
+import { beforeAll, beforeEach, describe, expect, it } from "vitest";
 import { useHome } from "../support/home.ts";
-import { contentsOf, exits, incidentsCsv } from "./support.ts";
+import { useTlc } from "../support/tlc.ts";
+import { monthFile } from "../support/trips.ts";
+import { contentsOf, exits, incidentsCsv, keyOf, nameOf, tripsCsv } from "./support.ts";
 
 const home = useHome();
 const bucket = join(home.path, "bucket");
@@ -65,4 +67,41 @@ it("keeps what an older index does not know, and has it again with the right one
   writeFileSync(index, newer);
   expect(await keys()).toEqual(["incidents/april.csv", "incidents/march.csv"]);
   expect(readdirSync(join(bucket, "unclaimed"))).toEqual([]);
+});
+
+describe("a dropped file that is damaged within its size", () => {
+  const home = useHome();
+  const tlc = useTlc();
+  const blobs = join(home.path, "bucket/blobs");
+
+  function damageCopyOf(content) {
+    const path = readdirSync(blobs)
+      .map((name) => join(blobs, name))
+      .find((blob) => readFileSync(blob).equals(content));
+    writeFileSync(path, content.toString("latin1").replace(/,20\n|PAR1/, ",99\n"), "latin1");
+  }
+
+  it("is named by verify, and replaces no output", async () => {
+    const file = home.file(nameOf("2019-01", "csv"), tripsCsv("2019-01", [1, 2]));
+    await exits(0, home, "run", file);
+    damageCopyOf(readFileSync(file));
+    expect(await exits(1, home, "verify")).toMatch(/lost some or all of raw.*Drop it again/);
+    await exits(1, home, "retry", "--all");
+    expect(await home.sql("SELECT sum(total_amount)::int AS total FROM fact_trips")).toEqual([{ total: 40 }]);
+    await exits(1, home, "verify");
+    await exits(0, home, "run", file);
+    await exits(0, home, "verify");
+  });
+
+  it("is fetched again, though the server's copy is unchanged", async () => {
+    const month = readFileSync(await monthFile(home.file(nameOf("2020-01")), 100));
+    tlc.files.set(nameOf("2020-01"), month);
+    home.settings.DROPOFF_TLC_URL = tlc.url;
+    const run = ["run", "--start", "2020-01", "--end", "2020-01"];
+    await exits(0, home, ...run);
+    damageCopyOf(month);
+    await exits(1, home, "retry", "--all", keyOf("2020-01"));
+    await exits(0, home, ...run);
+    await exits(0, home, "verify", "2020-01");
+  });
 });

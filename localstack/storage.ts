@@ -9,6 +9,8 @@ import { prepareBucket, prepareQueues } from "./external.ts";
 import { type Home, hasServed, lastPort, rememberPort } from "./home.ts";
 import { pointAt } from "./point-at.ts";
 import { createQueues, subscribe } from "./provision.ts";
+import { Blobs } from "./s3/blobs.ts";
+import { INDEX_FILE } from "./s3/index-file.ts";
 import { type AwsServer, startAwsServer } from "./s3/server.ts";
 import { type Access, embeddedAccess, locationOf } from "./server-choice.ts";
 
@@ -31,13 +33,7 @@ export function startStorage(home: Home, external?: Access): Promise<Storage> {
 }
 
 async function startEmbedded(home: Home): Promise<Storage> {
-  const folder = join(home.path, "bucket");
-  if (hasServed(home, "s3") && !existsSync(folder)) {
-    throw new Error(
-      `${folder} is missing, and with it every dropped file and receipt. ` +
-        "Restore the home from a backup. To go on with an empty bucket, make an empty folder of that name.",
-    );
-  }
+  refuseLostBucket(home);
   const server = await startServer(home);
   const access = embeddedAccess(home, server.endpoint);
   pointAt(access);
@@ -45,6 +41,16 @@ async function startEmbedded(home: Home): Promise<Storage> {
   await s3().send(new CreateBucketCommand({ Bucket: access.DROPOFF_BUCKET }));
   await subscribe(queueUrls);
   return { env: wire(access, queueUrls), notifies: true, warnings: server.warnings, stop: server.stop };
+}
+
+/** With no file left in it, only the home's memory of its port tells a lost bucket from a new one. */
+function refuseLostBucket(home: Home): void {
+  const folder = join(home.path, "bucket");
+  if (!hasServed(home, "s3") || existsSync(join(folder, INDEX_FILE)) || new Blobs(folder).hasAny()) return;
+  throw new Error(
+    `${folder} is missing or empty, and with it every dropped file and receipt. ` +
+      "Restore the home from a backup. To go on with an empty bucket, delete the home's s3.port.",
+  );
 }
 
 async function startExternal(home: Home, access: Access): Promise<Storage> {

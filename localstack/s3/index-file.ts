@@ -2,6 +2,8 @@ import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 
+export const INDEX_FILE = "index.sqlite";
+
 const SCHEMA =
   "CREATE TABLE IF NOT EXISTS objects (bucket TEXT, key TEXT, object TEXT, PRIMARY KEY (bucket, key))";
 
@@ -13,7 +15,7 @@ const DAMAGED = [11, 26];
 
 /** Opens the bucket's index. A lost one is never made anew beside blobs: they would all count as unused. */
 export function openIndex(folder: string, hasBlobs: boolean): DatabaseSync {
-  const path = join(folder, "index.sqlite");
+  const path = join(folder, INDEX_FILE);
   let index: DatabaseSync | undefined;
   try {
     // Before it is opened, because SQLite would fill an empty file and delete the log beside it.
@@ -34,6 +36,11 @@ export function openIndex(folder: string, hasBlobs: boolean): DatabaseSync {
         `Nothing was changed: their bytes are in ${join(folder, "blobs")}. ${WAY_OUT}`,
     );
   }
+}
+
+/** Tells the index from another file that took its place. */
+export function indexIdentity(folder: string): bigint | undefined {
+  return statSync(join(folder, INDEX_FILE), { bigint: true, throwIfNoEntry: false })?.ino;
 }
 
 export const WAY_OUT =

@@ -54,8 +54,10 @@ it("refuses an index whose blobs are all gone", async () => {
 
 it("does not take a missing bucket for a new one, unless it is told to", async () => {
   remove(bucket);
-  expect(await exits(1, home, "status")).toMatch(/bucket is missing.*empty folder/);
+  expect(await exits(1, home, "status")).toMatch(/bucket is missing.*delete the home's s3.port/);
   mkdirSync(bucket);
+  await exits(1, home, "status");
+  remove(join(home.path, "s3.port"));
   expect(await keys()).toEqual([]);
 });
 

@@ -6,7 +6,7 @@ import { isDropped } from "../../functions/routing/drops.ts";
 import { MIB } from "../../functions/units.ts";
 import { type Blob, Blobs } from "./blobs.ts";
 import { S3Error, type S3Object } from "./fauxqs.ts";
-import { openIndex, WAY_OUT } from "./index-file.ts";
+import { indexIdentity, openIndex, WAY_OUT } from "./index-file.ts";
 
 /** The parts of a multipart upload stay as they came, so completing one copies nothing. */
 export type StoredObject = Omit<S3Object, "body"> & { blobs: Blob[] };
@@ -19,6 +19,8 @@ export class Disk {
   readonly warnings: string[] = [];
   readonly #blobs: Blobs;
   readonly #index: DatabaseSync;
+  /** False once the home was moved, deleted or restored under us. Its paths may then be another home's. */
+  readonly isInPlace: () => boolean;
   /** By key, the stamp that the blobs had when they were last known to match their ETag. */
   readonly #checked = new Map<string, string>();
   #readers = 0;
@@ -28,6 +30,8 @@ export class Disk {
     mkdirSync(folder, { recursive: true });
     this.#blobs = new Blobs(folder);
     this.#index = openIndex(folder, this.#blobs.hasSettled());
+    const opened = indexIdentity(folder);
+    this.isInPlace = () => indexIdentity(folder) === opened;
     const used = this.#usedBlobs();
     if (used.size > 0 && !this.#blobs.hasAny()) {
       this.#index.close();
@@ -111,12 +115,12 @@ export class Disk {
 
   discard(blobs: Blob[]): void {
     this.#trash.push(...blobs);
-    if (this.#readers > 0) return;
+    if (this.#readers > 0 || !this.isInPlace()) return;
     for (const blob of this.#trash.splice(0)) this.#blobs.remove(blob);
   }
 
   close(): void {
-    this.#blobs.tidy(this.#usedBlobs());
+    if (this.isInPlace()) this.#blobs.tidy(this.#usedBlobs());
     this.#index.close();
   }
 

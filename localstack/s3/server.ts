@@ -25,6 +25,7 @@ export async function startAwsServer(folder: string, preferredPort?: number): Pr
   const store = new DiskStore(disk);
   const app = buildApp({ logger: false, stores: { s3Store: store } as Partial<Stores> as Stores });
   refuseWebPages(app);
+  refuseOnceMoved(app, disk);
   takeAnyBody(app);
   listAnyName(app);
   streamLargeObjects(app, store, disk);
@@ -66,6 +67,15 @@ function takeAnyBody(app: App): void {
   app.addHook("preHandler", async (request) => {
     const { method, raw, body } = request;
     if (method === "PUT" && Buffer.isBuffer(body)) request.body = unwrapChunks(raw.headers, body);
+  });
+}
+
+function refuseOnceMoved(app: App, disk: Disk): void {
+  app.addHook("preHandler", async () => {
+    if (disk.isInPlace()) return;
+    const message =
+      "The home, or its bucket's index, was moved or replaced while its stack ran. Stop the stack.";
+    throw Object.assign(new Error(message), { statusCode: 403 });
   });
 }
 

@@ -1,12 +1,13 @@
 import { execFileSync } from "node:child_process";
-import { readFileSync, rmSync, truncateSync } from "node:fs";
+import { readFileSync, renameSync, rmSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, beforeEach, describe, expect, it } from "vitest";
+import { writeObject } from "../../functions/bucket/objects.ts";
 import { useHome } from "../support/home.ts";
 import { KAFKA_JARS, kafka } from "../support/kafka.ts";
 import { describeWith } from "../support/needs.ts";
 import { processesOf } from "../support/processes.ts";
-import { everywhere, exits, nameOf, tripCounts, tripsCsv } from "./support.ts";
+import { everywhere, exits, incidentsCsv, nameOf, tripCounts, tripsCsv } from "./support.ts";
 
 function copyHome(from, to) {
   rmSync(to.path, { recursive: true, force: true });
@@ -70,5 +71,22 @@ describeWith([kafka], "a copy of a home that runs Kafka", () => {
     const port = readFileSync(join(original.path, "kafka.port"), "utf8");
     expect((await original.json(["env"])).DROPOFF_KAFKA_BROKERS).toBe(`127.0.0.1:${port}`);
     expect((await copy.json(["env"])).DROPOFF_KAFKA_BROKERS).toBeUndefined();
+  });
+});
+
+describe("a backup that is restored under a running stack", () => {
+  const [home, backup, aside] = [useHome(), useHome(), useHome()];
+
+  it("is not written to by that stack, and both homes stay whole", async () => {
+    await exits(0, home, "run", home.file("march.csv", incidentsCsv("2024-03-01")));
+    copyHome(home, backup);
+    const up = await home.up();
+    renameSync(home.path, aside.path);
+    copyHome(backup, home);
+    await expect(writeObject("incidents/march.csv", incidentsCsv("2024-03-02"))).rejects.toThrow(
+      "moved or replaced",
+    );
+    await up.stop();
+    for (const each of [home, aside]) expect(await exits(0, each, "verify")).toMatch(/^ok +incidents/m);
   });
 });

@@ -1,5 +1,9 @@
 import { expire } from "../../functions/iceberg/cleanup.ts";
+import { lackedMonths } from "../../functions/iceberg/repair.ts";
+import { listReceipts } from "../../functions/receipts/store.ts";
 import { DAY_MS } from "../../functions/units.ts";
+import { wantedMonths } from "../jobs/repair.ts";
+import { HISTORY, warnOfMissing } from "../missing/index.ts";
 import { count, note, show } from "../output.ts";
 import { datasetOf, existingTable, type TableOptions } from "./table.ts";
 
@@ -13,7 +17,18 @@ interface Options extends TableOptions {
 
 export async function expireCommand(options: Options): Promise<void> {
   const days = options.olderThan ?? (options.keep ? 0 : RETAINED_DAYS);
-  const table = await existingTable(datasetOf(options));
+  const dataset = datasetOf(options);
+  const wanted = wantedMonths(dataset, await listReceipts());
+  const table = await existingTable(dataset);
+  // Their files may be among those that no snapshot names.
+  const lacked = await lackedMonths(table, wanted);
+  if (lacked.length > 0) {
+    throw new Error(
+      `Nothing was expired, because the table has lost ${lacked.join(", ")}. \`dropoff retry --all\` looks for ` +
+        "what is left. If that finds nothing, drop the month again or remove it.",
+    );
+  }
+  await warnOfMissing(HISTORY);
   const result = await expire(table, { keep: options.keep ?? 1, before: Date.now() - days * DAY_MS });
   for (const warning of result.warnings) note(`Warning: ${warning}`);
   const spared = days > 0 ? ` Those younger than ${days} days are kept; see --older-than.` : "";

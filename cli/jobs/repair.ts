@@ -2,7 +2,7 @@ import { announce } from "../../functions/iceberg/announce.ts";
 import { loadTable, updateHint } from "../../functions/iceberg/catalog.ts";
 import { repairTable, type Wanted } from "../../functions/iceberg/repair.ts";
 import { mendCounts } from "../../functions/incidents/store.ts";
-import { publishedCounts, type Receipt } from "../../functions/receipts/receipt.ts";
+import { isSettled, publishedCounts, type Receipt } from "../../functions/receipts/receipt.ts";
 import { describeError } from "../../functions/steps/errors.ts";
 import type { Dataset } from "../../functions/taxi/datasets/dataset.ts";
 import { datasets } from "../../functions/taxi/datasets/index.ts";
@@ -47,14 +47,21 @@ function warn(error: unknown): void {
   note(printable(`Warning: ${describeError(error)}`));
 }
 
-function wantedMonths(dataset: Dataset, receipts: Receipt[]): Map<string, Wanted> {
+export function wantedMonths(dataset: Dataset, receipts: Receipt[]): Map<string, Wanted> {
   const wanted = new Map<string, Wanted>();
   for (const { key, source, deleted, damaged, steps } of receipts) {
     const month = parseMonthKey(key);
     const { history } = steps;
     if (month?.dataset !== dataset || !(damaged || (source && history?.published))) continue;
-    const rows = history && publishedCounts(history)?.kept;
-    if (rows !== 0) wanted.set(month.month, { rows, isReplaceable: history?.state === "done" && !deleted });
+    const counts = history && publishedCounts(history);
+    if (counts?.kept === 0) continue;
+    // A step that has not ended may have committed a newer version already.
+    const hasEnded = history && isSettled(history) && !history.gave_up;
+    wanted.set(month.month, {
+      rows: counts?.kept,
+      fingerprint: hasEnded ? counts?.fingerprint : undefined,
+      isReplaceable: history?.state === "done" && !deleted,
+    });
   }
   return wanted;
 }

@@ -54,7 +54,7 @@ function describe(place: Place, receipts: Receipt[]): string {
   return (
     `${place} lacks rows that the receipts count: those of ${named(receipts)}. \`dropoff retry --all\` rebuilds them.` +
     (deleted.length > 0
-      ? ` First drop again, or remove, what was deleted from the bucket: ${named(deleted)}.`
+      ? ` If it cannot, drop again or remove what was deleted from the bucket: ${named(deleted)}.`
       : "")
   );
 }

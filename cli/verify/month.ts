@@ -7,6 +7,7 @@ import { downloadDataFiles, selectDataFiles } from "../../functions/iceberg/duck
 import { checkManifests } from "../../functions/iceberg/health.ts";
 import { hintKey, versionKey } from "../../functions/iceberg/layout.ts";
 import { currentSnapshot } from "../../functions/iceberg/metadata.ts";
+import { mayBe } from "../../functions/iceberg/salvage.ts";
 import { planFiles } from "../../functions/iceberg/scan.ts";
 import type { Column, ColumnType } from "../../functions/taxi/datasets/dataset.ts";
 import { historyFields, tableName } from "../../functions/taxi/history-table.ts";
@@ -91,6 +92,11 @@ const OUTPUTS: Record<string, Output> = {
       const found = await measure(duck, aggregates, `(${rows})`);
       // Engines answer count(*) from the manifests.
       compare(audit, "the manifest", { rows: countRows(files) }, "its data", { rows: found.rows });
+      if (!mayBe(files, { fingerprint: audit.steps.history?.fingerprint })) {
+        audit.differences.push(
+          "The Iceberg table holds another version of the month than the receipt tells of.",
+        );
+      }
       if (table) await checkHint(audit, table);
       return found;
     },

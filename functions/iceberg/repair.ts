@@ -1,19 +1,17 @@
 import pMap from "p-map";
 import { loadTable, newTable, readHint, readVersion, type Table, writeVersion } from "./catalog.ts";
-import { countRows, type DataFile } from "./data-file.ts";
+import type { DataFile } from "./data-file.ts";
 import { Lost, Unsupported } from "./errors.ts";
 import { type Listing, listTable, survey } from "./health.ts";
 import { keyOf, versionOf } from "./layout.ts";
 import { currentSchema, type Metadata, withoutSnapshots } from "./metadata.ts";
 import { writeWholeSnapshot } from "./replace.ts";
-import { salvager } from "./salvage.ts";
+import { type Contents, mayBe, salvager } from "./salvage.ts";
 import { DELETE_FILES, READS_AT_ONCE } from "./scan.ts";
 import type { TableColumn } from "./schema.ts";
 
 /** A month that the table should have. */
-export interface Wanted {
-  /** Undefined if that is not known. */
-  rows?: number;
+export interface Wanted extends Contents {
   /** Its source is at hand, so its step can write it again. */
   isReplaceable: boolean;
 }
@@ -39,7 +37,7 @@ export async function repairTable(
   const versions = [...listing.keys()].flatMap((key) => versionOf(key) ?? []).sort((a, b) => b - a);
   const base = current ?? (await newestReadable(name, versions)) ?? newTable(name, columns);
   const left = await survey(base.metadata, listing);
-  const lacks = [...wanted].filter(([month, { isReplaceable }]) => !isReplaceable && !left.months.has(month));
+  const lacks = lackedBy(left.months, wanted);
   const isSound = current && !left.lacksManifests;
   if (isSound && lacks.length === 0) return undefined;
   if (left.hasDeletes) throw new Unsupported(DELETE_FILES);
@@ -47,15 +45,16 @@ export async function repairTable(
   // An earlier version may have months that were since removed, and a lost manifest may have had half a month.
   const months = new Map(current ? left.months : []);
   const salvage = await salvager(listing, currentSchema(base.metadata).fields);
-  const find = async ([month, { rows }]: [string, Wanted]): Promise<void> => {
+  const find = async ([month, contents]: [string, Wanted]): Promise<void> => {
     const held = months.get(month);
-    if (held && (isSound || countRows(held) === (rows ?? countRows(held)))) return;
-    const files = await salvage(month, rows, left.months.get(month));
+    if (held && (isSound ? !lacks.includes(month) : mayBe(held, contents))) return;
+    const files = await salvage(month, contents, left.months.get(month));
     if (files) months.set(month, files);
     else months.delete(month);
   };
   await pMap(wanted, find, { concurrency: READS_AT_ONCE });
-  if (isSound && months.size === left.months.size && !left.lacksData) return undefined;
+  const isSame = lacks.every((month) => months.get(month) === left.months.get(month));
+  if (isSound && isSame && !left.lacksData) return undefined;
 
   // Past the hint too, so that no lost version's name is given to another.
   const version = current ? current.version : Math.max(versions[0] ?? 0, (await readHint(name)) ?? 0);
@@ -65,6 +64,19 @@ export async function repairTable(
   );
   if (!table) return repairTable(name, columns, wanted);
   return { table, leftOut: [...wanted.keys()].filter((month) => !months.has(month)) };
+}
+
+/** The wanted months that no step can write again, and that the table lacks or holds an older version of. */
+export async function lackedMonths(table: Table, wanted: Map<string, Wanted>): Promise<string[]> {
+  return lackedBy((await survey(table.metadata, await listTable(table.name))).months, wanted);
+}
+
+function lackedBy(months: Map<string, DataFile[]>, wanted: Map<string, Wanted>): string[] {
+  const isLacked = ([month, { isReplaceable, fingerprint }]: [string, Wanted]): boolean => {
+    const files = months.get(month);
+    return !isReplaceable && !(files && mayBe(files, { fingerprint }));
+  };
+  return [...wanted].filter(isLacked).map(([month]) => month);
 }
 
 function unlessLost(error: unknown): undefined {

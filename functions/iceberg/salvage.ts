@@ -9,10 +9,23 @@ import { type Listing, surveyForeign } from "./health.ts";
 import { keyOf, locationOf, parseDataKey, versionOf } from "./layout.ts";
 import type { Field } from "./schema.ts";
 
-/** Given what an earlier version had of a month, returns the newest files that hold `rows` rows, if any do. */
+/** What a receipt knows of a month's rows. The first release saved no fingerprint. */
+export interface Contents {
+  rows?: number;
+  fingerprint?: string;
+}
+
+/** Another engine's files do not tell their fingerprint, so for those the number of rows must do. */
+export function mayBe(files: DataFile[], { rows, fingerprint }: Contents): boolean {
+  const isOther = ({ file_path }: DataFile): boolean =>
+    Boolean(fingerprint) && (parseDataKey(file_path)?.fingerprint ?? fingerprint) !== fingerprint;
+  return countRows(files) === (rows ?? countRows(files)) && !files.some(isOther);
+}
+
+/** Given what an earlier version had of a month, returns the newest files that have these contents, if any do. */
 export type Salvage = (
   month: string,
-  rows: number | undefined,
+  contents: Contents,
   earlier?: DataFile[],
 ) => Promise<DataFile[] | undefined>;
 
@@ -26,11 +39,11 @@ export async function salvager(listing: Listing, fields: Field[]): Promise<Salva
   const rank = (files: DataFile[]): number =>
     newestFirst.findIndex(({ key }) => files.some(({ file_path }) => keyOf(file_path) === key));
 
-  return async (month, rows, earlier) => {
+  return async (month, contents, earlier) => {
     const theirs = foreign?.hasDeletes || foreign?.lacksManifests ? undefined : foreign?.months.get(month);
     return [earlier, await lastWritten(month, newestFirst, fields), theirs]
       .filter((files) => files !== undefined)
-      .filter((files) => countRows(files) === (rows ?? countRows(files)))
+      .filter((files) => mayBe(files, contents))
       .sort((a, b) => rank(a) - rank(b))[0];
   };
 }

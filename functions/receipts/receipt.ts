@@ -10,6 +10,8 @@ export interface Counts {
   /** A row with two reasons counts under both. */
   reasons: Record<string, number>;
   warnings: string[];
+  /** Tells the rows that the step wrote from others of the same number. */
+  fingerprint?: string;
   /** Whatever else the step has to tell, such as a snapshot id. */
   details?: Record<string, string | number | boolean | null>;
 }
@@ -80,9 +82,11 @@ export function tasksOf(receipt: Receipt): Record<string, Task> {
 
 /** The counts of the outputs that are in place, if there are any. */
 export function publishedCounts(task: Partial<Task>): Counts | undefined {
-  const { state, previous, source_rows, kept = 0, rejected = 0, reasons = {} } = task;
+  const { state, previous, source_rows, kept = 0, rejected = 0, reasons = {}, fingerprint } = task;
   if (state !== "done") return previous;
-  return source_rows === undefined ? undefined : { source_rows, kept, rejected, reasons, warnings: [] };
+  return source_rows === undefined
+    ? undefined
+    : { source_rows, kept, rejected, reasons, fingerprint, warnings: [] };
 }
 
 /** Asks for a task to be done afresh. Someone at work on it keeps the lease, and will start over. */

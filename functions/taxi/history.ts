@@ -36,17 +36,19 @@ async function commitTrips(trips: Trips, input: StepInput): Promise<Counts> {
   );
   const { paths, rows } = await writeMonth(trips, month, fields, input.scratch);
   const { counts, publish } = await rejectRows(trips, input, name, NO_RULES, rows);
+  const rowsFingerprint = await fingerprint(trips.duck, paths);
   const stored = await storeMonth(table, {
     month,
     paths,
     scratch: input.scratch,
-    fingerprint: await fingerprint(trips.duck, paths),
+    fingerprint: rowsFingerprint,
     summary: { [SUMMARY_SOURCE]: input.key },
   });
   await publish();
   const snapshot = currentSnapshot(stored.table.metadata);
   return {
     ...counts,
+    fingerprint: rowsFingerprint,
     warnings: [...counts.warnings, ...stored.warnings],
     details: { snapshot_id: snapshot ? String(snapshot["snapshot-id"]) : null, unchanged: !stored.changed },
   };

@@ -122,7 +122,43 @@ describe("an output in the bucket", () => {
 
   it("says so when a month can be rebuilt from nothing", async () => {
     await lose(/source_month=2019-01/);
-    expect(await exits(1, home, "retry", "--all")).toMatch(/without 2019-01.*First drop again.*2019-01.csv/s);
+    expect(await exits(1, home, "retry", "--all")).toMatch(/without 2019-01.*drop again.*2019-01.csv/s);
     expect(await home.lake("SELECT count(*) AS trips FROM history")).toEqual([{ trips: 1 }]);
+  });
+});
+
+describe("a corrected month with as many rows as before, whose file is gone", () => {
+  const home = useHome();
+  const passengers = async () =>
+    (await home.lake("SELECT sum(passenger_count)::INTEGER AS sum FROM history"))[0].sum;
+  const drop = (counts) =>
+    exits(0, home, "run", home.file(nameOf("2019-01", "csv"), tripsCsv("2019-01", counts)));
+  const dataFiles = async () => (await listObjects("iceberg/nyc/yellow_trips/data/")).map(({ key }) => key);
+  let olderFiles;
+  beforeAll(async () => {
+    await home.up();
+    await drop([1, 1]);
+    olderFiles = await dataFiles();
+    await drop([4, 5]);
+    await deleteObject(MONTH);
+    await until(async () => (await home.json(["status"]))[0].deleted);
+  });
+
+  it("is found again after its commit was lost, and is not expired meanwhile", async () => {
+    for (const name of ["v3.metadata.json", "version-hint.text"]) {
+      await deleteObject(`iceberg/nyc/yellow_trips/metadata/${name}`);
+    }
+    expect(await exits(1, home, "verify")).toContain("another version of the month");
+    expect(await exits(1, home, "history", "expire", "--keep", "1")).toMatch(/Nothing was expired.*2019-01/);
+    await exits(0, home, "retry", "--all");
+    expect(await passengers()).toBe(9);
+    await exits(0, home, "verify");
+  });
+
+  it("is not replaced by the older version after its data was lost", async () => {
+    for (const key of await dataFiles()) if (!olderFiles.includes(key)) await deleteObject(key);
+    expect(await exits(1, home, "retry", "--all")).toContain("without 2019-01");
+    expect(await passengers()).toBeNull();
+    await exits(1, home, "verify");
   });
 });

@@ -49,6 +49,12 @@ async function runStep(step: Step, { key, source, steps }: Receipt, scratch: str
     throw withFileName(key, error);
   });
   checkCounts(counts);
+  if (previous?.kept && counts.kept === 0 && counts.rejected > 0) {
+    counts.warnings = [
+      ...counts.warnings,
+      `${step.name} rejected every row, and its earlier output is gone.`,
+    ];
+  }
   return { ...counts, published: { key, etag: source.etag } };
 }
 

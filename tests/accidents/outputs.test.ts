@@ -66,6 +66,18 @@ describe("a database that is lost", () => {
     await exits(0, home, "retry", "--all", key);
     await exits(0, home, "verify");
   });
+
+  it("warns when a version's rows are all rejected, after others were kept", async () => {
+    const unknownVendors = tripsCsv("2019-01", [1, 2]).replace(/^1,/gm, "9,");
+    const file = home.file(nameOf("2019-01", "csv"), unknownVendors);
+    expect(await exits(0, home, "run", file)).toContain("load rejected every row");
+  });
+
+  it("does not reject every trip for a dimension that was emptied", async () => {
+    await home.sql("TRUNCATE dim_vendor CASCADE");
+    expect(await exits(1, home, "retry", "--all", MONTH)).toContain("dim_vendor is empty");
+    await exits(1, home, "verify", "2019-01");
+  });
 });
 
 describe("an output in the bucket", () => {

@@ -16,6 +16,11 @@ export async function loadRules(database: Database, columns: Column[]): Promise<
       const { rows } = await database.query(
         `SELECT ${references.column} AS id FROM ${references.table} ORDER BY 1`,
       );
+      if (rows.length === 0) {
+        throw new Error(
+          `${references.table} is empty, so no trip can be loaded. Restore its rows, or run \`dropoff retry --all\` on an empty database.`,
+        );
+      }
       faults.push([
         references.reason,
         `NOT (${isAmong(
@@ -38,5 +43,5 @@ function isAmong(column: string, sortedIds: number[]): string {
   const firsts = sortedIds.filter((id, index) => sortedIds[index - 1] !== id - 1);
   const lasts = sortedIds.filter((id, index) => sortedIds[index + 1] !== id + 1);
   const ranges = firsts.map((first, index) => `${column} BETWEEN ${first} AND ${lasts[index]}`);
-  return ranges.join(" OR ") || `${column} IS NULL`;
+  return ranges.join(" OR ");
 }

@@ -19,7 +19,7 @@ function sql(query: string, { lake, json }: JsonOption & { lake?: boolean }): Pr
       ? (await import("../lake/query.ts")).queryLake
       : (await import("../warehouse.ts")).queryWarehouse;
     showRows(json, await run(query));
-    const { DATABASE, LAKE, warnOfMissing } = await import("../missing/index.ts");
-    await warnOfMissing(lake ? LAKE : DATABASE);
+    const { DATABASE, LAKE, REJECTS, warnOfMissing } = await import("../missing/index.ts");
+    await warnOfMissing(lake ? [...LAKE, ...(/rejected/i.test(query) ? REJECTS : [])] : DATABASE);
   });
 }

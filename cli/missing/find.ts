@@ -26,7 +26,8 @@ export async function findMissing(places: Place[], keys?: string[]): Promise<Fin
   for (const place of places) {
     const looks = OUTPUTS.filter((output) => output.place === place).map((output) => lacking(output, slots));
     try {
-      const receipts = (await within(PATIENCE_SECONDS, Promise.all(looks))).flat();
+      const found = (await within(PATIENCE_SECONDS, Promise.all(looks))).flat();
+      const receipts = [...new Map(found.map((receipt) => [receipt.key, receipt])).values()];
       for (const { key } of receipts) findings.slots.add(slotOf(key));
       if (receipts.length > 0) findings.missing.push(describe(place, receipts));
     } catch (error) {
@@ -37,13 +38,14 @@ export async function findMissing(places: Place[], keys?: string[]): Promise<Fin
 }
 
 /** Only the receipts of what is not there are read. The second look is for a step that ended in between. */
-async function lacking({ drop, step, held }: Output, slots: string[]): Promise<Receipt[]> {
+async function lacking({ drop, step, place, held }: Output, slots: string[]): Promise<Receipt[]> {
   const absent = async (among: string[]): Promise<Set<string>> =>
     new Set(among).difference(new Set(among.length > 0 ? await held(among) : []));
   const suspects = await absent(slots.filter((slot) => dropOf(slot)?.name === drop));
+  const counted = place === "The folder rejected/" ? "rejected" : "kept";
   const claims = (await pMap(suspects, readReceipt, { concurrency: 16 })).flatMap((receipt) => {
     const task = receipt?.source && receipt.steps[step];
-    return task && isSettled(task) && publishedCounts(task)?.kept ? receipt : [];
+    return task && isSettled(task) && publishedCounts(task)?.[counted] ? receipt : [];
   });
   const gone = await absent(claims.map(({ key }) => slotOf(key)));
   return claims.filter(({ key }) => gone.has(slotOf(key)));

@@ -11,6 +11,9 @@ export const DATABASE: Place[] = ["PostgreSQL"];
 export const HISTORY: Place[] = ["The Iceberg table"];
 export const LAKE: Place[] = ["The folder cleaned/", ...HISTORY];
 
+/** Most files reject nothing, which only their receipts can tell. So this look is made on demand. */
+export const REJECTS: Place[] = ["The folder rejected/"];
+
 /** A stage's database is private, unless the user has opened a tunnel to it. */
 export function reachablePlaces(): Place[] {
   return process.env.DATABASE_URL ? [...DATABASE, ...LAKE] : LAKE;

@@ -1,6 +1,6 @@
 /** Where each step keeps its output, and a quick look at whether that is there. None counts rows. */
 
-import { CLEANED, INCIDENTS, WEATHER } from "../../functions/bucket/keys.ts";
+import { CLEANED, INCIDENTS, REJECTED, WEATHER } from "../../functions/bucket/keys.ts";
 import { listObjects } from "../../functions/bucket/objects.ts";
 import { loadTable, readNewest } from "../../functions/iceberg/catalog.ts";
 import { Lost } from "../../functions/iceberg/errors.ts";
@@ -10,12 +10,12 @@ import type { DropName } from "../../functions/routing/drops.ts";
 import { outputKeys } from "../../functions/steps/outputs.ts";
 import { partitionName } from "../../functions/taxi/facts/partition.ts";
 import { tableName } from "../../functions/taxi/history-table.ts";
-import { cleanedKey, monthOf } from "../../functions/taxi/months.ts";
+import { cleanedKey, monthOf, rejectedKey } from "../../functions/taxi/months.ts";
 import { withDatabaseAsItIs } from "../../functions/warehouse/connect.ts";
 import { isInSchema } from "../../functions/warehouse/search-path.ts";
 import { IS_NAMED } from "../../functions/zones/lookup.ts";
 
-export type Place = "PostgreSQL" | "The folder cleaned/" | "The Iceberg table";
+export type Place = "PostgreSQL" | "The folder cleaned/" | "The folder rejected/" | "The Iceberg table";
 
 export interface Output {
   drop: DropName;
@@ -44,10 +44,27 @@ export const OUTPUTS: Output[] = [
   },
   { drop: "incidents", step: "incidents", ...inDatabase("incident_rows", INCIDENT_FILES) },
   { drop: "zoneLookup", step: "zones", ...inDatabase("dim_location", LOOKUP) },
-  { drop: "month", step: "clean", ...inBucket("", (slot) => cleanedKey(monthOf(slot))) },
-  { drop: "incidents", step: "incidents", ...inBucket(INCIDENTS, (slot) => outputKeys(slot).cleaned) },
-  { drop: "weather", step: "weather", ...inBucket(WEATHER, (slot) => outputKeys(slot).cleaned) },
+  { drop: "month", step: "clean", ...inBucket(CLEANED, "", (slot) => cleanedKey(monthOf(slot))) },
+  {
+    drop: "incidents",
+    step: "incidents",
+    ...inBucket(CLEANED, INCIDENTS, (slot) => outputKeys(slot).cleaned),
+  },
+  { drop: "weather", step: "weather", ...inBucket(CLEANED, WEATHER, (slot) => outputKeys(slot).cleaned) },
   { drop: "month", step: "history", place: "The Iceberg table", held: inHistory },
+  ...["clean", "load", "history"].map(
+    (step): Output => ({
+      drop: "month",
+      step,
+      ...inBucket(REJECTED, "", (slot) => rejectedKey(monthOf(slot), step)),
+    }),
+  ),
+  {
+    drop: "incidents",
+    step: "incidents",
+    ...inBucket(REJECTED, INCIDENTS, (slot) => outputKeys(slot).rejected),
+  },
+  { drop: "weather", step: "weather", ...inBucket(REJECTED, WEATHER, (slot) => outputKeys(slot).rejected) },
 ];
 
 type Look = Pick<Output, "place" | "held">;
@@ -64,14 +81,18 @@ function inDatabase(table: string, query: string, nameOf: (slot: string) => stri
   return { place: "PostgreSQL", held };
 }
 
-function inBucket(folder: string, keyOf: (slot: string) => string): Look {
+function inBucket(
+  root: typeof CLEANED | typeof REJECTED,
+  folder: string,
+  keyOf: (slot: string) => string,
+): Look {
   const held = async (slots: string[]): Promise<string[]> => {
     const keys = new Set(
-      (await listObjects(CLEANED + folder)).flatMap(({ key, size }) => (size > 0 ? key : [])),
+      (await listObjects(root + folder)).flatMap(({ key, size }) => (size > 0 ? key : [])),
     );
     return slots.filter((slot) => keys.has(keyOf(slot)));
   };
-  return { place: "The folder cleaned/", held };
+  return { place: `The folder ${root}`, held };
 }
 
 async function inHistory(slots: string[]): Promise<string[]> {

@@ -102,6 +102,17 @@ describe("an output in the bucket", () => {
     expect(await tripCounts(home)).toEqual(everywhere(2));
   });
 
+  it("that is lost from rejected/ is not taken for no rows", async () => {
+    const query = ["sql", "--lake", "SELECT count(*) FROM rejected"];
+    await exits(0, home, "run", home.file("april.csv", incidentsCsv("2024-04-01", "never")));
+    expect(await exits(0, home, ...query)).not.toContain("Warning");
+    await lose(/^rejected\//);
+    expect(await exits(0, home, ...query)).toContain(
+      "rejected/ lacks rows that the receipts count: those of incidents/april.csv.",
+    );
+    await exits(0, home, "retry", "--all", "incidents/april.csv");
+  });
+
   it("an empty version hint is found by verify, and mended by retry", async () => {
     const { body } = await readObject(HINT);
     await writeObject(HINT, Buffer.alloc(0));

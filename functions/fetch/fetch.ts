@@ -1,6 +1,6 @@
 import { basename, join } from "node:path";
 import { uploadFile } from "../bucket/transfer.ts";
-import { FETCH, type Receipt, type Task } from "../receipts/receipt.ts";
+import { FETCH, publishedCounts, type Receipt, type Task } from "../receipts/receipt.ts";
 import { slotOf } from "../routing/drops.ts";
 import { observe } from "../routing/observe.ts";
 import { BadFile, describeError, withFileName } from "../steps/errors.ts";
@@ -62,7 +62,8 @@ async function bring(
   const file = join(scratch, "download");
   const { hasLength, ...published } = await download(url, file, stallMs);
   if (published.sha256 === had?.sha256) return { details: { outcome: "unchanged" }, published };
-  await checkDownload(key, file, hasLength).catch((error: unknown) => {
+  const storedZones = publishedCounts(receipt.steps.zones ?? {})?.kept;
+  await checkDownload(key, file, { hasLength, storedZones }).catch((error: unknown) => {
     throw withFileName(url, error);
   });
   await uploadFile(key, file);

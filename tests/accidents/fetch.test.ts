@@ -39,6 +39,14 @@ describe("a fetch", () => {
     tlc.faults.clear();
   });
 
+  it("keeps it when the mirror's own copy has since been cut off", async () => {
+    const whole = tlc.files.get(LOOKUP);
+    tlc.files.set(LOOKUP, whole.subarray(0, whole.indexOf("\n", 2000) + 1));
+    expect(await exits(0, home, "run", ...range("2020-01"))).toContain("the stored one has 265");
+    expect((await readObject(`reference/${LOOKUP}`)).body).toEqual(whole);
+    tlc.files.set(LOOKUP, whole);
+  });
+
   it("that failed is unfinished work to verify", async () => {
     await exits(1, home, "fetch", ...range("2020-02"));
     const printed = await exits(1, home, "verify", "2020-02");

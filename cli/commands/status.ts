@@ -15,9 +15,12 @@ function status(text: string | undefined, { json }: JsonOption): Promise<void> {
   return withStack({}, async (stack) => {
     const { listReceipts } = await import("../../functions/receipts/store.ts");
     const { hintIfStalled, showReceipts } = await import("../jobs/report.ts");
-    const receipts = (await listReceipts()).filter(({ key }) => key.includes(text ?? ""));
-    showReceipts(json, receipts, text ? "No such file." : "No files yet. Drop one: dropoff run FILE");
+    const { warnOfMissingFor, warnOfUnreceipted } = await import("../missing/index.ts");
+    const all = await listReceipts();
+    const receipts = all.filter(({ key }) => key.includes(text ?? ""));
+    const ifNone = text ? "No such file." : "No files yet. Drop one: dropoff run FILE";
+    showReceipts(json, receipts, (await warnOfUnreceipted(all, text)) ? "No receipts." : ifNone);
     hintIfStalled(receipts, stack);
-    await (await import("../missing/index.ts")).warnOfMissingFor(receipts, stack);
+    await warnOfMissingFor(receipts, stack);
   });
 }

@@ -61,7 +61,7 @@ function describe(place: Place, receipts: Receipt[]): string {
   );
 }
 
-function named(receipts: Receipt[]): string {
+export function named(receipts: { key: string }[]): string {
   const more = receipts.length > MOST_NAMED ? ` and ${receipts.length - MOST_NAMED} more` : "";
   return (
     receipts

@@ -1,10 +1,11 @@
 /** Receipts lie in the bucket, and outlive a lost database or output. Commands look before they go by them. */
 import type { Receipt } from "../../functions/receipts/receipt.ts";
 import { dropOf, slotOf } from "../../functions/routing/drops.ts";
+import { listDropped } from "../../functions/routing/slots.ts";
 import { describeError } from "../../functions/steps/errors.ts";
 import { type Stack, withStack } from "../connection.ts";
 import { note, printable } from "../output.ts";
-import { type Findings, findMissing } from "./find.ts";
+import { type Findings, findMissing, named } from "./find.ts";
 import { OUTPUTS, type Place } from "./places.ts";
 
 export const DATABASE: Place[] = ["PostgreSQL"];
@@ -44,4 +45,15 @@ export async function warnOfMissingFor(receipts: Receipt[], stack: Stack): Promi
   await withStack({ database: true }, () => warnOfMissing(DATABASE, keys)).catch((error) =>
     note(printable(`Warning: ${describeError(error)}`)),
   );
+}
+
+/** Of the dropped files whose key has `text`. Returns whether there are any. */
+export async function warnOfUnreceipted(receipts: Receipt[], text = ""): Promise<boolean> {
+  const slots = new Set(receipts.map(({ key }) => slotOf(key)));
+  const files = (await listDropped()).filter(({ key }) => key.includes(text) && !slots.has(slotOf(key)));
+  if (files.length === 0) return false;
+  note(
+    printable(`Warning: There is no receipt for ${named(files)}. \`dropoff retry\` makes what is lacking.`),
+  );
+  return true;
 }

@@ -13,13 +13,14 @@ export interface Slot {
 /** Kept between sweeps, which then download only the receipts that changed. */
 const listReceipts = receiptLister();
 
+export async function listDropped(): Promise<ObjectInfo[]> {
+  return (await Promise.all(dropFolders.map(listObjects))).flat().filter(({ key }) => isDropped(key));
+}
+
 /** Every slot that has a file or a receipt. */
 export async function listSlots(): Promise<Slot[]> {
   const receipts = new Map((await listReceipts()).map((receipt) => [slotOf(receipt.key), receipt]));
-  const dropped = (await Promise.all(dropFolders.map(listObjects)))
-    .flat()
-    .filter(({ key }) => isDropped(key));
-  const files = Map.groupBy(dropped, ({ key }) => slotOf(key));
+  const files = Map.groupBy(await listDropped(), ({ key }) => slotOf(key));
   return [...new Set([...files.keys(), ...receipts.keys()])]
     .sort()
     .map((slot) => ({ receipt: receipts.get(slot) ?? emptyReceipt(slot), files: files.get(slot) ?? [] }));

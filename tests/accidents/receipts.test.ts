@@ -70,6 +70,16 @@ it("a month whose file was deleted keeps its outputs until it is removed", async
   expect(await tripCounts(home)).toEqual(everywhere(0));
 });
 
+it("one that was deleted is not taken for no file", async () => {
+  await exits(0, home, "run", home.file("june.csv", incidentsCsv("2024-06-01")));
+  await deleteObject("receipts/incidents/june.csv.json");
+  const printed = await exits(0, home, "status", "june");
+  expect(printed).toContain("no receipt for incidents/june.csv");
+  expect(printed).not.toContain("No such file");
+  await exits(0, home, "retry");
+  expect(await home.json(["status", "june"])).toMatchObject([{ state: "done" }]);
+});
+
 it("other JSON in the folder is left alone", async () => {
   await writeObject("receipts/notes.json", "[1]");
   expect(Object.keys(await states())).toEqual(["incidents/march.csv"]);

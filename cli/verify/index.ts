@@ -38,6 +38,9 @@ const VERIFIERS: Record<DropName, (audit: Audit) => Promise<void>> = {
   weather: verifyWeather,
 };
 
+const ABOUT_STRAYS =
+  "`dropoff retry` makes a lost receipt anew. If the file is gone too, drop one of its name: `dropoff remove` then takes all its outputs.";
+
 /** Changes nothing. With `text`, only the files whose key has it; without, also outputs that have no file. */
 export async function verifyAll(text?: string, onStart?: (key: string) => void): Promise<Verdict[]> {
   const verdicts: Verdict[] = [];
@@ -48,7 +51,7 @@ export async function verifyAll(text?: string, onStart?: (key: string) => void):
     verdicts.push(await verifySlot(slot));
   }
   const strays = text ? [] : await findStrays(await listReceipts()).catch((error) => [describeError(error)]);
-  if (strays.length > 0) verdicts.push(verdict("(no file)", "differs", strays));
+  if (strays.length > 0) verdicts.push(verdict("(no file)", "differs", strays, [ABOUT_STRAYS]));
   return verdicts;
 }
 
@@ -104,7 +107,9 @@ function* notesOn({ refused, deleted, steps }: Receipt): Generator<string> {
   if (deleted) yield "The source was deleted, so only counts are compared.";
   const failed = Object.values(steps).filter(isBadFile);
   if (refused) yield refused;
-  else for (const { error } of failed) yield `Not checked, because it failed: ${error}`;
+  else
+    for (const { error, previous } of failed)
+      yield `${previous ? "Its newest version" : "Not checked, because it"} failed: ${error}`;
   for (const { previous, published } of failed) {
     if (previous) yield "The version before it stays, and was compared with its saved counts.";
     else if (published) yield "The version before it stays, but no counts of it were saved.";

@@ -29,6 +29,7 @@ export async function findStrays(receipts: Receipt[]): Promise<string[]> {
     const { rows } = await database.query(`
       SELECT relname::text AS name FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
       WHERE relkind = 'r' AND relname LIKE 'fact\\_trips\\_%' AND nspname = current_schema()
+      UNION SELECT 'fact_trips_' || taxi_type || to_char(source_month, '_YYYY_MM') FROM trip_totals
       UNION SELECT source_key FROM incident_rows`);
     const strayRows = rows.filter(({ name }) => !owned.has(name)).map(({ name }) => `${name} in PostgreSQL`);
     const isOutOfStep = await areCountsOutOfStep(database);

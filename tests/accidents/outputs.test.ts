@@ -185,3 +185,21 @@ describe("a corrected month with as many rows as before, whose file is gone", ()
     await exits(1, home, "verify");
   });
 });
+
+describe("a month whose file and receipt are both lost", () => {
+  const home = useHome();
+
+  it("is named by verify as long as its totals are left, with a way out that works", async () => {
+    const [file] = filesIn(home);
+    await home.up();
+    await exits(0, home, "run", file);
+    await deleteObject(MONTH);
+    await until(async () => (await home.json(["status"]))[0].deleted);
+    await deleteObject(`receipts/${keyOf("2019-01")}.json`);
+    await home.sql("DROP TABLE fact_trips_yellow_2019_01");
+    expect(await exits(1, home, "verify")).toMatch(/yellow_2019_01 in PostgreSQL.*drop one of its name/s);
+    await exits(0, home, "run", file);
+    await exits(0, home, "remove", MONTH);
+    await exits(0, home, "verify");
+  });
+});

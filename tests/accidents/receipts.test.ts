@@ -56,8 +56,9 @@ it("the rows of a file that was deleted go with the retry", async () => {
   await until(async () => (await incidents()) === 1);
   await home.sql("UPDATE incident_rows SET source_key = 'incidents/april.csv'");
   await writeObject("receipts/incidents/april.csv.json", "{");
-  await exits(0, home, "retry");
+  await exits(0, home, "retry", "incidents/april.csv");
   expect(await incidents()).toBe(0);
+  await exits(0, home, "retry", "--all", "incidents/march.csv");
 });
 
 it("a month whose file was deleted keeps its outputs until it is removed", async () => {
@@ -82,5 +83,5 @@ it("one that was deleted is not taken for no file", async () => {
 
 it("other JSON in the folder is left alone", async () => {
   await writeObject("receipts/notes.json", "[1]");
-  expect(Object.keys(await states())).toEqual(["incidents/march.csv"]);
+  expect(Object.keys(await states())).toEqual(["incidents/june.csv", "incidents/march.csv"]);
 });

@@ -7,7 +7,7 @@ import { createServer, type Socket } from "node:net";
 import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 import { describeError } from "../../functions/steps/errors.ts";
-import { forgetPortsIfMoved, openHome, replaceFile } from "../home.ts";
+import { forgetPortsIfMoved, openHome, readRecord, replaceFile } from "../home.ts";
 import { listen } from "../loopback.ts";
 import { type Address, addressFile, type Request, receive, send, TAKEN } from "./protocol.ts";
 
@@ -68,7 +68,8 @@ async function stop(): Promise<void> {
   if (stopping) return;
   stopping = true;
   server.close();
-  rmSync(addressFile(home), { force: true });
+  // If the home was moved, another may be at its path by now.
+  if (readRecord<Address>(addressFile(home))?.pid === process.pid) rmSync(addressFile(home), { force: true });
   await (await stack).stop();
   lock.close();
   process.exit(0);

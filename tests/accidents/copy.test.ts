@@ -3,7 +3,7 @@ import { readFileSync, renameSync, rmSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, beforeEach, describe, expect, it } from "vitest";
 import { writeObject } from "../../functions/bucket/objects.ts";
-import { useHome } from "../support/home.ts";
+import { until, useHome } from "../support/home.ts";
 import { KAFKA_JARS, kafka } from "../support/kafka.ts";
 import { describeWith } from "../support/needs.ts";
 import { processesOf } from "../support/processes.ts";
@@ -81,11 +81,15 @@ describe("a backup that is restored under a running stack", () => {
     await exits(0, home, "run", home.file("march.csv", incidentsCsv("2024-03-01")));
     copyHome(home, backup);
     const up = await home.up();
+    // Until it has started on its reports, a bucket that refuses would end it.
+    await exits(0, home, "run", home.file("april.csv", incidentsCsv("2024-04-01")));
+    await until(() => up.stderr.includes("april.csv"));
     renameSync(home.path, aside.path);
     copyHome(backup, home);
     await expect(writeObject("incidents/march.csv", incidentsCsv("2024-03-02"))).rejects.toThrow(
       "moved or replaced",
     );
+    await home.up();
     await up.stop();
     for (const each of [home, aside]) expect(await exits(0, each, "verify")).toMatch(/^ok +incidents/m);
   });

@@ -34,7 +34,6 @@ export interface Outcome {
   table: Table;
   /** A snapshot was added. */
   changed: boolean;
-  warnings: string[];
 }
 
 /**
@@ -49,7 +48,7 @@ export async function replaceMonth(known: Table, replacement: Replacement): Prom
     changed = held || replacement.files.length > 0;
     return changed ? writeSnapshot(base, before, replacement) : undefined;
   });
-  return { table, changed, warnings: [] };
+  return { table, changed };
 }
 
 async function writeSnapshot(base: Table, before: Scan, replacement: Replacement): Promise<Metadata> {

@@ -1,8 +1,7 @@
 /** Finds a month's data files when the manifests that named them are lost. */
 
 import { httpStatus } from "../aws/clients.ts";
-import type { ObjectInfo } from "../bucket/objects.ts";
-import { isDamagedObject } from "../bucket/objects.ts";
+import { isDamagedObject, type ObjectInfo } from "../bucket/objects.ts";
 import { inRanges } from "../bucket/transfer.ts";
 import { countRows, type DataFile, describeFile } from "./data-file.ts";
 import { type Listing, surveyForeign } from "./health.ts";

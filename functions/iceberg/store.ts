@@ -26,14 +26,16 @@ export interface LocalMonth {
   summary?: Replacement["summary"];
 }
 
+type Announced = Outcome & { warnings: string[] };
+
 /**
  * Makes the table hold exactly these rows for their month. It adds no snapshot if it does already.
  * It may be killed and called again, but one month must have one writer at a time.
  */
-export async function storeMonth(known: Table, local: LocalMonth): Promise<Outcome> {
+export async function storeMonth(known: Table, local: LocalMonth): Promise<Announced> {
   const table = await reload(known);
   const outcome = (await readNewest(table, (newest) => holds(newest, local)))
-    ? { table, changed: false, warnings: [] }
+    ? { table, changed: false }
     : await replaceMonth(table, { ...local, files: await upload(table, local) });
   return finish(outcome, local.month);
 }
@@ -44,10 +46,10 @@ export async function removeMonth(name: string, month: string): Promise<void> {
   if (table) await finish(await replaceMonth(table, { month, files: [] }), month);
 }
 
-async function finish(outcome: Outcome, month: string): Promise<Outcome> {
+async function finish(outcome: Outcome, month: string): Promise<Announced> {
   const warnings = await announce(outcome.table);
   await tidyMonth(outcome.table, month);
-  return { ...outcome, warnings: [...outcome.warnings, ...warnings] };
+  return { ...outcome, warnings };
 }
 
 /** Throws `Lost` if any month lacks its manifest: what was committed on top would not be readable either. */

@@ -39,7 +39,7 @@ async function applyMigrations(database: pg.Client): Promise<void> {
 }
 
 /** 0 if the schema has none of our tables. */
-export async function schemaVersion(database: pg.Client): Promise<number> {
+async function schemaVersion(database: pg.Client): Promise<number> {
   if (!(await isInSchema(database, "dropoff_migrations"))) return 0;
   const { rows } = await database.query(
     "SELECT coalesce(max(version), 0) AS version FROM dropoff_migrations",

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { downloadFile } from "../../functions/bucket/transfer.ts";
 import {
   FETCH,
+  isBadFile,
   isBlank,
   publishedCounts,
   type Receipt,
@@ -88,10 +89,6 @@ async function verifySlot(slot: Slot): Promise<Verdict> {
         ? "ok"
         : "unchecked";
   return verdict(key, outcome, [...unfinished, ...new Set(differences)], [...new Set(notesOn(receipt))]);
-}
-
-function isBadFile({ state, gave_up }: Task): boolean {
-  return state === "failed" && !gave_up;
 }
 
 /** For each chosen step that has outputs, what its receipt says of them. */

@@ -1,6 +1,6 @@
 import { basename, join } from "node:path";
 import { uploadFile } from "../bucket/transfer.ts";
-import { FETCH, publishedCounts, type Receipt, type Task } from "../receipts/receipt.ts";
+import { FETCH, isBadFile, publishedCounts, type Receipt, type Task } from "../receipts/receipt.ts";
 import { slotOf } from "../routing/drops.ts";
 import { observe } from "../routing/observe.ts";
 import { BadFile, describeError, withFileName } from "../steps/errors.ts";
@@ -53,7 +53,7 @@ async function bring(
   scratch: string,
 ): Promise<Partial<Task>> {
   const url = urlOf(key);
-  const isBad = Object.values(receipt.steps).some(({ state, gave_up }) => state === "failed" && !gave_up);
+  const isBad = Object.values(receipt.steps).some(isBadFile);
   const isThere = receipt.source !== null && !receipt.deleted && !isBad;
   const had = isThere ? receipt.fetch?.published : undefined;
   if (had?.version && had.version === (await currentVersion(url, stallMs))) {

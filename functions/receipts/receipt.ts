@@ -108,6 +108,11 @@ export function isBlank(receipt: Receipt): boolean {
   return receipt.source === null && receipt.state === "done";
 }
 
+/** Whether the task failed for what is in the file, and not for want of more tries. */
+export function isBadFile({ state, gave_up }: Task): boolean {
+  return state === "failed" && !gave_up;
+}
+
 /** Why the file has failed as a whole, and not in one of its tasks. */
 export function faultOf({ refused, damaged }: Receipt): string | undefined {
   return refused ?? damaged;

@@ -8,7 +8,7 @@ import { checkManifests } from "../../functions/iceberg/health.ts";
 import { countLiveFiles, type Manifest, mayHold } from "../../functions/iceberg/manifests.ts";
 import type { DropName } from "../../functions/routing/drops.ts";
 import { outputKeys } from "../../functions/steps/outputs.ts";
-import { partitionName } from "../../functions/taxi/facts/partition.ts";
+import { PARTITION_NAME, partitionName } from "../../functions/taxi/facts/partition.ts";
 import { tableName } from "../../functions/taxi/history-table.ts";
 import { cleanedKey, monthOf, rejectedKey } from "../../functions/taxi/months.ts";
 import { withDatabaseAsItIs } from "../../functions/warehouse/connect.ts";
@@ -29,7 +29,7 @@ const MONTHS = `
   SELECT relname AS name FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
   WHERE relname = ANY ($1) AND nspname = current_schema() AND relispartition
     AND pg_relation_size(pg_class.oid) > 0
-    AND relname IN (SELECT 'fact_trips_' || taxi_type || to_char(source_month, '_YYYY_MM') FROM trip_totals)`;
+    AND relname IN (SELECT ${PARTITION_NAME} FROM trip_totals)`;
 const INCIDENT_FILES = `
   SELECT name FROM unnest($1::text[]) AS name
   WHERE (SELECT true FROM incident_rows WHERE source_key = name ORDER BY source_key LIMIT 1)

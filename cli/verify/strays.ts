@@ -3,7 +3,7 @@ import { listObjects } from "../../functions/bucket/objects.ts";
 import { areCountsOutOfStep } from "../../functions/incidents/store.ts";
 import { isBlank, type Receipt } from "../../functions/receipts/receipt.ts";
 import { outputName } from "../../functions/steps/outputs.ts";
-import { partitionName } from "../../functions/taxi/facts/partition.ts";
+import { PARTITION_NAME, partitionName } from "../../functions/taxi/facts/partition.ts";
 import { monthName, parseMonthKey } from "../../functions/taxi/months.ts";
 import { withDatabase } from "../../functions/warehouse/connect.ts";
 import { history } from "../lake/history.ts";
@@ -29,7 +29,7 @@ export async function findStrays(receipts: Receipt[]): Promise<string[]> {
     const { rows } = await database.query(`
       SELECT relname::text AS name FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
       WHERE relkind = 'r' AND relname LIKE 'fact\\_trips\\_%' AND nspname = current_schema()
-      UNION SELECT 'fact_trips_' || taxi_type || to_char(source_month, '_YYYY_MM') FROM trip_totals
+      UNION SELECT ${PARTITION_NAME} FROM trip_totals
       UNION SELECT source_key FROM incident_rows`);
     const strayRows = rows.filter(({ name }) => !owned.has(name)).map(({ name }) => `${name} in PostgreSQL`);
     const isOutOfStep = await areCountsOutOfStep(database);

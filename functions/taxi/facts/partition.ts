@@ -5,6 +5,9 @@ import { isInSchema } from "../../warehouse/search-path.ts";
 import { lockBetweenReaders, takeTurn } from "../../warehouse/transaction.ts";
 import type { TaxiMonth } from "../months.ts";
 
+/** `partitionName` in SQL, for a row that has its month's two columns. */
+export const PARTITION_NAME = "'fact_trips_' || taxi_type || to_char(source_month, '_YYYY_MM')";
+
 export function partitionName({ dataset, month }: TaxiMonth): string {
   return `fact_trips_${dataset.name}_${month.replace("-", "_")}`;
 }

@@ -5,8 +5,8 @@ import { promisify } from "node:util";
 import { generateMonth, type MonthOptions } from "../cli/sample/trips.ts";
 import { deleteObject } from "../functions/bucket/objects.ts";
 import { uploadFile } from "../functions/bucket/transfer.ts";
-import type { Task } from "../functions/receipts/receipt.ts";
-import { readReceipt } from "../functions/receipts/store.ts";
+import type { Task } from "../functions/runtime/receipt.ts";
+import { readReceipt } from "../functions/runtime/receipt-store.ts";
 import { withDatabase } from "../functions/warehouse/connect.ts";
 import type { Figures } from "./race.ts";
 

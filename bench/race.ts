@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { note } from "../cli/output.ts";
-import { describeError } from "../functions/steps/errors.ts";
+import { describeError } from "../functions/errors.ts";
 
 export type Figures = Record<string, unknown>;
 

@@ -2,8 +2,8 @@ import { basename } from "node:path";
 import { INCIDENTS, RAW, REFERENCE, WEATHER } from "../functions/bucket/keys.ts";
 import { openCsv } from "../functions/csv/file.ts";
 import { normaliseName } from "../functions/csv/names.ts";
-import { dropOf } from "../functions/routing/drops.ts";
-import { BadFile } from "../functions/steps/errors.ts";
+import { BadFile } from "../functions/errors.ts";
+import { dropOf } from "../functions/runtime/drops.ts";
 
 /** Every layout of trips has this column, and nothing else does. */
 const TRIPS_COLUMN = "tripdistance";

@@ -1,5 +1,5 @@
 import { Command, CommanderError } from "commander";
-import { describeError, UsageError } from "../functions/steps/errors.ts";
+import { describeError, UsageError } from "../functions/errors.ts";
 import * as env from "./commands/env.ts";
 import * as fetch from "./commands/fetch.ts";
 import * as history from "./commands/history.ts";

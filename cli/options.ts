@@ -1,8 +1,8 @@
 import { statSync } from "node:fs";
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { UsageError } from "../functions/errors.ts";
 import type { Range } from "../functions/fetch/range.ts";
 import { month } from "../functions/settings/kinds.ts";
-import { UsageError } from "../functions/steps/errors.ts";
 import { datasets } from "../functions/taxi/datasets/index.ts";
 
 export interface JsonOption {

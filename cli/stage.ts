@@ -1,6 +1,6 @@
 import { InvokeCommand, LambdaClient } from "@aws-sdk/client-lambda";
 import { GetParameterCommand, ParameterNotFound, SSMClient } from "@aws-sdk/client-ssm";
-import { UsageError } from "../functions/steps/errors.ts";
+import { UsageError } from "../functions/errors.ts";
 import type { Needs } from "../localstack/daemon/protocol.ts";
 import { isEmbedded } from "../localstack/server-choice.ts";
 import { STAGE_FORMAT, type Stage, stageParameter } from "../stacks/stage.ts";

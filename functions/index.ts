@@ -1,10 +1,11 @@
 /** What `import … from "dropoff"` gives: the parts that need no bucket and no database. Once here, a name stays. */
+
+export { BadFile } from "./errors.ts";
 export { type IncidentDate, readDate as readIncidentDate } from "./incidents/dates.ts";
 export { readIncidents, type Sink as IncidentSink } from "./incidents/read.ts";
 export type { Incident } from "./incidents/row.ts";
-export type { Counts, Receipt, State, Task } from "./receipts/receipt.ts";
+export type { Counts, Receipt, State, Task } from "./runtime/receipt.ts";
 export { type Settings, settings } from "./settings/index.ts";
-export { BadFile } from "./steps/errors.ts";
 export type { Column, Dataset } from "./taxi/datasets/dataset.ts";
 export { datasets } from "./taxi/datasets/index.ts";
 export { parseMonthKey, type TaxiMonth } from "./taxi/months.ts";

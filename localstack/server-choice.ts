@@ -1,4 +1,4 @@
-import { UsageError } from "../functions/steps/errors.ts";
+import { UsageError } from "../functions/errors.ts";
 import type { Home } from "./home.ts";
 
 type Environment = Record<string, string | undefined>;

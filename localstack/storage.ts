@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { CreateBucketCommand } from "@aws-sdk/client-s3";
 import { s3 } from "../functions/aws/clients.ts";
 import { logger } from "../functions/aws/observability.ts";
-import { describeError } from "../functions/steps/errors.ts";
+import { describeError } from "../functions/errors.ts";
 import { routes } from "../stacks/wiring.ts";
 import { prepareBucket, prepareQueues } from "./external.ts";
 import { type Home, hasServed, lastPort, rememberPort } from "./home.ts";

@@ -1,5 +1,5 @@
 import { RECEIPTS } from "../functions/bucket/keys.ts";
-import { type DropName, drops } from "../functions/routing/drops.ts";
+import { type DropName, drops } from "../functions/runtime/drops.ts";
 import type { Settings } from "../functions/settings/index.ts";
 
 export type Trigger =

@@ -5,7 +5,7 @@ import { AWAITED } from "./zones.ts";
 export const routing: FunctionSpec[] = [
   {
     name: "route",
-    module: "functions/routing/route",
+    module: "functions/runtime/route",
     trigger: { type: "bucket" },
     memoryMb: 256,
     timeoutSeconds: 30,
@@ -14,7 +14,7 @@ export const routing: FunctionSpec[] = [
   },
   {
     name: "sweep",
-    module: "functions/routing/sweep",
+    module: "functions/runtime/sweep",
     trigger: { type: "schedule", everyMinutes: 15 },
     memoryMb: 512,
     timeoutSeconds: 300,

@@ -1,8 +1,8 @@
-import { MOST_ATTEMPTS } from "../functions/steps/attempts.ts";
+import { MOST_ATTEMPTS } from "../functions/runtime/attempts.ts";
 import type { FunctionSpec } from "./function.ts";
 import { functions } from "./index.ts";
 
-export { dropFolders } from "../functions/routing/drops.ts";
+export { dropFolders } from "../functions/runtime/drops.ts";
 
 export const LANDING_QUEUE = "landing";
 

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { uploadFile } from "../functions/bucket/transfer.ts";
-import { readReceipt } from "../functions/receipts/store.ts";
+import { readReceipt } from "../functions/runtime/receipt-store.ts";
 import { until, useHome } from "./support/home.ts";
 import { processesOf, survivors } from "./support/processes.ts";
 import { useTlc } from "./support/tlc.ts";

@@ -5,7 +5,7 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { sampleOutlines } from "../cli/sample/zones.ts";
 import { writeObject } from "../functions/bucket/objects.ts";
 import { queryRows, withDuck } from "../functions/duckdb/session.ts";
-import { BadFile } from "../functions/steps/errors.ts";
+import { BadFile } from "../functions/errors.ts";
 import { withTrips } from "../functions/taxi/trips.ts";
 import { buildIndex } from "../functions/zones/build.ts";
 import { ZONE_INDEX_KEY } from "../functions/zones/keys.ts";

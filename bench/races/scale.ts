@@ -1,5 +1,5 @@
 import { basename, join } from "node:path";
-import type { Receipt } from "../../functions/receipts/receipt.ts";
+import type { Receipt } from "../../functions/runtime/receipt.ts";
 import { routes } from "../../stacks/wiring.ts";
 import { type Arena, dropoff, makeMonth, seconds, sql, stepAlone } from "../arena.ts";
 import { atMost, type Contestant, type Result, race, type Standing, type Target } from "../race.ts";

@@ -13,7 +13,7 @@ export function register(program: Command): void {
 
 function status(text: string | undefined, { json }: JsonOption): Promise<void> {
   return withStack({}, async (stack) => {
-    const { listReceipts } = await import("../../functions/receipts/store.ts");
+    const { listReceipts } = await import("../../functions/runtime/receipt-store.ts");
     const { hintIfStalled, showReceipts } = await import("../jobs/report.ts");
     const { warnOfMissingFor, warnOfUnreceipted } = await import("../missing/index.ts");
     const all = await listReceipts();

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Command, InvalidArgumentError } from "commander";
-import { describeError } from "../../functions/steps/errors.ts";
+import { describeError } from "../../functions/errors.ts";
 import { type Stack, withStack } from "../connection.ts";
 import { interrupted, withCleanUp } from "../interrupt.ts";
 import { type JsonOption, jsonOption } from "../options.ts";
@@ -57,7 +57,7 @@ function showAddresses(json: boolean | undefined, page: string): void {
 
 /** Prints a line for each change in a receipt, for ever. */
 async function narrate(stack: Stack): Promise<never> {
-  const { receiptLister } = await import("../../functions/receipts/store.ts");
+  const { receiptLister } = await import("../../functions/runtime/receipt-store.ts");
   const { taskLines } = await import("../jobs/progress.ts");
   const { pollMs } = await import("../jobs/wait.ts");
   const list = receiptLister();

@@ -1,6 +1,6 @@
 import { expire } from "../../functions/iceberg/cleanup.ts";
 import { lackedMonths } from "../../functions/iceberg/repair.ts";
-import { listReceipts } from "../../functions/receipts/store.ts";
+import { listReceipts } from "../../functions/runtime/receipt-store.ts";
 import { DAY_MS } from "../../functions/units.ts";
 import { wantedMonths } from "../jobs/repair.ts";
 import { HISTORY, warnOfMissing } from "../missing/index.ts";

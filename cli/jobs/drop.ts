@@ -1,9 +1,9 @@
 import { stat } from "node:fs/promises";
 import pMap from "p-map";
 import { uploadFile } from "../../functions/bucket/transfer.ts";
-import { observe } from "../../functions/routing/observe.ts";
-import { route } from "../../functions/routing/route.ts";
-import { UsageError } from "../../functions/steps/errors.ts";
+import { UsageError } from "../../functions/errors.ts";
+import { observe } from "../../functions/runtime/observe.ts";
+import { route } from "../../functions/runtime/route.ts";
 import type { Stack } from "../connection.ts";
 import { dropKey } from "../drop-folder.ts";
 import { transferProgress } from "./progress.ts";

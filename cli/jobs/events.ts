@@ -1,11 +1,11 @@
 import type { SQSBatchResponse } from "aws-lambda";
 import { jobBody } from "../../functions/aws/queues.ts";
 import { bucketName, objectExists } from "../../functions/bucket/objects.ts";
-import { FETCH, queueTask, tasksOf } from "../../functions/receipts/receipt.ts";
-import { readReceipt, updateReceipt } from "../../functions/receipts/store.ts";
-import { dropOf, drops } from "../../functions/routing/drops.ts";
-import { observe } from "../../functions/routing/observe.ts";
-import { UsageError } from "../../functions/steps/errors.ts";
+import { UsageError } from "../../functions/errors.ts";
+import { dropOf, drops } from "../../functions/runtime/drops.ts";
+import { observe } from "../../functions/runtime/observe.ts";
+import { FETCH, queueTask, tasksOf } from "../../functions/runtime/receipt.ts";
+import { readReceipt, updateReceipt } from "../../functions/runtime/receipt-store.ts";
 import { objectCreatedBody, scheduledEvent, sqsEvent } from "../../localstack/runner/events.ts";
 import type { FunctionSpec } from "../../stacks/function.ts";
 import { LANDING_QUEUE } from "../../stacks/wiring.ts";

@@ -1,5 +1,5 @@
 import { Presets, SingleBar } from "cli-progress";
-import { faultOf, isSettled, type Receipt, type Task, tasksOf } from "../../functions/receipts/receipt.ts";
+import { faultOf, isSettled, type Receipt, type Task, tasksOf } from "../../functions/runtime/receipt.ts";
 import { count, note, printable } from "../output.ts";
 
 export interface Progress<Value> {

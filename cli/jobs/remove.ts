@@ -1,11 +1,11 @@
 import { RAW } from "../../functions/bucket/keys.ts";
 import { deleteObject } from "../../functions/bucket/objects.ts";
-import { isBlank } from "../../functions/receipts/receipt.ts";
-import { updateReceipt } from "../../functions/receipts/store.ts";
-import { isDropped, slotOf } from "../../functions/routing/drops.ts";
-import { askForRemoval, filesOfSlot, observe } from "../../functions/routing/observe.ts";
-import { route } from "../../functions/routing/route.ts";
-import { UsageError } from "../../functions/steps/errors.ts";
+import { UsageError } from "../../functions/errors.ts";
+import { isDropped, slotOf } from "../../functions/runtime/drops.ts";
+import { askForRemoval, filesOfSlot, observe } from "../../functions/runtime/observe.ts";
+import { isBlank } from "../../functions/runtime/receipt.ts";
+import { updateReceipt } from "../../functions/runtime/receipt-store.ts";
+import { route } from "../../functions/runtime/route.ts";
 import { parseMonthKey } from "../../functions/taxi/months.ts";
 
 /** Deletes dropped files and asks their steps to remove the outputs. Returns, by slot, the keys that it deleted. */

@@ -1,9 +1,9 @@
+import { describeError } from "../../functions/errors.ts";
 import { announce } from "../../functions/iceberg/announce.ts";
 import { loadTable, updateHint } from "../../functions/iceberg/catalog.ts";
 import { repairTable, type Wanted } from "../../functions/iceberg/repair.ts";
 import { mendCounts } from "../../functions/incidents/store.ts";
-import { isSettled, publishedCounts, type Receipt } from "../../functions/receipts/receipt.ts";
-import { describeError } from "../../functions/steps/errors.ts";
+import { isSettled, publishedCounts, type Receipt } from "../../functions/runtime/receipt.ts";
 import type { Dataset } from "../../functions/taxi/datasets/dataset.ts";
 import { datasets } from "../../functions/taxi/datasets/index.ts";
 import { tableColumns, tableName } from "../../functions/taxi/history-table.ts";

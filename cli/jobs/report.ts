@@ -5,7 +5,7 @@ import {
   type Receipt,
   type Task,
   tasksOf,
-} from "../../functions/receipts/receipt.ts";
+} from "../../functions/runtime/receipt.ts";
 import type { Stack } from "../connection.ts";
 import { count, note, printable, show, table } from "../output.ts";
 

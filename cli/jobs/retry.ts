@@ -2,12 +2,12 @@ import { DeleteMessageCommand, ReceiveMessageCommand } from "@aws-sdk/client-sqs
 import pMap from "p-map";
 import { sqs } from "../../functions/aws/clients.ts";
 import { queueUrl } from "../../functions/aws/queues.ts";
-import { FETCH, type Receipt, tasksOf } from "../../functions/receipts/receipt.ts";
-import { listReceipts } from "../../functions/receipts/store.ts";
-import { requeue, type TaskFilter } from "../../functions/routing/dispatch.ts";
-import { route } from "../../functions/routing/route.ts";
-import { everyTask, sweep } from "../../functions/routing/sweep.ts";
-import { UsageError } from "../../functions/steps/errors.ts";
+import { UsageError } from "../../functions/errors.ts";
+import { requeue, type TaskFilter } from "../../functions/runtime/dispatch.ts";
+import { FETCH, type Receipt, tasksOf } from "../../functions/runtime/receipt.ts";
+import { listReceipts } from "../../functions/runtime/receipt-store.ts";
+import { route } from "../../functions/runtime/route.ts";
+import { everyTask, sweep } from "../../functions/runtime/sweep.ts";
 import { queues } from "../../stacks/wiring.ts";
 import { note, printable } from "../output.ts";
 import { mendIncidentCounts, mendTables } from "./repair.ts";

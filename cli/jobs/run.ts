@@ -1,6 +1,6 @@
 import { RAW } from "../../functions/bucket/keys.ts";
-import type { Receipt } from "../../functions/receipts/receipt.ts";
-import { requeue } from "../../functions/routing/dispatch.ts";
+import { requeue } from "../../functions/runtime/dispatch.ts";
+import type { Receipt } from "../../functions/runtime/receipt.ts";
 import type { Stack } from "../connection.ts";
 import { note } from "../output.ts";
 import { dropFiles } from "./drop.ts";

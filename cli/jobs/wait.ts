@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import pRetry from "p-retry";
-import { isSettled, type Receipt } from "../../functions/receipts/receipt.ts";
-import { receiptLister } from "../../functions/receipts/store.ts";
-import { slotOf } from "../../functions/routing/drops.ts";
+import { slotOf } from "../../functions/runtime/drops.ts";
+import { isSettled, type Receipt } from "../../functions/runtime/receipt.ts";
+import { receiptLister } from "../../functions/runtime/receipt-store.ts";
 import type { Stack } from "../connection.ts";
 import { note } from "../output.ts";
 import { taskProgress } from "./progress.ts";

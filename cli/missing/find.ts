@@ -1,8 +1,8 @@
 import pMap from "p-map";
-import { isSettled, publishedCounts, type Receipt } from "../../functions/receipts/receipt.ts";
-import { listReceiptSlots, readReceipt } from "../../functions/receipts/store.ts";
-import { dropOf, slotOf } from "../../functions/routing/drops.ts";
-import { describeError } from "../../functions/steps/errors.ts";
+import { describeError } from "../../functions/errors.ts";
+import { dropOf, slotOf } from "../../functions/runtime/drops.ts";
+import { isSettled, publishedCounts, type Receipt } from "../../functions/runtime/receipt.ts";
+import { listReceiptSlots, readReceipt } from "../../functions/runtime/receipt-store.ts";
 import { within } from "../patience.ts";
 import { OUTPUTS, type Output, type Place } from "./places.ts";
 

@@ -1,8 +1,9 @@
 /** Receipts lie in the bucket, and outlive a lost database or output. Commands look before they go by them. */
-import type { Receipt } from "../../functions/receipts/receipt.ts";
-import { dropOf, slotOf } from "../../functions/routing/drops.ts";
-import { listDropped } from "../../functions/routing/slots.ts";
-import { describeError } from "../../functions/steps/errors.ts";
+
+import { describeError } from "../../functions/errors.ts";
+import { dropOf, slotOf } from "../../functions/runtime/drops.ts";
+import type { Receipt } from "../../functions/runtime/receipt.ts";
+import { listDropped } from "../../functions/runtime/slots.ts";
 import { type Stack, withStack } from "../connection.ts";
 import { note, printable } from "../output.ts";
 import { type Findings, findMissing, named } from "./find.ts";

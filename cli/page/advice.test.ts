@@ -1,8 +1,8 @@
 import { execFileSync } from "node:child_process";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { emptyReceipt } from "../../functions/receipts/receipt.ts";
-import { giveUp } from "../../functions/steps/lease.ts";
+import { giveUp } from "../../functions/runtime/lease.ts";
+import { emptyReceipt } from "../../functions/runtime/receipt.ts";
 import { ZONE_INDEX_KEY } from "../../functions/zones/keys.ts";
 import { launcherOf, problemsOf, rejectedCommand } from "./advice.ts";
 

@@ -1,8 +1,8 @@
 import { posix } from "node:path";
 import { ZONE_SHAPES_KEY } from "../../functions/bucket/keys.ts";
 import { literal } from "../../functions/duckdb/quote.ts";
-import { FETCH, isSettled, type Receipt, type Task, tasksOf } from "../../functions/receipts/receipt.ts";
-import { dropOf } from "../../functions/routing/drops.ts";
+import { dropOf } from "../../functions/runtime/drops.ts";
+import { FETCH, isSettled, type Receipt, type Task, tasksOf } from "../../functions/runtime/receipt.ts";
 import { ZONE_INDEX_KEY } from "../../functions/zones/keys.ts";
 import { printable } from "../output.ts";
 import { shellWord } from "../shell.ts";

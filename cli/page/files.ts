@@ -1,5 +1,5 @@
-import { isBlank, type Receipt } from "../../functions/receipts/receipt.ts";
-import { readReceipt, receiptLister } from "../../functions/receipts/store.ts";
+import { isBlank, type Receipt } from "../../functions/runtime/receipt.ts";
+import { readReceipt, receiptLister } from "../../functions/runtime/receipt-store.ts";
 import { parseMonthKey } from "../../functions/taxi/months.ts";
 import { causeOf, problemsOf, rejectedCommand } from "./advice.ts";
 import type { FileDetail, FileSummary } from "./api.ts";

@@ -2,8 +2,8 @@ import { zstdDecompressSync } from "node:zlib";
 import { parquetMetadataAsync, parquetReadObjects, parquetSchema } from "hyparquet";
 import { listObjects, type ObjectInfo } from "../../functions/bucket/objects.ts";
 import { inRanges } from "../../functions/bucket/transfer.ts";
-import { readReceipt } from "../../functions/receipts/store.ts";
-import { outputKeys } from "../../functions/steps/outputs.ts";
+import { outputKeys } from "../../functions/runtime/outputs.ts";
+import { readReceipt } from "../../functions/runtime/receipt-store.ts";
 import { parseMonthKey, rejectedKey } from "../../functions/taxi/months.ts";
 import type { RejectedRow, Sources } from "./api.ts";
 

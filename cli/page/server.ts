@@ -1,5 +1,5 @@
 import { createServer, type IncomingMessage } from "node:http";
-import { describeError } from "../../functions/steps/errors.ts";
+import { describeError } from "../../functions/errors.ts";
 import { type Home, lastPort, rememberPort } from "../../localstack/home.ts";
 import { LOOPBACK, listen } from "../../localstack/loopback.ts";
 import { type Asset, readAssets } from "./assets.ts";

@@ -1,6 +1,6 @@
 import { listObjects, objectExists } from "../../functions/bucket/objects.ts";
 import { type Duck, queryRows } from "../../functions/duckdb/session.ts";
-import type { Counts } from "../../functions/receipts/receipt.ts";
+import type { Counts } from "../../functions/runtime/receipt.ts";
 import { downloadAll, readParquet } from "../lake/files.ts";
 
 /** Counts and sums, by what they are of. */

@@ -1,5 +1,7 @@
 import { join } from "node:path";
 import { downloadFile } from "../../functions/bucket/transfer.ts";
+import { describeError } from "../../functions/errors.ts";
+import { type DropName, dropOf } from "../../functions/runtime/drops.ts";
 import {
   FETCH,
   isBadFile,
@@ -8,11 +10,9 @@ import {
   type Receipt,
   type Task,
   tasksOf,
-} from "../../functions/receipts/receipt.ts";
-import { listReceipts } from "../../functions/receipts/store.ts";
-import { type DropName, dropOf } from "../../functions/routing/drops.ts";
-import { isBehind, listSlots, type Slot } from "../../functions/routing/slots.ts";
-import { describeError } from "../../functions/steps/errors.ts";
+} from "../../functions/runtime/receipt.ts";
+import { listReceipts } from "../../functions/runtime/receipt-store.ts";
+import { isBehind, listSlots, type Slot } from "../../functions/runtime/slots.ts";
 import { withScratch } from "../scratch.ts";
 import type { Audit } from "./audit.ts";
 import { verifyMonth } from "./month.ts";

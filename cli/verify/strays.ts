@@ -1,8 +1,8 @@
 import { CLEANED, INCIDENTS, RAW, REJECTED, WEATHER } from "../../functions/bucket/keys.ts";
 import { listObjects } from "../../functions/bucket/objects.ts";
 import { areCountsOutOfStep } from "../../functions/incidents/store.ts";
-import { isBlank, type Receipt } from "../../functions/receipts/receipt.ts";
-import { outputName } from "../../functions/steps/outputs.ts";
+import { outputName } from "../../functions/runtime/outputs.ts";
+import { isBlank, type Receipt } from "../../functions/runtime/receipt.ts";
 import { PARTITION_NAME, partitionName } from "../../functions/taxi/facts/partition.ts";
 import { monthName, parseMonthKey } from "../../functions/taxi/months.ts";
 import { withDatabase } from "../../functions/warehouse/connect.ts";

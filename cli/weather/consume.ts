@@ -1,4 +1,4 @@
-import { UsageError } from "../../functions/steps/errors.ts";
+import { UsageError } from "../../functions/errors.ts";
 import type { BatchResult } from "../../functions/weather/alerts.ts";
 import { weatherTopics } from "../../functions/weather/topics.ts";
 import { startFeeder } from "../../localstack/kafka/feeder.ts";

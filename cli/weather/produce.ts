@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { describeError, UsageError } from "../../functions/errors.ts";
 import { closeProducer, produce } from "../../functions/kafka/produce.ts";
 import { settings } from "../../functions/settings/index.ts";
 import { type Place, place } from "../../functions/settings/weather.ts";
-import { describeError, UsageError } from "../../functions/steps/errors.ts";
 import { placeOf } from "../../functions/weather/alert.ts";
 import { currentWeather, Refused } from "../../functions/weather/open-meteo.ts";
 import { interrupted, withCleanUp } from "../interrupt.ts";

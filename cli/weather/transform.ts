@@ -1,6 +1,6 @@
 import { createReadStream } from "node:fs";
+import { UsageError, withFileName } from "../../functions/errors.ts";
 import { settings } from "../../functions/settings/index.ts";
-import { UsageError, withFileName } from "../../functions/steps/errors.ts";
 import { transformFile } from "../../functions/weather/file.ts";
 import { Rejection } from "../../functions/weather/rejection.ts";
 import { checkFiles } from "../options.ts";

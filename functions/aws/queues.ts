@@ -2,8 +2,8 @@ import { BatchProcessor, EventType, processPartialResponse } from "@aws-lambda-p
 import { SendMessageCommand } from "@aws-sdk/client-sqs";
 import type { Context, SQSBatchResponse, SQSEvent, SQSRecord } from "aws-lambda";
 import { z } from "zod";
+import { describeError } from "../errors.ts";
 import { settings } from "../settings/index.ts";
-import { describeError } from "../steps/errors.ts";
 import { sqs } from "./clients.ts";
 import { logger } from "./observability.ts";
 

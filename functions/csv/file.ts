@@ -1,6 +1,6 @@
 import { createReadStream } from "node:fs";
 import { open } from "node:fs/promises";
-import { BadFile } from "../steps/errors.ts";
+import { BadFile } from "../errors.ts";
 import { decodeText } from "./decode.ts";
 import { HEAD_LINES, MOST_RECORD_BYTES } from "./limits.ts";
 import { type CsvRecord, readRecords } from "./records.ts";

@@ -1,10 +1,10 @@
 import { basename, join } from "node:path";
 import { uploadFile } from "../bucket/transfer.ts";
-import { FETCH, isBadFile, publishedCounts, type Receipt, type Task } from "../receipts/receipt.ts";
-import { slotOf } from "../routing/drops.ts";
-import { observe } from "../routing/observe.ts";
-import { BadFile, describeError, withFileName } from "../steps/errors.ts";
-import { taskHandler } from "../steps/task.ts";
+import { BadFile, describeError, withFileName } from "../errors.ts";
+import { slotOf } from "../runtime/drops.ts";
+import { observe } from "../runtime/observe.ts";
+import { FETCH, isBadFile, publishedCounts, type Receipt, type Task } from "../runtime/receipt.ts";
+import { taskHandler } from "../runtime/task.ts";
 import { addMonths, parseMonthKey } from "../taxi/months.ts";
 import { DAY_MS } from "../units.ts";
 import { checkDownload } from "./check.ts";

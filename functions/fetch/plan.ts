@@ -1,8 +1,8 @@
 import pMap from "p-map";
 import { logger } from "../aws/observability.ts";
 import { sendJob } from "../aws/queues.ts";
-import { FETCH, queueTask } from "../receipts/receipt.ts";
-import { updateReceipt } from "../receipts/store.ts";
+import { FETCH, queueTask } from "../runtime/receipt.ts";
+import { updateReceipt } from "../runtime/receipt-store.ts";
 import { askedMirror } from "./mirror.ts";
 import { plan, range } from "./range.ts";
 

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { ZONE_LOOKUP_KEY, ZONE_SHAPES_KEY } from "../bucket/keys.ts";
+import { UsageError } from "../errors.ts";
 import { settings } from "../settings/index.ts";
 import { month } from "../settings/kinds.ts";
-import { UsageError } from "../steps/errors.ts";
 import { datasets } from "../taxi/datasets/index.ts";
 import { addMonths, monthKey, monthsBetween } from "../taxi/months.ts";
 

@@ -1,9 +1,9 @@
 import { basename } from "node:path/posix";
 import { setTimeout as sleep } from "node:timers/promises";
 import { RAW, ZONE_LOOKUP_KEY } from "../bucket/keys.ts";
+import { BadFile } from "../errors.ts";
 import { settings } from "../settings/index.ts";
 import { TLC_URL } from "../settings/taxi.ts";
-import { BadFile } from "../steps/errors.ts";
 import { currentVersion, HttpError } from "./http.ts";
 import { askedMirror } from "./mirror.ts";
 

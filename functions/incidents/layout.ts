@@ -1,6 +1,6 @@
 import { normaliseName } from "../csv/names.ts";
 import { type CsvRecord, filledWidth } from "../csv/records.ts";
-import { BadFile } from "../steps/errors.ts";
+import { BadFile } from "../errors.ts";
 import { readDate } from "./dates.ts";
 
 /** Each column's names as `normaliseName` gives them. Where a file has two, the earlier name wins. */

@@ -1,7 +1,7 @@
-import type { Counts } from "../receipts/receipt.ts";
+import { checkOutputs, publishOutputs, removeOutputs } from "../runtime/outputs.ts";
+import type { Counts } from "../runtime/receipt.ts";
+import { type StepInput, stepHandler } from "../runtime/step.ts";
 import { settings } from "../settings/index.ts";
-import { checkOutputs, publishOutputs, removeOutputs } from "../steps/outputs.ts";
-import { type StepInput, stepHandler } from "../steps/step.ts";
 import { withDatabase } from "../warehouse/connect.ts";
 import { fileSink, outputFiles, STEP } from "./outputs.ts";
 import { readIncidents } from "./read.ts";

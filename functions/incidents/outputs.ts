@@ -1,7 +1,7 @@
 import { appendFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createParquet } from "../parquet/write.ts";
-import { type Outputs, outputPaths, REJECTED_COLUMNS } from "../steps/outputs.ts";
+import { type Outputs, outputPaths, REJECTED_COLUMNS } from "../runtime/outputs.ts";
 import type { Sink } from "./read.ts";
 
 export const STEP = "incidents";

@@ -5,7 +5,7 @@ import fc from "fast-check";
 import iconv from "iconv-lite";
 import { describe, expect, it } from "vitest";
 import { useFolder } from "../../tests/support/services.ts";
-import { BadFile } from "../steps/errors.ts";
+import { BadFile } from "../errors.ts";
 import { MOST_LINES, readIncidents } from "./read.ts";
 
 const HEADER = "Id,titre,description,service,date\n";

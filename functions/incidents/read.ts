@@ -2,7 +2,7 @@ import { type DateOrder, decideOrder, noVotes, type OrderVotes, voteOnOrder } fr
 import { type CsvFile, openCsv, refuseMoreLines } from "../csv/file.ts";
 import { MOST_COLUMNS } from "../csv/limits.ts";
 import type { CsvRecord } from "../csv/records.ts";
-import type { Counts } from "../receipts/receipt.ts";
+import type { Counts } from "../runtime/receipt.ts";
 import { align } from "./align.ts";
 import { readDate } from "./dates.ts";
 import { findLayout, type Layout } from "./layout.ts";

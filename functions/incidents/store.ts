@@ -1,7 +1,7 @@
 import { createReadStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { from as copyFrom } from "pg-copy-streams";
-import { checkRows } from "../steps/counts.ts";
+import { checkRows } from "../runtime/counts.ts";
 import type { Database } from "../warehouse/connect.ts";
 import { inTransaction } from "../warehouse/transaction.ts";
 import { KEPT_COLUMNS } from "./outputs.ts";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { UsageError } from "../steps/errors.ts";
+import { UsageError } from "../errors.ts";
 import { deploymentSettings } from "./deployment.ts";
 import { incidentSettings } from "./incidents.ts";
 import { json } from "./kinds.ts";

@@ -4,8 +4,8 @@ import { fingerprint, type Written, writeDataFiles } from "../iceberg/duckdb.ts"
 import { currentSchema, currentSnapshot } from "../iceberg/metadata.ts";
 import type { Field } from "../iceberg/schema.ts";
 import { removeMonth, storeMonth } from "../iceberg/store.ts";
-import type { Counts } from "../receipts/receipt.ts";
-import { type Step, type StepInput, stepHandler } from "../steps/step.ts";
+import type { Counts } from "../runtime/receipt.ts";
+import { type Step, type StepInput, stepHandler } from "../runtime/step.ts";
 import { SUMMARY_SOURCE, tableColumns, tableName } from "./history-table.ts";
 import { addMonths, monthOf, rejectedKey } from "./months.ts";
 import { keptCondition, rejectRows } from "./rejected.ts";

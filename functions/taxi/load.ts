@@ -1,8 +1,8 @@
 import { deleteObject } from "../bucket/objects.ts";
 import { scanBatches } from "../duckdb/batches.ts";
-import type { Counts } from "../receipts/receipt.ts";
-import { type StepInput, stepHandler } from "../steps/step.ts";
-import { together } from "../steps/together.ts";
+import { together } from "../promises.ts";
+import type { Counts } from "../runtime/receipt.ts";
+import { type StepInput, stepHandler } from "../runtime/step.ts";
 import { type Database, withDatabase } from "../warehouse/connect.ts";
 import { copyBatches } from "../warehouse/copy.ts";
 import { inTransaction } from "../warehouse/transaction.ts";

@@ -1,5 +1,5 @@
 import { CLEANED, RAW, REJECTED } from "../bucket/keys.ts";
-import { BadFile } from "../steps/errors.ts";
+import { BadFile } from "../errors.ts";
 import type { Dataset } from "./datasets/dataset.ts";
 import { datasets } from "./datasets/index.ts";
 

@@ -3,9 +3,9 @@ import { deleteObject } from "../bucket/objects.ts";
 import { uploadFile } from "../bucket/transfer.ts";
 import { literal, pathLiteral } from "../duckdb/quote.ts";
 import { queryRows, writeParquet } from "../duckdb/session.ts";
-import type { Counts } from "../receipts/receipt.ts";
-import { checkCounts } from "../steps/counts.ts";
-import type { StepInput } from "../steps/step.ts";
+import { checkCounts } from "../runtime/counts.ts";
+import type { Counts } from "../runtime/receipt.ts";
+import type { StepInput } from "../runtime/step.ts";
 import { monthOf, rejectedKey } from "./months.ts";
 import type { Trips } from "./trips.ts";
 

@@ -1,8 +1,8 @@
 import { publishMetrics } from "../aws/observability.ts";
 import { messagesOfEvent } from "../kafka/event.ts";
 import { produce } from "../kafka/produce.ts";
+import { together } from "../promises.ts";
 import { settings } from "../settings/index.ts";
-import { together } from "../steps/together.ts";
 import { planBatch, withoutPayload } from "./batch.ts";
 import { archiveMessages } from "./stream-archive.ts";
 import { weatherTopics } from "./topics.ts";

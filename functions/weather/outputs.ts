@@ -1,10 +1,10 @@
 import { createReadStream } from "node:fs";
+import { BadFile } from "../errors.ts";
 import { createParquet } from "../parquet/write.ts";
-import type { Counts } from "../receipts/receipt.ts";
+import { type Outputs, REJECTED_COLUMNS } from "../runtime/outputs.ts";
+import type { Counts } from "../runtime/receipt.ts";
+import type { StepInput } from "../runtime/step.ts";
 import { settings } from "../settings/index.ts";
-import { BadFile } from "../steps/errors.ts";
-import { type Outputs, REJECTED_COLUMNS } from "../steps/outputs.ts";
-import type { StepInput } from "../steps/step.ts";
 import { ARCHIVE_COLUMNS, ARCHIVE_METADATA, type ArchiveRow, archiveRow } from "./archive.ts";
 import { transformFile } from "./file.ts";
 import { Rejection } from "./rejection.ts";

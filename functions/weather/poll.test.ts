@@ -2,7 +2,7 @@ import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { serve } from "../../cli/sample/server.ts";
 import { useBucket } from "../../tests/support/services.ts";
 import { readObject } from "../bucket/objects.ts";
-import { describeError } from "../steps/errors.ts";
+import { describeError } from "../errors.ts";
 import { currentWeather } from "./open-meteo.ts";
 import { handler } from "./poll.ts";
 

@@ -2,8 +2,8 @@ import pRetry from "p-retry";
 import { logger } from "../aws/observability.ts";
 import { WEATHER } from "../bucket/keys.ts";
 import { readObject, writeObjectIf } from "../bucket/objects.ts";
+import { UsageError } from "../errors.ts";
 import { settings } from "../settings/index.ts";
-import { UsageError } from "../steps/errors.ts";
 import { currentWeather, Refused } from "./open-meteo.ts";
 
 /**

@@ -1,6 +1,6 @@
-import type { Counts } from "../receipts/receipt.ts";
-import { checkOutputs, outputPaths, publishOutputs, removeOutputs } from "../steps/outputs.ts";
-import { type StepInput, stepHandler } from "../steps/step.ts";
+import { checkOutputs, outputPaths, publishOutputs, removeOutputs } from "../runtime/outputs.ts";
+import type { Counts } from "../runtime/receipt.ts";
+import { type StepInput, stepHandler } from "../runtime/step.ts";
 import { STEP, writeOutputs } from "./outputs.ts";
 
 async function run(input: StepInput): Promise<Counts> {

@@ -1,4 +1,4 @@
-import { BadFile } from "../steps/errors.ts";
+import { BadFile } from "../errors.ts";
 import { nesting } from "./json.ts";
 
 /** A JSON text is parsed whole, and the worst of this length takes half of the function's memory. */

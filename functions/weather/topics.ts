@@ -1,5 +1,5 @@
+import { UsageError } from "../errors.ts";
 import { settings } from "../settings/index.ts";
-import { UsageError } from "../steps/errors.ts";
 
 export function weatherTopics(): { input: string; output: string; dead: string } {
   const {

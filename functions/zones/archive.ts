@@ -1,7 +1,7 @@
 import { buffer } from "node:stream/consumers";
 import { crc32 } from "node:zlib";
 import { type Entry, fromBufferPromise } from "yauzl";
-import { BadFile, describeError } from "../steps/errors.ts";
+import { BadFile, describeError } from "../errors.ts";
 
 /** The files that make up one shapefile. */
 export interface Shapefile {

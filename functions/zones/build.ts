@@ -1,4 +1,4 @@
-import { BadFile } from "../steps/errors.ts";
+import { BadFile } from "../errors.ts";
 import {
   BORDER,
   columnOf,

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { sampleOutlines, sampleShapes, zipFiles } from "../../cli/sample/zones.ts";
-import { BadFile } from "../steps/errors.ts";
+import { BadFile } from "../errors.ts";
 import { unzipShapefile } from "./archive.ts";
 import { readOutlines } from "./shapefile.ts";
 

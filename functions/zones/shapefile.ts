@@ -1,5 +1,5 @@
 import { parseDbf, parseShp } from "shpjs";
-import { BadFile, describeError } from "../steps/errors.ts";
+import { BadFile, describeError } from "../errors.ts";
 import type { Shapefile } from "./archive.ts";
 import { isInRegion, LARGEST_ZONE, type Outline, type Point } from "./outline.ts";
 

@@ -1,8 +1,8 @@
 import { readFile } from "node:fs/promises";
 import { deleteObject, readPossiblyDamaged, writeObject } from "../bucket/objects.ts";
-import type { Counts } from "../receipts/receipt.ts";
-import { wake } from "../routing/dispatch.ts";
-import { type StepInput, stepHandler } from "../steps/step.ts";
+import { wake } from "../runtime/dispatch.ts";
+import type { Counts } from "../runtime/receipt.ts";
+import { type StepInput, stepHandler } from "../runtime/step.ts";
 import { unzipShapefile } from "./archive.ts";
 import { buildIndex } from "./build.ts";
 import { ZONE_INDEX_KEY } from "./keys.ts";

@@ -1,5 +1,5 @@
-import type { Counts } from "../receipts/receipt.ts";
-import { type Step, type StepInput, stepHandler } from "../steps/step.ts";
+import type { Counts } from "../runtime/receipt.ts";
+import { type Step, type StepInput, stepHandler } from "../runtime/step.ts";
 import { withDatabase } from "../warehouse/connect.ts";
 import { readLookup, type ZoneName } from "./lookup.ts";
 

@@ -6,7 +6,7 @@ import { rmSync } from "node:fs";
 import { createServer, type Socket } from "node:net";
 import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
-import { describeError } from "../../functions/steps/errors.ts";
+import { describeError } from "../../functions/errors.ts";
 import { forgetPortsIfMoved, openHome, readRecord, replaceFile } from "../home.ts";
 import { listen } from "../loopback.ts";
 import { type Address, addressFile, type Request, receive, send, TAKEN } from "./protocol.ts";

@@ -6,7 +6,7 @@ import { mkdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { describeError } from "../../functions/steps/errors.ts";
+import { describeError } from "../../functions/errors.ts";
 import { type Home, lastPort, logFile, rememberPort } from "../home.ts";
 import { freePort, LOOPBACK } from "../loopback.ts";
 import { kafkaJars, requireJava } from "./jars.ts";

@@ -1,7 +1,7 @@
+import { describeError } from "../../functions/errors.ts";
 import { ensureTopics } from "../../functions/kafka/admin.ts";
 import { consume, type Subscription } from "../../functions/kafka/consume.ts";
 import { settings } from "../../functions/settings/index.ts";
-import { describeError } from "../../functions/steps/errors.ts";
 import { weatherTopics } from "../../functions/weather/topics.ts";
 import { functions } from "../../stacks/index.ts";
 import { createPool, type Local } from "../runner/pool.ts";

@@ -10,7 +10,7 @@ import pRetry from "p-retry";
 import { sqs } from "../../functions/aws/clients.ts";
 import { logger } from "../../functions/aws/observability.ts";
 import { queueUrl } from "../../functions/aws/queues.ts";
-import { describeError } from "../../functions/steps/errors.ts";
+import { describeError } from "../../functions/errors.ts";
 import type { QueueSpec } from "../../stacks/wiring.ts";
 import { sqsEvent } from "./events.ts";
 import { type Local, newRequestId, type Pool } from "./pool.ts";

@@ -1,9 +1,9 @@
 /** On AWS, a dead function's lease has to run out. The local runner sees it die, and need not wait. */
 import { jobKey } from "../../functions/aws/queues.ts";
-import { tasksOf } from "../../functions/receipts/receipt.ts";
-import { listReceipts, updateReceipt } from "../../functions/receipts/store.ts";
-import { everyTask, sweep } from "../../functions/routing/sweep.ts";
-import { giveUp, release } from "../../functions/steps/lease.ts";
+import { giveUp, release } from "../../functions/runtime/lease.ts";
+import { tasksOf } from "../../functions/runtime/receipt.ts";
+import { listReceipts, updateReceipt } from "../../functions/runtime/receipt-store.ts";
+import { everyTask, sweep } from "../../functions/runtime/sweep.ts";
 import { LANDING_QUEUE, type QueueSpec } from "../../stacks/wiring.ts";
 
 interface FailedCall {

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { logger } from "../../functions/aws/observability.ts";
-import type { TaskFilter } from "../../functions/routing/dispatch.ts";
-import { isOverdue, sweep } from "../../functions/routing/sweep.ts";
-import { describeError } from "../../functions/steps/errors.ts";
+import { describeError } from "../../functions/errors.ts";
+import type { TaskFilter } from "../../functions/runtime/dispatch.ts";
+import { isOverdue, sweep } from "../../functions/runtime/sweep.ts";
 
 const SHORTEST_PAUSE_MS = { silent: 2000, notifying: 10_000 };
 /** A large bucket is swept less often, so that sweeping takes at most a tenth of the time. */

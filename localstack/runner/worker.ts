@@ -1,7 +1,7 @@
 /** A child process that stands for one Lambda environment: it loads one handler, and is called one event at a time. */
 import { extname } from "node:path";
 import type { Context } from "aws-lambda";
-import { describeError } from "../../functions/steps/errors.ts";
+import { describeError } from "../../functions/errors.ts";
 import type { FunctionSpec } from "../../stacks/function.ts";
 import { enforceAccess } from "./permissions.ts";
 

@@ -2,7 +2,7 @@ import { createReadStream, mkdirSync, readFileSync } from "node:fs";
 import type { DatabaseSync } from "node:sqlite";
 import { Readable } from "node:stream";
 import { DAMAGED_OBJECT } from "../../functions/bucket/objects.ts";
-import { isDropped } from "../../functions/routing/drops.ts";
+import { isDropped } from "../../functions/runtime/drops.ts";
 import { MIB } from "../../functions/units.ts";
 import { type Blob, Blobs } from "./blobs.ts";
 import { S3Error, type S3Object } from "./fauxqs.ts";

@@ -7,7 +7,7 @@ import { listObjects } from "../../functions/bucket/objects.ts";
 import { uploadFile } from "../../functions/bucket/transfer.ts";
 import { scanBatches } from "../../functions/duckdb/batches.ts";
 import { withDuck } from "../../functions/duckdb/session.ts";
-import { observe } from "../../functions/routing/observe.ts";
+import { observe } from "../../functions/runtime/observe.ts";
 import { withDatabase } from "../../functions/warehouse/connect.ts";
 import { sqsEvent } from "../../localstack/runner/events.ts";
 import { useBucket, useDatabase, useFolder } from "../support/services.ts";

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import { beforeAll, expect, it } from "vitest";
 import { listObjects } from "../../functions/bucket/objects.ts";
-import { listReceipts } from "../../functions/receipts/store.ts";
+import { listReceipts } from "../../functions/runtime/receipt-store.ts";
 import { until, useHome } from "../support/home.ts";
 import { processesOf, signal, survivors } from "../support/processes.ts";
 import { allSettled, calmOutcome, outcome, recover, useSabotagedHome, worldFiles } from "./world.ts";

@@ -1,7 +1,7 @@
 import { beforeAll, expect, it } from "vitest";
 import { queryWarehouse } from "../../cli/warehouse.ts";
 import { deleteObject, listObjects, writeObject } from "../../functions/bucket/objects.ts";
-import { listReceipts, readReceipt } from "../../functions/receipts/store.ts";
+import { listReceipts, readReceipt } from "../../functions/runtime/receipt-store.ts";
 import { withDatabase } from "../../functions/warehouse/connect.ts";
 import { until, useHome } from "../support/home.ts";
 import { processesOf, signal, survivors } from "../support/processes.ts";

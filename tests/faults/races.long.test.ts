@@ -8,7 +8,7 @@ import { sqs } from "../../functions/aws/clients.ts";
 import { queueUrl, sendJob } from "../../functions/aws/queues.ts";
 import { writeObject } from "../../functions/bucket/objects.ts";
 import { literal } from "../../functions/duckdb/quote.ts";
-import { listReceipts, readReceipt } from "../../functions/receipts/store.ts";
+import { listReceipts, readReceipt } from "../../functions/runtime/receipt-store.ts";
 import { addMonths } from "../../functions/taxi/months.ts";
 import { withDatabase } from "../../functions/warehouse/connect.ts";
 import { objectCreatedBody } from "../../localstack/runner/events.ts";

@@ -12,7 +12,7 @@ import { sqs } from "../../functions/aws/clients.ts";
 import { queueUrl } from "../../functions/aws/queues.ts";
 import { writeObject } from "../../functions/bucket/objects.ts";
 import { uploadFile } from "../../functions/bucket/transfer.ts";
-import { listReceipts } from "../../functions/receipts/store.ts";
+import { listReceipts } from "../../functions/runtime/receipt-store.ts";
 import { settings } from "../../functions/settings/index.ts";
 import { scheduledEvent, sqsEvent } from "../../localstack/runner/events.ts";
 import { functions } from "../../stacks/index.ts";

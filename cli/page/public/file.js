@@ -1,5 +1,5 @@
 /** @import { TemplateResult } from "lit-html" */
-/** @import { Task } from "../../../functions/receipts/receipt.ts" */
+/** @import { Task } from "../../../functions/runtime/receipt.ts" */
 /** @import { FileDetail, Problem } from "../api.ts" */
 /** @import { Feeds } from "./feed.js" */
 import { html } from "lit-html";

@@ -2,7 +2,7 @@ import { decodeText } from "../../csv/decode.ts";
 import { HEAD_LINES } from "../../csv/limits.ts";
 import { filledWidth } from "../../csv/records.ts";
 import { sniffSeparator } from "../../csv/separator.ts";
-import { BadFile } from "../../steps/errors.ts";
+import { BadFile } from "../../errors.ts";
 import { unpacked } from "./bytes.ts";
 import { type Header, splitLine } from "./fields.ts";
 

@@ -1,6 +1,6 @@
 import { MOST_COLUMNS } from "../../csv/limits.ts";
 import { normaliseName } from "../../csv/names.ts";
-import { BadFile } from "../../steps/errors.ts";
+import { BadFile } from "../../errors.ts";
 import type { Column, Dataset } from "../datasets/dataset.ts";
 import type { Field } from "./table.ts";
 

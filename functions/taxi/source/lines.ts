@@ -1,6 +1,6 @@
 import { MOST_RECORD_BYTES } from "../../csv/limits.ts";
 import { filledWidth } from "../../csv/records.ts";
-import { BadFile } from "../../steps/errors.ts";
+import { BadFile } from "../../errors.ts";
 import { faultOf, type Header, quoteField, soundRecord, splitLine } from "./fields.ts";
 import { MOST_MALFORMED_LINES, MOST_ROWS } from "./limits.ts";
 

@@ -1,7 +1,7 @@
 import { refuseOtherFormats } from "../../csv/file.ts";
 import type { Duck } from "../../duckdb/session.ts";
 import { checkParquet } from "../../parquet/footer.ts";
-import type { StepInput } from "../../steps/step.ts";
+import type { StepInput } from "../../runtime/step.ts";
 import type { Dataset } from "../datasets/dataset.ts";
 import { isGzip, plainFile, startsWith, unpacked } from "./bytes.ts";
 import { openTripCsv } from "./csv.ts";

@@ -1,7 +1,7 @@
 import { pathLiteral } from "../../duckdb/quote.ts";
 import { type Duck, makeRoom, queryRows } from "../../duckdb/session.ts";
+import { BadFile, describeError } from "../../errors.ts";
 import { checkParquet } from "../../parquet/footer.ts";
-import { BadFile, describeError } from "../../steps/errors.ts";
 import { MOST_ROWS } from "./limits.ts";
 import { fieldId, type SourceFile, type SourceTable } from "./table.ts";
 

@@ -1,5 +1,5 @@
 import { type Duck, queryRows } from "../../duckdb/session.ts";
-import { BadFile } from "../../steps/errors.ts";
+import { BadFile } from "../../errors.ts";
 import { readTime } from "./conversions.ts";
 import type { Field, SourceTable } from "./table.ts";
 import { DAY_AND_MONTH, type TimeStyle, UTC_OFFSET } from "./times.ts";

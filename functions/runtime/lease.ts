@@ -1,6 +1,6 @@
-import { publishedCounts, type Receipt, type Task, tasksOf } from "../receipts/receipt.ts";
-import { updateReceipt } from "../receipts/store.ts";
 import { MOST_ATTEMPTS } from "./attempts.ts";
+import { publishedCounts, type Receipt, type Task, tasksOf } from "./receipt.ts";
+import { updateReceipt } from "./receipt-store.ts";
 
 export type Lease = NonNullable<Task["lease"]>;
 

@@ -5,12 +5,12 @@ import { objectCreatedBody, sqsEvent } from "../../localstack/runner/events.ts";
 import { useBucket, useFolder } from "../../tests/support/services.ts";
 import { jobBody } from "../aws/queues.ts";
 import { deleteObject, writeObject } from "../bucket/objects.ts";
-import { readReceipt } from "../receipts/store.ts";
-import { handler as router } from "../routing/route.ts";
-import { sweep } from "../routing/sweep.ts";
-import { BadFile } from "./errors.ts";
+import { BadFile } from "../errors.ts";
 import { claim } from "./lease.ts";
+import { readReceipt } from "./receipt-store.ts";
+import { handler as router } from "./route.ts";
 import { stepHandler } from "./step.ts";
+import { sweep } from "./sweep.ts";
 
 const folder = useFolder();
 useBucket();

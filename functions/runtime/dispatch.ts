@@ -1,7 +1,7 @@
 import { sendJob } from "../aws/queues.ts";
 import { askedMirror } from "../fetch/mirror.ts";
-import { FETCH, queueTask, type Receipt, type Task, tasksOf } from "../receipts/receipt.ts";
-import { listReceipts, updateReceipt } from "../receipts/store.ts";
+import { FETCH, queueTask, type Receipt, type Task, tasksOf } from "./receipt.ts";
+import { listReceipts, updateReceipt } from "./receipt-store.ts";
 
 export type TaskFilter = (task: Task, name: string) => boolean;
 

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { parquetName } from "./name.ts";
+import { parquetName } from "./output-name.ts";
 
 it("keeps a plain name", () => {
   expect(parquetName("incidents/March_2024-b.csv", ".csv")).toBe("March_2024-b.parquet");

@@ -1,4 +1,4 @@
-import type { Counts } from "../receipts/receipt.ts";
+import type { Counts } from "./receipt.ts";
 
 /** Call it before anything is published. The error is a passing one, as the fault is not the file's. */
 export function checkCounts({ source_rows, kept, rejected }: Counts): void {

@@ -1,8 +1,8 @@
 import { listObjects, type ObjectInfo } from "../bucket/objects.ts";
-import { emptyReceipt, type Receipt } from "../receipts/receipt.ts";
-import { receiptLister } from "../receipts/store.ts";
 import { dropFolders, isDropped, slotOf } from "./drops.ts";
 import { applyListing } from "./observe.ts";
+import { emptyReceipt, type Receipt } from "./receipt.ts";
+import { receiptLister } from "./receipt-store.ts";
 
 /** The dropped files that replace each other, and their one receipt. */
 export interface Slot {

@@ -3,9 +3,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import pMap from "p-map";
 import { RECEIPTS } from "../bucket/keys.ts";
 import { listObjects, type ObjectInfo, readPossiblyDamaged, writeObjectIf } from "../bucket/objects.ts";
-import { dropFolders, isDropped, slotOf } from "../routing/drops.ts";
-import { parseReceipt } from "./parse.ts";
+import { dropFolders, isDropped, slotOf } from "./drops.ts";
 import { emptyReceipt, type Receipt, summarise } from "./receipt.ts";
+import { parseReceipt } from "./receipt-parse.ts";
 
 /** S3 allows 1,024 bytes in a key, and the receipt's key is longer than its file's. */
 const LONGEST_SLOT_BYTES = 1000;

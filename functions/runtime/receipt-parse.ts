@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { withoutUrlSecrets } from "../steps/errors.ts";
+import { withoutUrlSecrets } from "../errors.ts";
 import { RECEIPT_FORMAT, type Receipt } from "./receipt.ts";
 
 const state = z.enum(["queued", "running", "waiting", "done", "failed"]);

@@ -2,9 +2,9 @@ import pMap from "p-map";
 import { logger, publishMetrics } from "../aws/observability.ts";
 import { sendJob } from "../aws/queues.ts";
 import { objectExists } from "../bucket/objects.ts";
-import { type Receipt, type Task, tasksOf } from "../receipts/receipt.ts";
-import { DIED, hasExpired, release } from "../steps/lease.ts";
 import { requeue, type TaskFilter } from "./dispatch.ts";
+import { DIED, hasExpired, release } from "./lease.ts";
+import { type Receipt, type Task, tasksOf } from "./receipt.ts";
 import { route } from "./route.ts";
 import { isBehind, listSlots, type Slot } from "./slots.ts";
 

@@ -3,11 +3,11 @@ import { httpStatus } from "../aws/clients.ts";
 import type { QueueHandler } from "../aws/queues.ts";
 import { isDamagedObject } from "../bucket/objects.ts";
 import { downloadFile } from "../bucket/transfer.ts";
-import type { Counts, Receipt, Source, Task } from "../receipts/receipt.ts";
-import { updateReceipt } from "../receipts/store.ts";
-import { observe } from "../routing/observe.ts";
+import { BadFile, withFileName } from "../errors.ts";
 import { checkCounts } from "./counts.ts";
-import { BadFile, withFileName } from "./errors.ts";
+import { observe } from "./observe.ts";
+import type { Counts, Receipt, Source, Task } from "./receipt.ts";
+import { updateReceipt } from "./receipt-store.ts";
 import { taskHandler } from "./task.ts";
 
 export interface StepInput {

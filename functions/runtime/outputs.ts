@@ -5,10 +5,10 @@ import { asyncBufferFromFile, parquetMetadataAsync } from "hyparquet";
 import { CLEANED, REJECTED, WEATHER } from "../bucket/keys.ts";
 import { deleteObject } from "../bucket/objects.ts";
 import { uploadFile } from "../bucket/transfer.ts";
-import { parquetName } from "../parquet/name.ts";
-import type { Counts } from "../receipts/receipt.ts";
+import { BadFile } from "../errors.ts";
 import { checkCounts, checkRows } from "./counts.ts";
-import { BadFile } from "./errors.ts";
+import { parquetName } from "./output-name.ts";
+import type { Counts } from "./receipt.ts";
 import type { StepInput } from "./step.ts";
 
 /** Their keys in the bucket, or their local paths. */

@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
 import { listObjects, type ObjectInfo } from "../bucket/objects.ts";
-import { queueTask, type Receipt } from "../receipts/receipt.ts";
-import { updateReceipt } from "../receipts/store.ts";
 import { settings } from "../settings/index.ts";
 import { acceptedNames, type Drop, dropOf, slotOf } from "./drops.ts";
+import { queueTask, type Receipt } from "./receipt.ts";
+import { updateReceipt } from "./receipt-store.ts";
 
 /**
  * Brings a receipt up to date with the bucket. Events only say where to look, so it does not matter

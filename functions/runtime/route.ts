@@ -2,10 +2,10 @@ import { z } from "zod";
 import { publishMetrics } from "../aws/observability.ts";
 import { queueHandler } from "../aws/queues.ts";
 import { decodeKey } from "../bucket/objects.ts";
-import type { Receipt } from "../receipts/receipt.ts";
 import { dispatch } from "./dispatch.ts";
 import { isDropped } from "./drops.ts";
 import { observe } from "./observe.ts";
+import type { Receipt } from "./receipt.ts";
 
 /** S3's own test event has no `Records`. */
 const s3Event = z.object({

@@ -5,10 +5,10 @@ import type { Context } from "aws-lambda";
 import { logger, publishMetrics } from "../aws/observability.ts";
 import { jobKey, type QueueHandler, queueHandler } from "../aws/queues.ts";
 import { objectExists } from "../bucket/objects.ts";
-import { queueTask, type Receipt, type Task } from "../receipts/receipt.ts";
-import { updateReceipt } from "../receipts/store.ts";
-import { BadFile, describeError, Waiting } from "./errors.ts";
+import { BadFile, describeError, Waiting } from "../errors.ts";
 import { claim, type Ending, release } from "./lease.ts";
+import { queueTask, type Receipt, type Task } from "./receipt.ts";
+import { updateReceipt } from "./receipt-store.ts";
 
 /** Does what the receipt asks, with an empty folder to work in. Returns what to note in the receipt. */
 export type Work = (receipt: Receipt, scratch: string) => Promise<Partial<Task>>;

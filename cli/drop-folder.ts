@@ -1,8 +1,8 @@
 import { basename } from "node:path";
 import { INCIDENTS, RAW, REFERENCE, WEATHER } from "../functions/bucket/keys.ts";
-import { openCsv } from "../functions/csv/file.ts";
-import { normaliseName } from "../functions/csv/names.ts";
 import { BadFile } from "../functions/errors.ts";
+import { openCsv } from "../functions/formats/csv/file.ts";
+import { normaliseName } from "../functions/formats/headers.ts";
 import { dropOf } from "../functions/runtime/drops.ts";
 
 /** Every layout of trips has this column, and nothing else does. */

@@ -1,7 +1,7 @@
 /** What `import … from "dropoff"` gives: the parts that need no bucket and no database. Once here, a name stays. */
 
 export { BadFile } from "./errors.ts";
-export { type IncidentDate, readDate as readIncidentDate } from "./incidents/dates.ts";
+export { type IncidentDate, readDate as readIncidentDate } from "./formats/times.ts";
 export { readIncidents, type Sink as IncidentSink } from "./incidents/read.ts";
 export type { Incident } from "./incidents/row.ts";
 export type { Counts, Receipt, State, Task } from "./runtime/receipt.ts";

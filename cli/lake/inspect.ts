@@ -1,10 +1,10 @@
 import { listObjects } from "../../functions/bucket/objects.ts";
-import { openCsv } from "../../functions/csv/file.ts";
 import { pathLiteral } from "../../functions/duckdb/quote.ts";
 import { type Duck, withDuck } from "../../functions/duckdb/session.ts";
 import { withFileName } from "../../functions/errors.ts";
-import { checkParquet } from "../../functions/parquet/footer.ts";
-import { plainFile } from "../../functions/taxi/source/bytes.ts";
+import { plainFile } from "../../functions/formats/bytes.ts";
+import { openCsv } from "../../functions/formats/csv/file.ts";
+import { checkParquet } from "../../functions/formats/parquet/footer.ts";
 import type { Rows } from "../rows.ts";
 import { withScratch } from "../scratch.ts";
 import { downloadAll, readParquet, rowsOf } from "./files.ts";

@@ -1,4 +1,4 @@
-import type { ColumnType } from "../../functions/parquet/write.ts";
+import type { ColumnType } from "../../functions/formats/parquet/write.ts";
 import { ARCHIVE_COLUMNS } from "../../functions/weather/archive.ts";
 import { WEATHER_ARCHIVE } from "../../functions/weather/keys.ts";
 import { filesUnder, type LakeView } from "./view.ts";

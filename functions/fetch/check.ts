@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { ZONE_LOOKUP_KEY, ZONE_SHAPES_KEY } from "../bucket/keys.ts";
 import { BadFile } from "../errors.ts";
-import { checkParquet } from "../parquet/footer.ts";
+import { checkParquet } from "../formats/parquet/footer.ts";
 import { unzipShapefile } from "../zones/archive.ts";
 import { readLookup } from "../zones/lookup.ts";
 

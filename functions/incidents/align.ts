@@ -1,5 +1,5 @@
-import { fieldValue, filledWidth } from "../csv/records.ts";
-import { readDate } from "./dates.ts";
+import { fieldValue, filledWidth } from "../formats/csv/records.ts";
+import { readDate } from "../formats/times.ts";
 import type { Column, Layout } from "./layout.ts";
 
 export type Cells = Record<Column, string>;

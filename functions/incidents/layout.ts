@@ -1,7 +1,7 @@
-import { normaliseName } from "../csv/names.ts";
-import { type CsvRecord, filledWidth } from "../csv/records.ts";
 import { BadFile } from "../errors.ts";
-import { readDate } from "./dates.ts";
+import { type CsvRecord, filledWidth } from "../formats/csv/records.ts";
+import { normaliseName } from "../formats/headers.ts";
+import { readDate } from "../formats/times.ts";
 
 /** Each column's names as `normaliseName` gives them. Where a file has two, the earlier name wins. */
 const NAMES = {

@@ -1,6 +1,6 @@
 import { appendFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { createParquet } from "../parquet/write.ts";
+import { createParquet } from "../formats/parquet/write.ts";
 import { type Outputs, outputPaths, REJECTED_COLUMNS } from "../runtime/outputs.ts";
 import type { Sink } from "./read.ts";
 

@@ -1,10 +1,10 @@
-import { type DateOrder, decideOrder, noVotes, type OrderVotes, voteOnOrder } from "../csv/date-order.ts";
-import { type CsvFile, openCsv, refuseMoreLines } from "../csv/file.ts";
-import { MOST_COLUMNS } from "../csv/limits.ts";
-import type { CsvRecord } from "../csv/records.ts";
+import { type CsvFile, openCsv, refuseMoreLines } from "../formats/csv/file.ts";
+import { MOST_COLUMNS } from "../formats/csv/limits.ts";
+import type { CsvRecord } from "../formats/csv/records.ts";
+import { type DateOrder, decideOrder, noVotes, type OrderVotes, voteOnOrder } from "../formats/date-order.ts";
+import { readDate } from "../formats/times.ts";
 import type { Counts } from "../runtime/receipt.ts";
 import { align } from "./align.ts";
-import { readDate } from "./dates.ts";
 import { findLayout, type Layout } from "./layout.ts";
 import { type Incident, type Rejection, readRow } from "./row.ts";
 

@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
-import type { DateOrder } from "../csv/date-order.ts";
+import type { DateOrder } from "../formats/date-order.ts";
+import { type IncidentDate, readDate } from "../formats/times.ts";
 import type { Aligned } from "./align.ts";
-import { type IncidentDate, readDate } from "./dates.ts";
 
 export interface Incident {
   id: string;

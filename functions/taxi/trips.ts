@@ -3,19 +3,19 @@ import { join } from "node:path";
 import { literal, pathLiteral } from "../duckdb/quote.ts";
 import { type Duck, queryRows, withDuck } from "../duckdb/session.ts";
 import { BadFile } from "../errors.ts";
+import { checkPages } from "../formats/parquet/table.ts";
+import type { SourceTable } from "../formats/source.ts";
+import { needsParsing, SQL_TYPES } from "../formats/sql/conversions.ts";
+import { detectStyle } from "../formats/sql/notation.ts";
+import { NUMBER_MACROS } from "../formats/sql/numbers.ts";
+import { openSource } from "../formats/sql/open.ts";
+import { typedQuery } from "../formats/sql/query.ts";
+import { TIME_MACROS } from "../formats/sql/times.ts";
 import type { StepInput } from "../runtime/step.ts";
 import { registerZoneAt } from "../zones/sql.ts";
 import { loadIndex } from "../zones/store.ts";
+import { type Layout, matchLayout } from "./layout.ts";
 import { monthOf, type TaxiMonth } from "./months.ts";
-import { needsParsing, SQL_TYPES } from "./source/conversions.ts";
-import { type Layout, matchLayout } from "./source/layout.ts";
-import { NUMBER_MACROS } from "./source/numbers.ts";
-import { openSource } from "./source/open.ts";
-import { checkPages } from "./source/parquet.ts";
-import { typedQuery } from "./source/query.ts";
-import { detectStyle } from "./source/style.ts";
-import type { SourceTable } from "./source/table.ts";
-import { TIME_MACROS } from "./source/times.ts";
 
 export interface Trips {
   /**

@@ -1,4 +1,4 @@
-import type { Columns } from "../parquet/write.ts";
+import type { Columns } from "../formats/parquet/write.ts";
 import type { Alert } from "./alert.ts";
 
 /** Stored in each file of the archive. */

@@ -1,4 +1,4 @@
-import { decodeText } from "../csv/decode.ts";
+import { decodeText } from "../formats/decode.ts";
 import type { Thresholds } from "./alert.ts";
 import { jsonTexts } from "./texts.ts";
 import { type Outcome, transform } from "./transform.ts";

@@ -1,6 +1,6 @@
 import { createReadStream } from "node:fs";
 import { BadFile } from "../errors.ts";
-import { createParquet } from "../parquet/write.ts";
+import { createParquet } from "../formats/parquet/write.ts";
 import { type Outputs, REJECTED_COLUMNS } from "../runtime/outputs.ts";
 import type { Counts } from "../runtime/receipt.ts";
 import type { StepInput } from "../runtime/step.ts";

@@ -1,6 +1,6 @@
 import { type FileMetaData, parquetMetadata, parquetRead, type RowGroup } from "hyparquet";
 import { ByteWriter, ParquetWriter } from "hyparquet-writer";
-import { parquetSchema } from "../parquet/write.ts";
+import { parquetSchema } from "../formats/parquet/write.ts";
 import { ARCHIVE_COLUMNS, ARCHIVE_METADATA, type ArchiveRow } from "./archive.ts";
 
 /** Each batch encodes the last, unfilled group again, so a larger one would delay the next batch. */

@@ -1,7 +1,7 @@
-import { openCsv } from "../csv/file.ts";
-import { normaliseName } from "../csv/names.ts";
-import { type CsvRecord, filledWidth } from "../csv/records.ts";
 import { BadFile } from "../errors.ts";
+import { openCsv } from "../formats/csv/file.ts";
+import { type CsvRecord, filledWidth } from "../formats/csv/records.ts";
+import { normaliseName } from "../formats/headers.ts";
 import { LARGEST_ZONE } from "./outline.ts";
 
 export interface ZoneName {

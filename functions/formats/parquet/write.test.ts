@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { DuckDBInstance } from "@duckdb/node-api";
 import { expect, it } from "vitest";
-import { useFolder } from "../../tests/support/services.ts";
+import { useFolder } from "../../../tests/support/services.ts";
 import { createParquet } from "./write.ts";
 
 const folder = useFolder();

@@ -1,4 +1,4 @@
-import type { DateOrder } from "../../csv/date-order.ts";
+import type { DateOrder } from "../date-order.ts";
 
 /** How a file writes its times. */
 export interface TimeStyle {

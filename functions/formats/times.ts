@@ -1,5 +1,5 @@
-import type { DateOrder } from "../csv/date-order.ts";
 import { DAY_MS } from "../units.ts";
+import type { DateOrder } from "./date-order.ts";
 
 export interface IncidentDate {
   /** Midnight UTC of the day as written. A time zone in the text moves nothing. */

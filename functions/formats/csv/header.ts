@@ -1,10 +1,10 @@
-import { decodeText } from "../../csv/decode.ts";
-import { HEAD_LINES } from "../../csv/limits.ts";
-import { filledWidth } from "../../csv/records.ts";
-import { sniffSeparator } from "../../csv/separator.ts";
 import { BadFile } from "../../errors.ts";
-import { unpacked } from "./bytes.ts";
+import { unpacked } from "../bytes.ts";
+import { decodeText } from "../decode.ts";
 import { type Header, splitLine } from "./fields.ts";
+import { HEAD_LINES } from "./limits.ts";
+import { filledWidth } from "./records.ts";
+import { sniffSeparator } from "./separator.ts";
 
 /** Some hundred real lines. */
 const HEAD_CHARACTERS = 64 * 1024;

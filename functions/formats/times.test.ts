@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { readDate } from "./dates.ts";
+import { readDate } from "./times.ts";
 
 function read(text, order = "day-first") {
   const date = readDate(text, order);

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
-import { useFolder } from "../../../tests/support/services.ts";
+import { useFolder } from "../../tests/support/services.ts";
 import { unpacked } from "./bytes.ts";
 
 describe("unpacking a file", () => {

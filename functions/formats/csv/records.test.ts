@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { BadFile } from "../errors.ts";
+import { BadFile } from "../../errors.ts";
 import { MOST_COLUMNS } from "./limits.ts";
 import { readRecords } from "./records.ts";
 

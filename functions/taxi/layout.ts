@@ -1,8 +1,8 @@
-import { MOST_COLUMNS } from "../../csv/limits.ts";
-import { normaliseName } from "../../csv/names.ts";
-import { BadFile } from "../../errors.ts";
-import type { Column, Dataset } from "../datasets/dataset.ts";
-import type { Field } from "./table.ts";
+import { BadFile } from "../errors.ts";
+import { MOST_COLUMNS } from "../formats/csv/limits.ts";
+import { normaliseName } from "../formats/headers.ts";
+import type { Field } from "../formats/source.ts";
+import type { Column, Dataset } from "./datasets/dataset.ts";
 
 /** Where a file has a column of the dataset: in one field, or as a point. */
 export type Match =

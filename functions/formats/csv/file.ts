@@ -1,7 +1,7 @@
 import { createReadStream } from "node:fs";
 import { open } from "node:fs/promises";
-import { BadFile } from "../errors.ts";
-import { decodeText } from "./decode.ts";
+import { BadFile } from "../../errors.ts";
+import { decodeText } from "../decode.ts";
 import { HEAD_LINES, MOST_RECORD_BYTES } from "./limits.ts";
 import { type CsvRecord, readRecords } from "./records.ts";
 import { isPadded, sniffSeparator } from "./separator.ts";

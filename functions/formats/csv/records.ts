@@ -1,6 +1,6 @@
 import { promisify } from "node:util";
 import { CsvError, Parser } from "csv-parse";
-import { BadFile } from "../errors.ts";
+import { BadFile } from "../../errors.ts";
 import { MOST_COLUMNS, MOST_PADDED_COLUMNS, MOST_RECORD_BYTES } from "./limits.ts";
 
 export interface CsvRecord {

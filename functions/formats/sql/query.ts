@@ -1,7 +1,7 @@
 import { literal } from "../../duckdb/quote.ts";
+import type { Layout, Match } from "../../taxi/layout.ts";
+import type { Field, SourceTable } from "../source.ts";
 import { convert, type Style } from "./conversions.ts";
-import type { Layout, Match } from "./layout.ts";
-import type { Field, SourceTable } from "./table.ts";
 
 const LONGEST_VALUE_SHOWN = 80;
 

@@ -1,7 +1,7 @@
 import { type Duck, queryRows } from "../../duckdb/session.ts";
 import { BadFile } from "../../errors.ts";
+import type { Field, SourceTable } from "../source.ts";
 import { readTime } from "./conversions.ts";
-import type { Field, SourceTable } from "./table.ts";
 import { DAY_AND_MONTH, type TimeStyle, UTC_OFFSET } from "./times.ts";
 
 /** A file's pickup times, and the month that its name promises for them. */

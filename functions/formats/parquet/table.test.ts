@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { expect, it } from "vitest";
 import { useFolder } from "../../../tests/support/services.ts";
 import { queryRows, withDuck } from "../../duckdb/session.ts";
-import { openParquet } from "./parquet.ts";
+import { openParquet } from "./table.ts";
 
 const folder = useFolder();
 

@@ -1,13 +1,13 @@
 import { createWriteStream } from "node:fs";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { decodeText } from "../../csv/decode.ts";
-import { MOST_RECORD_BYTES } from "../../csv/limits.ts";
 import { literal, pathLiteral } from "../../duckdb/quote.ts";
-import { unpacked } from "./bytes.ts";
+import { unpacked } from "../bytes.ts";
+import { decodeText } from "../decode.ts";
+import { type Field, fieldId, type SourceFile, type SourceTable } from "../source.ts";
+import { numberLines } from "./copy.ts";
 import type { Header } from "./fields.ts";
-import { numberLines } from "./lines.ts";
-import { type Field, fieldId, type SourceFile, type SourceTable } from "./table.ts";
+import { MOST_RECORD_BYTES } from "./limits.ts";
 
 /** A character of the longest line may take three bytes. */
 const LONGEST_COPIED_LINE = 4 * MOST_RECORD_BYTES;

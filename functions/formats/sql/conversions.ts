@@ -1,8 +1,8 @@
 import { literal } from "../../duckdb/quote.ts";
-import type { ColumnType } from "../datasets/dataset.ts";
-import type { Reading } from "./layout.ts";
+import type { ColumnType } from "../../taxi/datasets/dataset.ts";
+import type { Reading } from "../../taxi/layout.ts";
+import type { Field } from "../source.ts";
 import { type DecimalMark, parseNumber } from "./numbers.ts";
-import type { Field } from "./table.ts";
 import { parseTime, type TimeStyle } from "./times.ts";
 
 export const SQL_TYPES: Record<ColumnType, string> = {

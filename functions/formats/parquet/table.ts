@@ -1,9 +1,9 @@
 import { pathLiteral } from "../../duckdb/quote.ts";
 import { type Duck, makeRoom, queryRows } from "../../duckdb/session.ts";
 import { BadFile, describeError } from "../../errors.ts";
-import { checkParquet } from "../../parquet/footer.ts";
-import { MOST_ROWS } from "./limits.ts";
-import { fieldId, type SourceFile, type SourceTable } from "./table.ts";
+import { MOST_ROWS } from "../limits.ts";
+import { fieldId, type SourceFile, type SourceTable } from "../source.ts";
+import { checkParquet } from "./footer.ts";
 
 /** Faults of the machine, which another attempt may not meet. */
 const NOT_THE_FILE = /Out of Memory|No space left|Cannot open file|Interrupted/i;

@@ -1,8 +1,8 @@
-import { MOST_RECORD_BYTES } from "../../csv/limits.ts";
-import { filledWidth } from "../../csv/records.ts";
 import { BadFile } from "../../errors.ts";
+import { MOST_MALFORMED_LINES, MOST_ROWS } from "../limits.ts";
 import { faultOf, type Header, quoteField, soundRecord, splitLine } from "./fields.ts";
-import { MOST_MALFORMED_LINES, MOST_ROWS } from "./limits.ts";
+import { MOST_RECORD_BYTES } from "./limits.ts";
+import { filledWidth } from "./records.ts";
 
 /** How far a file has been read. */
 export interface Progress {

@@ -1,6 +1,6 @@
 import { type FileHandle, open } from "node:fs/promises";
 import { parquetMetadata, type RowGroup } from "hyparquet";
-import { BadFile, describeError } from "../errors.ts";
+import { BadFile, describeError } from "../../errors.ts";
 
 const MAGIC = "PAR1";
 /** The footer's length, then the magic again. */

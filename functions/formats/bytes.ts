@@ -3,7 +3,7 @@ import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline, type Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
-import { BadFile } from "../../errors.ts";
+import { BadFile } from "../errors.ts";
 import { MOST_UNPACKED_BYTES } from "./limits.ts";
 
 /** Few enough calls to be quick, and small enough for the text made of each to die young. */

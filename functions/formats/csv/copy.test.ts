@@ -1,9 +1,9 @@
 import { parse } from "csv-parse/sync";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { MOST_RECORD_BYTES } from "../../csv/limits.ts";
-import { MOST_MALFORMED_LINES, MOST_ROWS } from "./limits.ts";
-import { numberLines } from "./lines.ts";
+import { MOST_MALFORMED_LINES, MOST_ROWS } from "../limits.ts";
+import { numberLines } from "./copy.ts";
+import { MOST_RECORD_BYTES } from "./limits.ts";
 
 const fresh = () => ({ lines: 0, rows: 0, malformed: 0 });
 

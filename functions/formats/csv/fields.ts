@@ -1,4 +1,4 @@
-import { filledWidth } from "../../csv/records.ts";
+import { filledWidth } from "./records.ts";
 
 /** How the lines of a CSV file divide. */
 export interface Header {

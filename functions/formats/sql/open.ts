@@ -1,14 +1,14 @@
-import { refuseOtherFormats } from "../../csv/file.ts";
 import type { Duck } from "../../duckdb/session.ts";
-import { checkParquet } from "../../parquet/footer.ts";
 import type { StepInput } from "../../runtime/step.ts";
-import type { Dataset } from "../datasets/dataset.ts";
-import { isGzip, plainFile, startsWith, unpacked } from "./bytes.ts";
-import { openTripCsv } from "./csv.ts";
-import { readHeader } from "./header.ts";
-import { isTripHeader } from "./layout.ts";
-import { openParquet } from "./parquet.ts";
-import type { SourceFile } from "./table.ts";
+import type { Dataset } from "../../taxi/datasets/dataset.ts";
+import { isTripHeader } from "../../taxi/layout.ts";
+import { isGzip, plainFile, startsWith, unpacked } from "../bytes.ts";
+import { refuseOtherFormats } from "../csv/file.ts";
+import { readHeader } from "../csv/header.ts";
+import { openTripCsv } from "../csv/table.ts";
+import { checkParquet } from "../parquet/footer.ts";
+import { openParquet } from "../parquet/table.ts";
+import type { SourceFile } from "../source.ts";
 
 /** Tells the format by content, because browsers unpack a download and people rename files. */
 export async function openSource(duck: Duck, input: StepInput, dataset: Dataset): Promise<SourceFile> {

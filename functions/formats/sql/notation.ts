@@ -1,9 +1,9 @@
 import { type Duck, queryRows } from "../../duckdb/session.ts";
+import type { Reading } from "../../taxi/layout.ts";
+import type { Field, SourceTable } from "../source.ts";
 import { isText, needsParsing, type Style, textOf } from "./conversions.ts";
-import type { Reading } from "./layout.ts";
 import { decimalMark, markShown } from "./numbers.ts";
-import type { Field, SourceTable } from "./table.ts";
-import { detectTimeStyle } from "./time-style.ts";
+import { detectTimeStyle } from "./time-notation.ts";
 
 /** Enough to show how a file is written, at no cost worth counting. */
 const SAMPLE_ROWS = 4096;

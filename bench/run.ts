@@ -6,7 +6,7 @@ import { withStack } from "../cli/connection.ts";
 import { listenForInterrupts } from "../cli/interrupt.ts";
 import { print, table } from "../cli/output.ts";
 import { withScratch } from "../cli/scratch.ts";
-import { userSettings } from "../functions/settings/index.ts";
+import { userSettings } from "../functions/pipelines/settings.ts";
 import type { Arena } from "./arena.ts";
 import { chart } from "./chart.ts";
 import type { Result } from "./race.ts";

@@ -1,5 +1,5 @@
 import { UsageError } from "../functions/errors.ts";
-import { settings } from "../functions/settings/index.ts";
+import { settings } from "../functions/pipelines/settings.ts";
 import { joinStack } from "../localstack/daemon/client.ts";
 import type { Needs } from "../localstack/daemon/protocol.ts";
 import { openHome } from "../localstack/home.ts";

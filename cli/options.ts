@@ -1,9 +1,9 @@
 import { statSync } from "node:fs";
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { month } from "../functions/config/kinds.ts";
 import { UsageError } from "../functions/errors.ts";
-import type { Range } from "../functions/fetch/range.ts";
-import { month } from "../functions/settings/kinds.ts";
-import { datasets } from "../functions/taxi/datasets/index.ts";
+import { datasets } from "../functions/pipelines/taxi/datasets/index.ts";
+import type { Range } from "../functions/pipelines/taxi/fetch/range.ts";
 
 export interface JsonOption {
   json?: boolean;

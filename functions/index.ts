@@ -2,16 +2,19 @@
 
 export { BadFile } from "./errors.ts";
 export { type IncidentDate, readDate as readIncidentDate } from "./formats/times.ts";
-export { readIncidents, type Sink as IncidentSink } from "./incidents/read.ts";
-export type { Incident } from "./incidents/row.ts";
+export { readIncidents, type Sink as IncidentSink } from "./pipelines/incidents/read.ts";
+export type { Incident } from "./pipelines/incidents/row.ts";
+export { type Settings, settings } from "./pipelines/settings.ts";
+export type { Column, Dataset } from "./pipelines/taxi/datasets/dataset.ts";
+export { datasets } from "./pipelines/taxi/datasets/index.ts";
+export { parseMonthKey, type TaxiMonth } from "./pipelines/taxi/datasets/months.ts";
+export { buildIndex as buildZoneIndex } from "./pipelines/taxi/zones/build.ts";
+export { locate as locateZone, type ZoneIndex } from "./pipelines/taxi/zones/locate.ts";
+export type { Outline as ZoneOutline } from "./pipelines/taxi/zones/outline.ts";
+export type { Alert, Thresholds } from "./pipelines/weather/alert.ts";
+export { Rejection as WeatherRejection } from "./pipelines/weather/rejection.ts";
+export {
+  type Outcome as WeatherOutcome,
+  transform as transformWeather,
+} from "./pipelines/weather/transform.ts";
 export type { Counts, Receipt, State, Task } from "./runtime/receipt.ts";
-export { type Settings, settings } from "./settings/index.ts";
-export type { Column, Dataset } from "./taxi/datasets/dataset.ts";
-export { datasets } from "./taxi/datasets/index.ts";
-export { parseMonthKey, type TaxiMonth } from "./taxi/months.ts";
-export type { Alert, Thresholds } from "./weather/alert.ts";
-export { Rejection as WeatherRejection } from "./weather/rejection.ts";
-export { type Outcome as WeatherOutcome, transform as transformWeather } from "./weather/transform.ts";
-export { buildIndex as buildZoneIndex } from "./zones/build.ts";
-export { locate as locateZone, type ZoneIndex } from "./zones/locate.ts";
-export type { Outline as ZoneOutline } from "./zones/outline.ts";

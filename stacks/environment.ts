@@ -1,4 +1,4 @@
-import { pipelineSettings } from "../functions/settings/index.ts";
+import { pipelineSettings } from "../functions/pipelines/settings.ts";
 import type { Access, FunctionSpec } from "./function.ts";
 import { routes, sendsTo } from "./wiring.ts";
 

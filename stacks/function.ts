@@ -1,6 +1,6 @@
 import { RECEIPTS } from "../functions/bucket/keys.ts";
+import type { Settings } from "../functions/pipelines/settings.ts";
 import { type DropName, drops } from "../functions/runtime/drops.ts";
-import type { Settings } from "../functions/settings/index.ts";
 
 export type Trigger =
   /** Objects created or deleted in a drop folder, by way of the landing queue. */

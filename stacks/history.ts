@@ -6,7 +6,7 @@ import { AWAITED } from "./zones.ts";
 export const history: FunctionSpec[] = [
   step({
     name: "history",
-    module: "functions/taxi/history",
+    module: "functions/pipelines/taxi/history",
     ...monthSized,
     concurrency: 16,
     access: {

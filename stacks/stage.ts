@@ -1,5 +1,5 @@
 export { METRICS_NAMESPACE } from "../functions/aws/metric-names.ts";
-export { type Settings, settings } from "../functions/settings/index.ts";
+export { type Settings, settings } from "../functions/pipelines/settings.ts";
 
 export const STAGE_FORMAT = 1;
 

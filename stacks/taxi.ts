@@ -15,7 +15,7 @@ export const monthSized = {
 export const taxi: FunctionSpec[] = [
   {
     name: "plan",
-    module: "functions/fetch/plan",
+    module: "functions/pipelines/taxi/fetch/plan",
     trigger: { type: "schedule", everyMinutes: 24 * 60, when: "START_DATE" },
     memoryMb: 256,
     timeoutSeconds: 120,
@@ -24,7 +24,7 @@ export const taxi: FunctionSpec[] = [
   },
   {
     name: "fetch",
-    module: "functions/fetch/fetch",
+    module: "functions/pipelines/taxi/fetch/fetch",
     trigger: { type: "queue" },
     memoryMb: 1024,
     // The largest Parquet month has 542 MB.
@@ -36,14 +36,14 @@ export const taxi: FunctionSpec[] = [
   },
   step({
     name: "clean",
-    module: "functions/taxi/clean",
+    module: "functions/pipelines/taxi/clean",
     ...monthSized,
     concurrency: 16,
     access: { read: AWAITED, write: [CLEANED, REJECTED], delete: [CLEANED, REJECTED] },
   }),
   step({
     name: "load",
-    module: "functions/taxi/load",
+    module: "functions/pipelines/taxi/load",
     ...monthSized,
     // Each load keeps a core of the database busy.
     concurrency: 2,

@@ -1,5 +1,5 @@
 import { WEATHER } from "../functions/bucket/keys.ts";
-import { WEATHER_ARCHIVE, WEATHER_REJECTED } from "../functions/weather/keys.ts";
+import { WEATHER_ARCHIVE, WEATHER_REJECTED } from "../functions/pipelines/weather/keys.ts";
 import { type FunctionSpec, step } from "./function.ts";
 
 /** A whole core. */
@@ -9,7 +9,7 @@ const outputs = [WEATHER_ARCHIVE, WEATHER_REJECTED];
 export const weather: FunctionSpec[] = [
   {
     name: "weather-alerts",
-    module: "functions/weather/alerts",
+    module: "functions/pipelines/weather/alerts",
     trigger: {
       type: "kafka",
       topic: "DROPOFF_WEATHER_INPUT_TOPIC",
@@ -25,7 +25,7 @@ export const weather: FunctionSpec[] = [
   },
   step({
     name: "weather",
-    module: "functions/weather/step",
+    module: "functions/pipelines/weather/step",
     drop: "weather",
     memoryMb,
     // The largest file, and its lines again if all are rejected.
@@ -36,7 +36,7 @@ export const weather: FunctionSpec[] = [
   }),
   {
     name: "weather-poll",
-    module: "functions/weather/poll",
+    module: "functions/pipelines/weather/poll",
     // As often as Open-Meteo's values change.
     trigger: { type: "schedule", everyMinutes: 15, when: "DROPOFF_WEATHER_PLACES" },
     memoryMb: 256,

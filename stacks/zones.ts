@@ -1,4 +1,4 @@
-import { ZONES } from "../functions/zones/keys.ts";
+import { ZONES } from "../functions/pipelines/taxi/zones/keys.ts";
 import { type FunctionSpec, step } from "./function.ts";
 
 /** What a month with coordinates reads, and waits for. */
@@ -7,7 +7,7 @@ export const AWAITED: string[] = [ZONES];
 export const zones: FunctionSpec[] = [
   step({
     name: "zones",
-    module: "functions/zones/zones",
+    module: "functions/pipelines/taxi/zones/zones",
     drop: "zoneLookup",
     memoryMb: 512,
     // Long enough for a paused Aurora to wake.
@@ -18,7 +18,7 @@ export const zones: FunctionSpec[] = [
   // Apart from the lookup's step because waking a month takes SQS, which the VPC does not reach.
   step({
     name: "shapes",
-    module: "functions/zones/shapes",
+    module: "functions/pipelines/taxi/zones/shapes",
     drop: "zoneShapes",
     memoryMb: 1024,
     timeoutSeconds: 120,

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { Command } from "commander";
 import { describe, expect, it } from "vitest";
-import { userSettings } from "../functions/settings/index.ts";
+import { userSettings } from "../functions/pipelines/settings.ts";
 import { ROOT } from "./support/needs.ts";
 
 const read = (page) => readFileSync(join(ROOT, page), "utf8");

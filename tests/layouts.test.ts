@@ -6,10 +6,10 @@ import { sampleOutlines } from "../cli/sample/zones.ts";
 import { writeObject } from "../functions/bucket/objects.ts";
 import { queryRows, withDuck } from "../functions/duckdb/session.ts";
 import { BadFile } from "../functions/errors.ts";
-import { withTrips } from "../functions/taxi/trips.ts";
-import { buildIndex } from "../functions/zones/build.ts";
-import { ZONE_INDEX_KEY } from "../functions/zones/keys.ts";
-import { encodeIndex } from "../functions/zones/store.ts";
+import { withTrips } from "../functions/pipelines/taxi/trips.ts";
+import { buildIndex } from "../functions/pipelines/taxi/zones/build.ts";
+import { ZONE_INDEX_KEY } from "../functions/pipelines/taxi/zones/keys.ts";
+import { encodeIndex } from "../functions/pipelines/taxi/zones/store.ts";
 import { useBucket, useFolder } from "./support/services.ts";
 
 const folder = useFolder();

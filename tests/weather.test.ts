@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
 import { deleteObject, listObjects } from "../functions/bucket/objects.ts";
-import { latestAlertLister } from "../functions/weather/latest.ts";
+import { latestAlertLister } from "../functions/pipelines/weather/latest.ts";
 import { until, useHome } from "./support/home.ts";
 import { data, describeWith, testData } from "./support/needs.ts";
 

@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { generateMonth } from "../cli/sample/trips.ts";
 import { sampleLookup, sampleShapes, zipFiles } from "../cli/sample/zones.ts";
 import { readObject } from "../functions/bucket/objects.ts";
-import { ZONE_INDEX_KEY } from "../functions/zones/keys.ts";
+import { ZONE_INDEX_KEY } from "../functions/pipelines/taxi/zones/keys.ts";
 import { until, useHome } from "./support/home.ts";
 import { data, describeWith, testData } from "./support/needs.ts";
 

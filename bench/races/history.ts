@@ -10,9 +10,9 @@ import { fingerprint, writeDataFiles } from "../../functions/iceberg/duckdb.ts";
 import { tableFolder } from "../../functions/iceberg/layout.ts";
 import { currentSchema } from "../../functions/iceberg/metadata.ts";
 import { storeMonth } from "../../functions/iceberg/store.ts";
-import { yellow } from "../../functions/taxi/datasets/yellow.ts";
-import { tableColumns } from "../../functions/taxi/history-table.ts";
-import { addMonths } from "../../functions/taxi/months.ts";
+import { addMonths } from "../../functions/pipelines/taxi/datasets/months.ts";
+import { yellow } from "../../functions/pipelines/taxi/datasets/yellow.ts";
+import { tableColumns } from "../../functions/pipelines/taxi/history-table.ts";
 import { type Arena, seconds, stepAlone } from "../arena.ts";
 import { atMost, type Contestant, type Result, race, type Target } from "../race.ts";
 

@@ -1,7 +1,7 @@
 import { createWriteStream } from "node:fs";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { removeIncidents } from "../../functions/incidents/load.ts";
+import { removeIncidents } from "../../functions/pipelines/incidents/load.ts";
 import { type Arena, stepAlone } from "../arena.ts";
 import { atMost, type Lap, type Result, race } from "../race.ts";
 

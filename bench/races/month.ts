@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { downloadFile } from "../../functions/bucket/transfer.ts";
 import { literal, pathLiteral } from "../../functions/duckdb/quote.ts";
 import { withDuck } from "../../functions/duckdb/session.ts";
-import { cleanedKey, monthOf } from "../../functions/taxi/months.ts";
+import { cleanedKey, monthOf } from "../../functions/pipelines/taxi/datasets/months.ts";
 import { type Arena, dropoff, emptyFolder, execute, figuresOf, seconds, sql, stepAlone } from "../arena.ts";
 import { install, JDBC_JAR, type Peer } from "../peers/install.ts";
 import { atLeast, atMost, type Contestant, type Figures, type Result, race } from "../race.ts";

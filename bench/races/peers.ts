@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import { literal } from "../../functions/duckdb/quote.ts";
 import { queryRows, withDuck } from "../../functions/duckdb/session.ts";
-import { yellow } from "../../functions/taxi/datasets/yellow.ts";
+import { yellow } from "../../functions/pipelines/taxi/datasets/yellow.ts";
 import { type Arena, emptyFolder, execute, makeMonth, sql } from "../arena.ts";
 import { PYTHON } from "../peers/install.ts";
 import type { Figures } from "../race.ts";

@@ -5,10 +5,10 @@ import { SAMPLE_CITY, sampleShapes, zipFiles } from "../../cli/sample/zones.ts";
 import { ZONE_SHAPES_KEY } from "../../functions/bucket/keys.ts";
 import { literal, pathLiteral } from "../../functions/duckdb/quote.ts";
 import { withDuck } from "../../functions/duckdb/session.ts";
-import { history } from "../../functions/taxi/history.ts";
-import { locate, type ZoneIndex } from "../../functions/zones/locate.ts";
-import { registerZoneAt } from "../../functions/zones/sql.ts";
-import { loadIndex } from "../../functions/zones/store.ts";
+import { history } from "../../functions/pipelines/taxi/history.ts";
+import { locate, type ZoneIndex } from "../../functions/pipelines/taxi/zones/locate.ts";
+import { registerZoneAt } from "../../functions/pipelines/taxi/zones/sql.ts";
+import { loadIndex } from "../../functions/pipelines/taxi/zones/store.ts";
 import { type Arena, makeMonth, stepAlone } from "../arena.ts";
 import { atLeast, atMost, type Contestant, type Result, race } from "../race.ts";
 

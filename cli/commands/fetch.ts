@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { plan } from "../../functions/fetch/range.ts";
+import { plan } from "../../functions/pipelines/taxi/fetch/range.ts";
 import { withStack } from "../connection.ts";
 import { type JsonOption, jsonOption, type RangeOptions, rangeOf, withRangeOptions } from "../options.ts";
 

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { datasets } from "../../functions/taxi/datasets/index.ts";
+import { datasets } from "../../functions/pipelines/taxi/datasets/index.ts";
 import { withStack } from "../connection.ts";
 import { jsonOption, parseMonth } from "../options.ts";
 

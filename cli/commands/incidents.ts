@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import type { Command } from "commander";
-import { type IncidentResults, readIncidentResults } from "../../functions/incidents/results.ts";
+import { type IncidentResults, readIncidentResults } from "../../functions/pipelines/incidents/results.ts";
 import { withStack } from "../connection.ts";
 import { interrupted } from "../interrupt.ts";
 import { type JsonOption, jsonOption } from "../options.ts";

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { Argument, type Command, Option } from "commander";
 import { describeError, UsageError } from "../../functions/errors.ts";
-import { settings } from "../../functions/settings/index.ts";
+import { settings } from "../../functions/pipelines/settings.ts";
 import { adoptBroker } from "../../localstack/kafka/record.ts";
 import type { FunctionSpec } from "../../stacks/function.ts";
 import { functions } from "../../stacks/index.ts";

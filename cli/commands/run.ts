@@ -1,9 +1,9 @@
 import { basename } from "node:path";
 import type { Command } from "commander";
 import { RAW } from "../../functions/bucket/keys.ts";
-import { plan } from "../../functions/fetch/range.ts";
+import { settings } from "../../functions/pipelines/settings.ts";
+import { plan } from "../../functions/pipelines/taxi/fetch/range.ts";
 import { dropOf } from "../../functions/runtime/drops.ts";
-import { settings } from "../../functions/settings/index.ts";
 import { routes } from "../../stacks/wiring.ts";
 import { withStack } from "../connection.ts";
 import {

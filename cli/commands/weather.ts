@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { topic } from "../../functions/settings/weather.ts";
+import { topic } from "../../functions/pipelines/weather/settings.ts";
 import { jsonOption } from "../options.ts";
 import { parseDuration } from "../weather/duration.ts";
 

@@ -7,7 +7,7 @@ import { downloadDataFiles, selectDataFiles } from "../../functions/iceberg/duck
 import { currentSnapshot, type Snapshot } from "../../functions/iceberg/metadata.ts";
 import { planFiles } from "../../functions/iceberg/scan.ts";
 import type { Field } from "../../functions/iceberg/schema.ts";
-import { historyFields } from "../../functions/taxi/history-table.ts";
+import { historyFields } from "../../functions/pipelines/taxi/history-table.ts";
 import { count, show } from "../output.ts";
 import { withScratch, writeWhole } from "../scratch.ts";
 import { datasetOf, existingTable, noMonths, type TableOptions } from "./table.ts";

@@ -1,10 +1,10 @@
 import { loadTable, type Table } from "../../functions/iceberg/catalog.ts";
 import { NAMESPACE } from "../../functions/iceberg/layout.ts";
-import { settings } from "../../functions/settings/index.ts";
-import type { Dataset } from "../../functions/taxi/datasets/dataset.ts";
-import { datasets } from "../../functions/taxi/datasets/index.ts";
-import { yellow } from "../../functions/taxi/datasets/yellow.ts";
-import { tableName } from "../../functions/taxi/history-table.ts";
+import { settings } from "../../functions/pipelines/settings.ts";
+import type { Dataset } from "../../functions/pipelines/taxi/datasets/dataset.ts";
+import { datasets } from "../../functions/pipelines/taxi/datasets/index.ts";
+import { yellow } from "../../functions/pipelines/taxi/datasets/yellow.ts";
+import { tableName } from "../../functions/pipelines/taxi/history-table.ts";
 import { HISTORY, warnOfMissing } from "../missing/index.ts";
 import type { JsonOption } from "../options.ts";
 

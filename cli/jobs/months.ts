@@ -2,7 +2,7 @@ import { mkdir } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { RAW } from "../../functions/bucket/keys.ts";
 import { downloadFile } from "../../functions/bucket/transfer.ts";
-import { queueFetches } from "../../functions/fetch/plan.ts";
+import { queueFetches } from "../../functions/pipelines/taxi/fetch/plan.ts";
 import { dispatch } from "../../functions/runtime/dispatch.ts";
 import { isSettled, type Receipt } from "../../functions/runtime/receipt.ts";
 import type { Stack } from "../connection.ts";

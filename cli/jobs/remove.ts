@@ -1,12 +1,12 @@
 import { RAW } from "../../functions/bucket/keys.ts";
 import { deleteObject } from "../../functions/bucket/objects.ts";
 import { UsageError } from "../../functions/errors.ts";
+import { parseMonthKey } from "../../functions/pipelines/taxi/datasets/months.ts";
 import { isDropped, slotOf } from "../../functions/runtime/drops.ts";
 import { askForRemoval, filesOfSlot, observe } from "../../functions/runtime/observe.ts";
 import { isBlank } from "../../functions/runtime/receipt.ts";
 import { updateReceipt } from "../../functions/runtime/receipt-store.ts";
 import { route } from "../../functions/runtime/route.ts";
-import { parseMonthKey } from "../../functions/taxi/months.ts";
 
 /** Deletes dropped files and asks their steps to remove the outputs. Returns, by slot, the keys that it deleted. */
 export async function removeFiles(names: string[]): Promise<Map<string, string[]>> {

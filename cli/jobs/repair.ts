@@ -1,13 +1,13 @@
 import { describeError } from "../../functions/errors.ts";
-import { announce } from "../../functions/iceberg/announce.ts";
 import { loadTable, updateHint } from "../../functions/iceberg/catalog.ts";
+import { announce } from "../../functions/iceberg/publish.ts";
 import { repairTable, type Wanted } from "../../functions/iceberg/repair.ts";
-import { mendCounts } from "../../functions/incidents/store.ts";
+import { mendCounts } from "../../functions/pipelines/incidents/store.ts";
+import type { Dataset } from "../../functions/pipelines/taxi/datasets/dataset.ts";
+import { datasets } from "../../functions/pipelines/taxi/datasets/index.ts";
+import { monthKey, parseMonthKey } from "../../functions/pipelines/taxi/datasets/months.ts";
+import { tableColumns, tableName } from "../../functions/pipelines/taxi/history-table.ts";
 import { isSettled, publishedCounts, type Receipt } from "../../functions/runtime/receipt.ts";
-import type { Dataset } from "../../functions/taxi/datasets/dataset.ts";
-import { datasets } from "../../functions/taxi/datasets/index.ts";
-import { tableColumns, tableName } from "../../functions/taxi/history-table.ts";
-import { monthKey, parseMonthKey } from "../../functions/taxi/months.ts";
 import { withDatabase } from "../../functions/warehouse/connect.ts";
 import { note, printable } from "../output.ts";
 

@@ -3,9 +3,9 @@ import { monthOfFile } from "../../functions/iceberg/data-file.ts";
 import { keyOf } from "../../functions/iceberg/layout.ts";
 import { currentSnapshot } from "../../functions/iceberg/metadata.ts";
 import { planFiles } from "../../functions/iceberg/scan.ts";
-import type { Dataset } from "../../functions/taxi/datasets/dataset.ts";
-import { datasets } from "../../functions/taxi/datasets/index.ts";
-import { tableName } from "../../functions/taxi/history-table.ts";
+import type { Dataset } from "../../functions/pipelines/taxi/datasets/dataset.ts";
+import { datasets } from "../../functions/pipelines/taxi/datasets/index.ts";
+import { tableName } from "../../functions/pipelines/taxi/history-table.ts";
 import { type LakeFile, type LakeView, tripColumns } from "./view.ts";
 
 /** The current snapshots of all datasets' tables. */

@@ -1,6 +1,6 @@
 import { literal, noRows } from "../../functions/duckdb/quote.ts";
 import { type Duck, withDuck } from "../../functions/duckdb/session.ts";
-import { monthName, type TaxiMonth } from "../../functions/taxi/months.ts";
+import { monthName, type TaxiMonth } from "../../functions/pipelines/taxi/datasets/months.ts";
 import type { Rows } from "../rows.ts";
 import { withScratch } from "../scratch.ts";
 import { downloadAll, readParquet, rowsOf } from "./files.ts";

@@ -1,6 +1,6 @@
 import type { ColumnType } from "../../functions/formats/parquet/write.ts";
-import { ARCHIVE_COLUMNS } from "../../functions/weather/archive.ts";
-import { WEATHER_ARCHIVE } from "../../functions/weather/keys.ts";
+import { ARCHIVE_COLUMNS } from "../../functions/pipelines/weather/archive.ts";
+import { WEATHER_ARCHIVE } from "../../functions/pipelines/weather/keys.ts";
 import { filesUnder, type LakeView } from "./view.ts";
 
 const SQL_TYPES: Record<ColumnType, string> = {

@@ -6,14 +6,14 @@ import { loadTable, readNewest } from "../../functions/iceberg/catalog.ts";
 import { Lost } from "../../functions/iceberg/errors.ts";
 import { checkManifests } from "../../functions/iceberg/health.ts";
 import { countLiveFiles, type Manifest, mayHold } from "../../functions/iceberg/manifests.ts";
+import { cleanedKey, monthOf, rejectedKey } from "../../functions/pipelines/taxi/datasets/months.ts";
+import { PARTITION_NAME, partitionName } from "../../functions/pipelines/taxi/facts/partition.ts";
+import { tableName } from "../../functions/pipelines/taxi/history-table.ts";
+import { IS_NAMED } from "../../functions/pipelines/taxi/zones/lookup.ts";
 import type { DropName } from "../../functions/runtime/drops.ts";
 import { outputKeys } from "../../functions/runtime/outputs.ts";
-import { PARTITION_NAME, partitionName } from "../../functions/taxi/facts/partition.ts";
-import { tableName } from "../../functions/taxi/history-table.ts";
-import { cleanedKey, monthOf, rejectedKey } from "../../functions/taxi/months.ts";
 import { withDatabaseAsItIs } from "../../functions/warehouse/connect.ts";
 import { isInSchema } from "../../functions/warehouse/search-path.ts";
-import { IS_NAMED } from "../../functions/zones/lookup.ts";
 
 export type Place = "PostgreSQL" | "The folder cleaned/" | "The folder rejected/" | "The Iceberg table";
 

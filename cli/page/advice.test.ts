@@ -1,9 +1,9 @@
 import { execFileSync } from "node:child_process";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { ZONE_INDEX_KEY } from "../../functions/pipelines/taxi/zones/keys.ts";
 import { giveUp } from "../../functions/runtime/lease.ts";
 import { emptyReceipt } from "../../functions/runtime/receipt.ts";
-import { ZONE_INDEX_KEY } from "../../functions/zones/keys.ts";
 import { launcherOf, problemsOf, rejectedCommand } from "./advice.ts";
 
 const MONTH = "raw/yellow_tripdata_2009-01.parquet";

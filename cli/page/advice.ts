@@ -1,9 +1,9 @@
 import { posix } from "node:path";
 import { ZONE_SHAPES_KEY } from "../../functions/bucket/keys.ts";
 import { literal } from "../../functions/duckdb/quote.ts";
+import { ZONE_INDEX_KEY } from "../../functions/pipelines/taxi/zones/keys.ts";
 import { dropOf } from "../../functions/runtime/drops.ts";
 import { FETCH, isSettled, type Receipt, type Task, tasksOf } from "../../functions/runtime/receipt.ts";
-import { ZONE_INDEX_KEY } from "../../functions/zones/keys.ts";
 import { printable } from "../output.ts";
 import { shellWord } from "../shell.ts";
 import type { Problem } from "./api.ts";

@@ -1,7 +1,7 @@
 /** What the server tells the page. The browser's modules are checked against these types too. */
-import type { IncidentResults } from "../../functions/incidents/results.ts";
+import type { IncidentResults } from "../../functions/pipelines/incidents/results.ts";
+import type { LatestAlert } from "../../functions/pipelines/weather/latest.ts";
 import type { Receipt, State } from "../../functions/runtime/receipt.ts";
-import type { LatestAlert } from "../../functions/weather/latest.ts";
 
 /** Each is served at `/api/<name>` and read apart, so that one that is down takes no other with it. */
 export interface Sources {

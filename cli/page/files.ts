@@ -1,6 +1,6 @@
+import { parseMonthKey } from "../../functions/pipelines/taxi/datasets/months.ts";
 import { isBlank, type Receipt } from "../../functions/runtime/receipt.ts";
 import { readReceipt, receiptLister } from "../../functions/runtime/receipt-store.ts";
-import { parseMonthKey } from "../../functions/taxi/months.ts";
 import { causeOf, problemsOf, rejectedCommand } from "./advice.ts";
 import type { FileDetail, FileSummary } from "./api.ts";
 

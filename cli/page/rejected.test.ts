@@ -5,8 +5,8 @@ import { s3 } from "../../functions/aws/clients.ts";
 import { deleteObject } from "../../functions/bucket/objects.ts";
 import { uploadFile } from "../../functions/bucket/transfer.ts";
 import { withDuck, writeParquet } from "../../functions/duckdb/session.ts";
+import { monthOf, rejectedKey } from "../../functions/pipelines/taxi/datasets/months.ts";
 import { updateReceipt } from "../../functions/runtime/receipt-store.ts";
-import { monthOf, rejectedKey } from "../../functions/taxi/months.ts";
 import { useBucket, useFolder } from "../../tests/support/services.ts";
 import { rejectedSampler } from "./rejected.ts";
 

@@ -2,9 +2,9 @@ import { zstdDecompressSync } from "node:zlib";
 import { parquetMetadataAsync, parquetReadObjects, parquetSchema } from "hyparquet";
 import { listObjects, type ObjectInfo } from "../../functions/bucket/objects.ts";
 import { inRanges } from "../../functions/bucket/transfer.ts";
+import { parseMonthKey, rejectedKey } from "../../functions/pipelines/taxi/datasets/months.ts";
 import { outputKeys } from "../../functions/runtime/outputs.ts";
 import { readReceipt } from "../../functions/runtime/receipt-store.ts";
-import { parseMonthKey, rejectedKey } from "../../functions/taxi/months.ts";
 import type { RejectedRow, Sources } from "./api.ts";
 
 /** Read at each end of a file, and no more. Both ends, because TLC puts trips with no passenger count last. */

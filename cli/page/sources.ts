@@ -1,6 +1,6 @@
-import { readIncidentResults } from "../../functions/incidents/results.ts";
+import { readIncidentResults } from "../../functions/pipelines/incidents/results.ts";
+import { latestAlertLister } from "../../functions/pipelines/weather/latest.ts";
 import { withDatabase } from "../../functions/warehouse/connect.ts";
-import { latestAlertLister } from "../../functions/weather/latest.ts";
 import { findMissing } from "../missing/find.ts";
 import { reachablePlaces } from "../missing/index.ts";
 import { within } from "../patience.ts";

@@ -1,8 +1,8 @@
 import { readFile, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { ZONE_LOOKUP_KEY, ZONE_SHAPES_KEY } from "../../functions/bucket/keys.ts";
-import { plan } from "../../functions/fetch/range.ts";
-import { settings, userSettings } from "../../functions/settings/index.ts";
+import { settings, userSettings } from "../../functions/pipelines/settings.ts";
+import { plan } from "../../functions/pipelines/taxi/fetch/range.ts";
 import { type Stack, withStack } from "../connection.ts";
 import { withCleanUp } from "../interrupt.ts";
 import { failIfAny, runAll, showReceipts } from "../jobs/index.ts";

@@ -9,10 +9,15 @@ import { hintKey, versionKey } from "../../functions/iceberg/layout.ts";
 import { currentSnapshot } from "../../functions/iceberg/metadata.ts";
 import { mayBe } from "../../functions/iceberg/salvage.ts";
 import { planFiles } from "../../functions/iceberg/scan.ts";
-import type { Column, ColumnType } from "../../functions/taxi/datasets/dataset.ts";
-import { historyFields, tableName } from "../../functions/taxi/history-table.ts";
-import { cleanedKey, monthOf, rejectedKey, type TaxiMonth } from "../../functions/taxi/months.ts";
-import { withTrips } from "../../functions/taxi/trips.ts";
+import type { Column, ColumnType } from "../../functions/pipelines/taxi/datasets/dataset.ts";
+import {
+  cleanedKey,
+  monthOf,
+  rejectedKey,
+  type TaxiMonth,
+} from "../../functions/pipelines/taxi/datasets/months.ts";
+import { historyFields, tableName } from "../../functions/pipelines/taxi/history-table.ts";
+import { withTrips } from "../../functions/pipelines/taxi/trips.ts";
 import { withDatabase } from "../../functions/warehouse/connect.ts";
 import { type Audit, checkRejected, checksum, compare, type Figures, fetchOutput, measure } from "./audit.ts";
 

@@ -1,10 +1,10 @@
 import { CLEANED, INCIDENTS, RAW, REJECTED, WEATHER } from "../../functions/bucket/keys.ts";
 import { listObjects } from "../../functions/bucket/objects.ts";
-import { areCountsOutOfStep } from "../../functions/incidents/store.ts";
+import { areCountsOutOfStep } from "../../functions/pipelines/incidents/store.ts";
+import { monthName, parseMonthKey } from "../../functions/pipelines/taxi/datasets/months.ts";
+import { PARTITION_NAME, partitionName } from "../../functions/pipelines/taxi/facts/partition.ts";
 import { outputName } from "../../functions/runtime/outputs.ts";
 import { isBlank, type Receipt } from "../../functions/runtime/receipt.ts";
-import { PARTITION_NAME, partitionName } from "../../functions/taxi/facts/partition.ts";
-import { monthName, parseMonthKey } from "../../functions/taxi/months.ts";
 import { withDatabase } from "../../functions/warehouse/connect.ts";
 import { history } from "../lake/history.ts";
 

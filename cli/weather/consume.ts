@@ -1,6 +1,6 @@
 import { UsageError } from "../../functions/errors.ts";
-import type { BatchResult } from "../../functions/weather/alerts.ts";
-import { weatherTopics } from "../../functions/weather/topics.ts";
+import type { BatchResult } from "../../functions/pipelines/weather/alerts.ts";
+import { weatherTopics } from "../../functions/pipelines/weather/topics.ts";
 import { startFeeder } from "../../localstack/kafka/feeder.ts";
 import { withStack } from "../connection.ts";
 import { interrupted, withCleanUp } from "../interrupt.ts";

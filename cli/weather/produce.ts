@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { describeError, UsageError } from "../../functions/errors.ts";
 import { closeProducer, produce } from "../../functions/kafka/produce.ts";
-import { settings } from "../../functions/settings/index.ts";
-import { type Place, place } from "../../functions/settings/weather.ts";
-import { placeOf } from "../../functions/weather/alert.ts";
-import { currentWeather, Refused } from "../../functions/weather/open-meteo.ts";
+import { settings } from "../../functions/pipelines/settings.ts";
+import { placeOf } from "../../functions/pipelines/weather/alert.ts";
+import { currentWeather, Refused } from "../../functions/pipelines/weather/open-meteo.ts";
+import { type Place, place } from "../../functions/pipelines/weather/settings.ts";
 import { interrupted, withCleanUp } from "../interrupt.ts";
 import { note } from "../output.ts";
 import { requireBrokers } from "./brokers.ts";

@@ -1,4 +1,4 @@
-import { settings } from "../../functions/settings/index.ts";
+import { settings } from "../../functions/pipelines/settings.ts";
 import { startBroker } from "../../localstack/kafka/broker.ts";
 import { pointAtBroker } from "../../localstack/kafka/record.ts";
 import type { Stack } from "../connection.ts";

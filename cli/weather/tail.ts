@@ -1,7 +1,7 @@
 import { extentsOf } from "../../functions/kafka/admin.ts";
 import { read } from "../../functions/kafka/consume.ts";
 import type { Incoming } from "../../functions/kafka/message.ts";
-import { settings } from "../../functions/settings/index.ts";
+import { settings } from "../../functions/pipelines/settings.ts";
 import { interrupted } from "../interrupt.ts";
 import type { JsonOption } from "../options.ts";
 import { requireBrokers } from "./brokers.ts";

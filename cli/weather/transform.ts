@@ -1,8 +1,8 @@
 import { createReadStream } from "node:fs";
 import { UsageError, withFileName } from "../../functions/errors.ts";
-import { settings } from "../../functions/settings/index.ts";
-import { transformFile } from "../../functions/weather/file.ts";
-import { Rejection } from "../../functions/weather/rejection.ts";
+import { settings } from "../../functions/pipelines/settings.ts";
+import { transformFile } from "../../functions/pipelines/weather/file.ts";
+import { Rejection } from "../../functions/pipelines/weather/rejection.ts";
 import { checkFiles } from "../options.ts";
 import { count, note, printable } from "../output.ts";
 import { printLine } from "./lines.ts";

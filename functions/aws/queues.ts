@@ -3,7 +3,7 @@ import { SendMessageCommand } from "@aws-sdk/client-sqs";
 import type { Context, SQSBatchResponse, SQSEvent, SQSRecord } from "aws-lambda";
 import { z } from "zod";
 import { describeError } from "../errors.ts";
-import { settings } from "../settings/index.ts";
+import { settings } from "../pipelines/settings.ts";
 import { sqs } from "./clients.ts";
 import { logger } from "./observability.ts";
 

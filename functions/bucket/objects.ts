@@ -6,7 +6,7 @@ import {
   paginateListObjectsV2,
 } from "@aws-sdk/client-s3";
 import { httpStatus, s3 } from "../aws/clients.ts";
-import { settings } from "../settings/index.ts";
+import { settings } from "../pipelines/settings.ts";
 
 export interface ObjectInfo {
   key: string;

@@ -1,7 +1,6 @@
 import pMap from "p-map";
 import { deleteObject, listObjects, type ObjectInfo } from "../bucket/objects.ts";
 import { DAY_MS } from "../units.ts";
-import { announce } from "./announce.ts";
 import { commit, readNewest, reload, type Table } from "./catalog.ts";
 import { sum } from "./data-file.ts";
 import { dataPrefix, keyOf, manifestPrefix, parseDataKey, tableFolder, versionOf } from "./layout.ts";
@@ -15,6 +14,7 @@ import {
   SUMMARY_VERSION,
   withoutSnapshots,
 } from "./metadata.ts";
+import { announce } from "./publish.ts";
 import { planFiles, READS_AT_ONCE } from "./scan.ts";
 
 /** A file that no snapshot names may belong to a commit under way. No function runs for nearly this long. */

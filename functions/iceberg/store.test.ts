@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { intercepting, killedAfter, localMonth, smallTable } from "../../tests/support/iceberg.ts";
 import { useBucket, useFolder } from "../../tests/support/services.ts";
 import { deleteObject, readObject, writeObject } from "../bucket/objects.ts";
-import { addMonths, monthsBetween } from "../taxi/months.ts";
+import { addMonths, monthsBetween } from "../pipelines/taxi/datasets/months.ts";
 import { hintKey } from "./layout.ts";
 import { removeMonth } from "./store.ts";
 

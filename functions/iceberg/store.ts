@@ -3,7 +3,6 @@ import { statSync } from "node:fs";
 import { asyncBufferFromFile } from "hyparquet";
 import { uploadFile } from "../bucket/transfer.ts";
 import { withDuck } from "../duckdb/session.ts";
-import { announce } from "./announce.ts";
 import { loadTable, readNewest, reload, type Table } from "./catalog.ts";
 import { tidyMonth } from "./cleanup.ts";
 import { type DataFile, describeFile } from "./data-file.ts";
@@ -12,6 +11,7 @@ import { Lost } from "./errors.ts";
 import { checkManifests } from "./health.ts";
 import { dataKey, locationOf, parseDataKey } from "./layout.ts";
 import { currentSchema, currentSnapshot } from "./metadata.ts";
+import { announce } from "./publish.ts";
 import { type Outcome, type Replacement, replaceMonth } from "./replace.ts";
 import { planFiles } from "./scan.ts";
 

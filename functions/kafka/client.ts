@@ -2,7 +2,7 @@ import { Kafka, logLevel, type SASLOptions } from "kafkajs";
 // @ts-expect-error: kafkajs declares no types for its inner modules.
 import RequestQueue from "kafkajs/src/network/requestQueue/index.js";
 import { UsageError } from "../errors.ts";
-import { settings } from "../settings/index.ts";
+import { settings } from "../pipelines/settings.ts";
 
 // With no request waiting, kafkajs 2.2.4 sets a timer for a time in the past, which sets itself again.
 // That prints a TimeoutNegativeWarning, and wakes the process every millisecond for each connection.

@@ -1,5 +1,5 @@
 import { sendJob } from "../aws/queues.ts";
-import { askedMirror } from "../fetch/mirror.ts";
+import { askedMirror } from "../pipelines/taxi/fetch/mirror.ts";
 import { FETCH, queueTask, type Receipt, type Task, tasksOf } from "./receipt.ts";
 import { listReceipts, updateReceipt } from "./receipt-store.ts";
 

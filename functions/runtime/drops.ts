@@ -1,6 +1,6 @@
 import { INCIDENTS, RAW, REFERENCE, WEATHER, ZONE_LOOKUP_KEY, ZONE_SHAPES_KEY } from "../bucket/keys.ts";
-import { datasets } from "../taxi/datasets/index.ts";
-import { monthKey, parseMonthKey } from "../taxi/months.ts";
+import { datasets } from "../pipelines/taxi/datasets/index.ts";
+import { monthKey, parseMonthKey } from "../pipelines/taxi/datasets/months.ts";
 import { MIB } from "../units.ts";
 
 /** A kind of file that users drop. `stacks/` says which steps take it. */

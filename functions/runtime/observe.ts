@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { listObjects, type ObjectInfo } from "../bucket/objects.ts";
-import { settings } from "../settings/index.ts";
+import { settings } from "../pipelines/settings.ts";
 import { acceptedNames, type Drop, dropOf, slotOf } from "./drops.ts";
 import { queueTask, type Receipt } from "./receipt.ts";
 import { updateReceipt } from "./receipt-store.ts";

@@ -1,6 +1,6 @@
 import pRetry from "p-retry";
 import pg from "pg";
-import { settings } from "../settings/index.ts";
+import { settings } from "../pipelines/settings.ts";
 import { migrate } from "./migrate.ts";
 
 export type Database = pg.Client;

@@ -1,6 +1,6 @@
 import type pg from "pg";
-import { starSchema } from "./migrations/001-star-schema.ts";
-import { incidents } from "./migrations/002-incidents.ts";
+import { incidents } from "../pipelines/incidents/migrations/002-incidents.ts";
+import { starSchema } from "../pipelines/taxi/migrations/001-star-schema.ts";
 import { checkFirstSchema, checkNoneElsewhere, isInSchema } from "./search-path.ts";
 import { inTransaction } from "./transaction.ts";
 

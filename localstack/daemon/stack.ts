@@ -3,7 +3,7 @@ import { rmSync } from "node:fs";
 import pLimit from "p-limit";
 import { logger } from "../../functions/aws/observability.ts";
 import { describeError } from "../../functions/errors.ts";
-import { pipelineSettings } from "../../functions/settings/index.ts";
+import { pipelineSettings } from "../../functions/pipelines/settings.ts";
 import { type Home, scratchFolder } from "../home.ts";
 import { CLIENT_SETTINGS, isFromDropoffEnv, type Postgres, startPostgres } from "../postgres/server.ts";
 import { createRunner, type Runner } from "../runner/index.ts";

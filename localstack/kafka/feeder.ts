@@ -1,8 +1,8 @@
 import { describeError } from "../../functions/errors.ts";
 import { ensureTopics } from "../../functions/kafka/admin.ts";
 import { consume, type Subscription } from "../../functions/kafka/consume.ts";
-import { settings } from "../../functions/settings/index.ts";
-import { weatherTopics } from "../../functions/weather/topics.ts";
+import { settings } from "../../functions/pipelines/settings.ts";
+import { weatherTopics } from "../../functions/pipelines/weather/topics.ts";
 import { functions } from "../../stacks/index.ts";
 import { createPool, type Local } from "../runner/pool.ts";
 import { kafkaEvents } from "./events.ts";

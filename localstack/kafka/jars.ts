@@ -4,7 +4,7 @@ import { mkdir, mkdtemp, readdir, rename, rm, writeFile } from "node:fs/promises
 import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { promisify } from "node:util";
-import { settings } from "../../functions/settings/index.ts";
+import { settings } from "../../functions/pipelines/settings.ts";
 
 const KAFKA_VERSION = "4.1.0";
 const OLDEST_JAVA = 17;

@@ -1,7 +1,7 @@
 import { logger } from "../../functions/aws/observability.ts";
 import { describeError } from "../../functions/errors.ts";
+import { settings } from "../../functions/pipelines/settings.ts";
 import { everyTask, sweep } from "../../functions/runtime/sweep.ts";
-import { settings } from "../../functions/settings/index.ts";
 import { functions } from "../../stacks/index.ts";
 import { queues } from "../../stacks/wiring.ts";
 import { scheduledEvent } from "./events.ts";

@@ -1,5 +1,5 @@
 import { s3, sqs } from "../../functions/aws/clients.ts";
-import { settings } from "../../functions/settings/index.ts";
+import { settings } from "../../functions/pipelines/settings.ts";
 import type { FunctionSpec } from "../../stacks/function.ts";
 import { allows, grantsOf } from "../../stacks/permissions.ts";
 

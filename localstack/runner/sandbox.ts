@@ -1,7 +1,7 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { closeSync, mkdirSync, mkdtempSync, openSync, rmSync } from "node:fs";
 import { extname, join } from "node:path";
-import { settings, userSettings } from "../../functions/settings/index.ts";
+import { settings, userSettings } from "../../functions/pipelines/settings.ts";
 import { environmentOf } from "../../stacks/environment.ts";
 import type { FunctionSpec } from "../../stacks/function.ts";
 import { type Home, logFile, scratchFolder } from "../home.ts";

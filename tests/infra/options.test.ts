@@ -1,7 +1,7 @@
 import { rootCertificates } from "node:tls";
 import pg from "pg";
 import { describe, expect, it } from "vitest";
-import { settings } from "../../functions/settings/index.ts";
+import { settings } from "../../functions/pipelines/settings.ts";
 import { functions } from "../../stacks/index.ts";
 import { describeWith } from "../support/needs.ts";
 import { sstPlatform } from "./support/project.ts";

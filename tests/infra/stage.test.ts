@@ -4,7 +4,7 @@ import { SSM } from "@aws-sdk/client-ssm";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { serve } from "../../cli/sample/server.ts";
 import { generateMonth } from "../../cli/sample/trips.ts";
-import { settings } from "../../functions/settings/index.ts";
+import { settings } from "../../functions/pipelines/settings.ts";
 import { openHome } from "../../localstack/home.ts";
 import { invokeOnce } from "../../localstack/runner/invoke.ts";
 import { embeddedAccess } from "../../localstack/server-choice.ts";

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { userSettings } from "../../functions/settings/index.ts";
+import { userSettings } from "../../functions/pipelines/settings.ts";
 
 // No test may reach a real service through the environment of whoever runs it.
 for (const name of Object.keys(process.env)) {

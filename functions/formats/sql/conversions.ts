@@ -1,6 +1,6 @@
 import { literal } from "../../duckdb/quote.ts";
-import type { ColumnType } from "../../taxi/datasets/dataset.ts";
-import type { Reading } from "../../taxi/layout.ts";
+import type { ColumnType } from "../../pipelines/taxi/datasets/dataset.ts";
+import type { Reading } from "../../pipelines/taxi/layout.ts";
 import type { Field } from "../source.ts";
 import { type DecimalMark, parseNumber } from "./numbers.ts";
 import { parseTime, type TimeStyle } from "./times.ts";

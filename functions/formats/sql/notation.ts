@@ -1,5 +1,5 @@
 import { type Duck, queryRows } from "../../duckdb/session.ts";
-import type { Reading } from "../../taxi/layout.ts";
+import type { Reading } from "../../pipelines/taxi/layout.ts";
 import type { Field, SourceTable } from "../source.ts";
 import { isText, needsParsing, type Style, textOf } from "./conversions.ts";
 import { decimalMark, markShown } from "./numbers.ts";

@@ -1,7 +1,7 @@
 import type { Duck } from "../../duckdb/session.ts";
+import type { Dataset } from "../../pipelines/taxi/datasets/dataset.ts";
+import { isTripHeader } from "../../pipelines/taxi/layout.ts";
 import type { StepInput } from "../../runtime/step.ts";
-import type { Dataset } from "../../taxi/datasets/dataset.ts";
-import { isTripHeader } from "../../taxi/layout.ts";
 import { isGzip, plainFile, startsWith, unpacked } from "../bytes.ts";
 import { refuseOtherFormats } from "../csv/file.ts";
 import { readHeader } from "../csv/header.ts";

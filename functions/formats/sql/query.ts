@@ -1,5 +1,5 @@
 import { literal } from "../../duckdb/quote.ts";
-import type { Layout, Match } from "../../taxi/layout.ts";
+import type { Layout, Match } from "../../pipelines/taxi/layout.ts";
 import type { Field, SourceTable } from "../source.ts";
 import { convert, type Style } from "./conversions.ts";
 

@@ -1,0 +1,15 @@
+import { settings } from "../pipelines/settings.ts";
+import { type Table, updateHint } from "./catalog.ts";
+
+/**
+ * Leads readers to the table's newest version, and returns warnings. Call it even when nothing was
+ * committed: an earlier attempt may have been killed between its commit and this.
+ */
+export async function announce(table: Table): Promise<string[]> {
+  await updateHint(table);
+  const database = settings().DROPOFF_GLUE_DATABASE;
+  if (!database) return [];
+  // Glue's client is large, and a laptop has no use for it.
+  const { updateGlue } = await import("./glue.ts");
+  return updateGlue(database, table);
+}

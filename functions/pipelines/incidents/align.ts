@@ -1,0 +1,70 @@
+import { fieldValue, filledWidth } from "../../formats/csv/records.ts";
+import { readDate } from "../../formats/times.ts";
+import type { Column, Layout } from "./layout.ts";
+
+export type Cells = Record<Column, string>;
+
+/** One way to read a row: its `surplus` fields are taken for pieces of the column at `position`. */
+interface Reading {
+  position: number;
+  surplus: number;
+}
+
+export interface Aligned {
+  cells: Cells;
+  /** `mended`: it had separators without quotes. `ambiguous`: those could belong to several columns. */
+  fit: "exact" | "mended" | "ambiguous";
+}
+
+/**
+ * Gives each column its field. A row with too many has a separator inside some text, and is read only
+ * if all the readings that give a date agree on the service and the date.
+ */
+export function align(fields: string[], layout: Layout, joint: string): Aligned {
+  const cellsOf = (reading: Reading): Cells => {
+    const cell = (column: Column): string =>
+      fieldValue(piecesAt(fields, layout.positions[column], reading).join(joint));
+    const [Id, titre, description] = [cell("Id"), cell("titre"), cell("description")];
+    return { Id, titre, description, service: cell("service"), date: cell("date") };
+  };
+  const exact = { position: layout.positions.description, surplus: 0 };
+  const isDated = (reading: Reading): boolean => readDate(cellsOf(reading).date, "day-first") !== undefined;
+  if (fields.length <= layout.width || (filledWidth(fields) <= layout.width && isDated(exact))) {
+    return { cells: cellsOf(exact), fit: "exact" };
+  }
+
+  const readings = readingsOf(fields, layout);
+  const dated = readings.filter(isDated);
+  const [reading = readings[0] ?? exact] = dated;
+  const cells = cellsOf(reading);
+  if (reading.surplus === 0) return { cells, fit: "exact" };
+  const differs = (other: Cells): boolean => other.service !== cells.service || other.date !== cells.date;
+  const ambiguous = dated.map(cellsOf).some(differs) || splitsService(fields, layout, reading);
+  return { cells, fit: ambiguous ? "ambiguous" : "mended" };
+}
+
+/** The likeliest first. */
+function readingsOf(fields: string[], { positions, width }: Layout): Reading[] {
+  const known = Object.values(positions);
+  // Unknown columns that stand together move the known ones alike, so the first speaks for them all.
+  const unknown = [0, ...known.map((position) => position + 1)].filter(
+    (position) => position < width && !known.includes(position),
+  );
+  // Blank fields at the end are a spreadsheet's padding, except for as many as the last columns need.
+  const least = Math.max(filledWidth(fields) - width, 0);
+  const most = Math.min(fields.length - width, least + width - 1 - Math.max(...known));
+  return Array.from({ length: most - least + 1 }, (_, index) => least + index).flatMap((surplus) =>
+    [positions.description, positions.date, ...unknown].map((position) => ({ position, surplus })),
+  );
+}
+
+function piecesAt(fields: string[], column: number, { position, surplus }: Reading): string[] {
+  const start = column > position ? column + surplus : column;
+  return fields.slice(start, start + 1 + (column === position ? surplus : 0));
+}
+
+/** In `…,Urgences, pédiatrie,2024-01-30` the space shows that a comma next to the service is part of it. */
+function splitsService(fields: string[], { positions }: Layout, reading: Reading): boolean {
+  const spaced = (column: number): boolean => piecesAt(fields, column, reading)[0]?.startsWith(" ") ?? false;
+  return !spaced(positions.date) && (spaced(positions.service) || spaced(positions.service + 1));
+}

@@ -1,0 +1,35 @@
+import { checkOutputs, publishOutputs, removeOutputs } from "../../runtime/outputs.ts";
+import type { Counts } from "../../runtime/receipt.ts";
+import { type StepInput, stepHandler } from "../../runtime/step.ts";
+import { withDatabase } from "../../warehouse/connect.ts";
+import { settings } from "../settings.ts";
+import { fileSink, outputFiles, STEP } from "./outputs.ts";
+import { readIncidents } from "./read.ts";
+import { type Copies, removeRows, replaceRows } from "./store.ts";
+
+export async function loadIncidents(input: StepInput): Promise<Counts> {
+  const { key, file, scratch } = input;
+  const files = outputFiles(scratch);
+  const counts = await readIncidents(file, settings().DROPOFF_DATE_ORDER, () => fileSink(key, files));
+  await checkOutputs(input, files, counts);
+  const copies = await withDatabase((database) => replaceRows(database, key, files.copy, counts.kept));
+  await publishOutputs(key, files, counts);
+  return {
+    ...counts,
+    warnings: [...counts.warnings, ...describeCopies(copies)],
+    details: { duplicates: copies.repeated + copies.shared },
+  };
+}
+
+export async function removeIncidents(key: string): Promise<void> {
+  await withDatabase((database) => removeRows(database, key));
+  await removeOutputs(key);
+}
+
+function* describeCopies({ repeated, shared, sharedWith }: Copies): Generator<string> {
+  if (shared > 0)
+    yield `Duplicate rows, counted once: ${shared} also in another file, such as ${sharedWith}.`;
+  if (repeated > 0) yield `Duplicate rows, counted once: ${repeated} repeated within this file.`;
+}
+
+export const handler = stepHandler({ name: STEP, run: loadIncidents, remove: removeIncidents });

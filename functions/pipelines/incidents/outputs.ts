@@ -1,0 +1,83 @@
+import { appendFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { createParquet } from "../../formats/parquet/write.ts";
+import { type Outputs, outputPaths, REJECTED_COLUMNS } from "../../runtime/outputs.ts";
+import type { Sink } from "./read.ts";
+
+export const STEP = "incidents";
+
+/** Both in Parquet and in the table `incident_rows`. */
+export const KEPT_COLUMNS = {
+  id: "text",
+  title: "text",
+  description: "text",
+  service: "text",
+  service_key: "text",
+  date: "date",
+  time: "text",
+  fingerprint: "text",
+  source_key: "text",
+  source_row: "int",
+  source_line: "int",
+} as const;
+
+const METADATA = { "dropoff.format": "1" };
+const COPY_BATCH_CHARACTERS = 1_000_000;
+const COPY_ESCAPES: Record<string, string> = { "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };
+
+export interface OutputFiles extends Outputs {
+  /** The kept rows, in the text format of PostgreSQL's COPY. */
+  copy: string;
+}
+
+export function outputFiles(folder: string): OutputFiles {
+  return { ...outputPaths(folder), copy: join(folder, "copy.tsv") };
+}
+
+/** Writes to local files, so that nothing is published until the whole file is known to be readable. */
+export function fileSink(source_key: string, files: OutputFiles): Sink {
+  const cleaned = createParquet(files.cleaned, KEPT_COLUMNS, METADATA);
+  const rejected = createParquet(files.rejected, REJECTED_COLUMNS, METADATA);
+  const names = Object.keys(KEPT_COLUMNS) as (keyof typeof KEPT_COLUMNS)[];
+  let batch = "";
+  writeFileSync(files.copy, "");
+  return {
+    keep({ id, title, description, service, serviceKey, date, fingerprint }, source_row, { line }) {
+      const row = {
+        id,
+        title,
+        description,
+        service,
+        service_key: serviceKey,
+        date: date.day,
+        time: date.time,
+        fingerprint,
+        source_key,
+        source_row,
+        source_line: line,
+      };
+      cleaned.add(row);
+      batch += `${names.map((name) => copyText(row[name])).join("\t")}\n`;
+      if (batch.length < COPY_BATCH_CHARACTERS) return;
+      appendFileSync(files.copy, batch);
+      batch = "";
+    },
+    reject({ reasons, detail }, source_row, { fields, line }) {
+      const source_text = JSON.stringify(fields);
+      rejected.add({ source_key, step: STEP, source_row, source_line: line, reasons, detail, source_text });
+    },
+    close() {
+      appendFileSync(files.copy, batch);
+      cleaned.close();
+      rejected.close();
+    },
+  };
+}
+
+function copyText(value: string | number | Date | null): string {
+  if (value === null) return "\\N";
+  if (typeof value === "number") return String(value);
+  if (value instanceof Date)
+    return `${value.getUTCFullYear()}-${value.getUTCMonth() + 1}-${value.getUTCDate()}`;
+  return value.replace(/[\\\t\n\r]/g, (character) => COPY_ESCAPES[character] ?? character);
+}

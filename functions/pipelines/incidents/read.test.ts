@@ -1,0 +1,167 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import fc from "fast-check";
+import iconv from "iconv-lite";
+import { describe, expect, it } from "vitest";
+import { useFolder } from "../../../tests/support/services.ts";
+import { BadFile } from "../../errors.ts";
+import { MOST_LINES, readIncidents } from "./read.ts";
+
+const HEADER = "Id,titre,description,service,date\n";
+const folder = useFolder();
+
+/** `rows` has a kept row as `id|title|description|service|day`, and a rejected one as `line: reasons`. */
+async function read(content, order = "day-first") {
+  const path = join(folder, "source");
+  writeFileSync(path, content);
+  let rows = [];
+  const counts = await readIncidents(path, order, () => {
+    rows = [];
+    return {
+      keep: ({ id, title, description, service, date }) =>
+        rows.push([id, title, description, service, date.day.toISOString().slice(0, 10)].join("|")),
+      reject: ({ reasons }, _, { line }) => rows.push(`${line}: ${reasons}`),
+      close() {},
+    };
+  });
+  return { ...counts, rows };
+}
+
+describe("the table", () => {
+  it("is the same whatever its encoding, separator, line ends, title and column order", async () => {
+    const text = fc.string({ unit: fc.constantFrom(...'aé€’ ,;\t"\n') }).map((middle) => `x${middle}x`);
+    const saved = fc.record({
+      table: fc.array(fc.tuple(fc.nat().map(String), text, text, text, fc.constant("2024-02-29"))),
+      order: fc.shuffledSubarray([0, 1, 2, 3, 4], { minLength: 5 }),
+      separator: fc.constantFrom(",", ";", "\t", ", "),
+      end: fc.constantFrom("\n", "\r\n", "\r"),
+      encoding: fc.constantFrom("utf-8", "utf-16le", "utf-16be", "windows-1252"),
+      title: fc.constantFrom("", "Registre, 2024\n\n"),
+    });
+    await fc.assert(
+      fc.asyncProperty(saved, async ({ table, order, separator, end, encoding, title }) => {
+        const lines = [["ID", "Title", "Description", "Department", "Date"], ...table].map((row) =>
+          order.map((index) => `"${row[index].replaceAll('"', '""')}"`).join(separator),
+        );
+        const bytes = iconv.encode((title + lines.join("\n")).replaceAll("\n", end), encoding);
+        expect((await read(bytes)).rows).toEqual(table.map((row) => row.join("|")));
+      }),
+    );
+  });
+
+  it("accounts for every row of any jumble, or refuses the file as bad", async () => {
+    const unit = fc.constantFrom(",", ",", ",", ";", '"', "\n", " ", "a", "1", "2024-01-31", "3/4/22");
+    await fc.assert(
+      fc.asyncProperty(
+        fc.constantFrom("", HEADER),
+        fc.string({ unit, size: "medium" }),
+        async (top, body) => {
+          const result = await read(top + body).catch((error) => error);
+          if (result instanceof Error) expect(result).toBeInstanceOf(BadFile);
+          else expect(result.rows).toHaveLength(result.source_rows);
+        },
+      ),
+    );
+  });
+
+  it("may have other names and further columns", async () => {
+    const { rows, warnings } = await read(
+      "N°;Gravité;Intitulé;Détails;Unité;Date (JJ/MM)\n1;3;a;b;Bloc;31/1/24",
+    );
+    expect(rows).toEqual(["1|a|b|Bloc|2024-01-31"]);
+    expect(warnings).toEqual(["Columns that were ignored: Gravité."]);
+  });
+
+  it.each([
+    [",a,b,Bloc,2024-01-31", "|a|b|Bloc|2024-01-31"],
+    ["1,a,b,Bloc,soon", "2: unreadable_date"],
+    ["1,a", "2: no_service,no_date"],
+  ])("may have no header, even if it starts with %s", async (first, expected) => {
+    const { rows } = await read(`Registre\n${first}\n2,c,d,Bloc,2024-02-01`);
+    expect(rows).toEqual([expected, "2|c|d|Bloc|2024-02-01"]);
+  });
+
+  it.each([
+    ["Id,titre,description,date\n1,a,b, c,2024-01-31", "lacks the column service."],
+    [
+      "no,name,city,job,born\n1,Ann,Lyon,Nurse,1990-01-31",
+      "lacks the columns titre, description, service, date",
+    ],
+    ["1,a,b,c,Bloc,2024-01-31", "lacks the columns Id, titre, description, service, date"],
+    ["\n ,,\n", "is empty"],
+    [gzipSync(HEADER), "a gzip archive, not CSV"],
+  ])("is refused if it is not one of incidents (%#)", async (content, message) => {
+    await expect(read(content)).rejects.toThrow(message);
+  });
+
+  it("is refused if it has too many lines", async () => {
+    await expect(read(HEADER + "\n".repeat(MOST_LINES))).rejects.toThrow("over the limit of 5000000 lines");
+  });
+});
+
+describe("a row", () => {
+  it("is rejected with its line and all its reasons, and the rest load", async () => {
+    const body = `1,a,"b\nc",,2024-01-31\n\n2,a,b, ,soon\n3,a,b,${"x".repeat(201)},\n4,a,b,Bloc,2024-01-31`;
+    expect(await read(HEADER + body)).toMatchObject({
+      rows: [
+        "2: no_service",
+        "5: no_service,unreadable_date",
+        "6: service_too_long,no_date",
+        "4|a|b|Bloc|2024-01-31",
+      ],
+      source_rows: 4,
+      kept: 1,
+      rejected: 3,
+      reasons: { no_service: 2, unreadable_date: 1, service_too_long: 1, no_date: 1 },
+      warnings: expect.arrayContaining(["Rejected for no_service: lines 2, 5."]),
+    });
+  });
+
+  it.each([
+    [HEADER, "1,a,b, c,d,Bloc,2024-01-31,,", "1|a|b, c,d|Bloc|2024-01-31"],
+    [HEADER, "1,a,b,Bloc,January 31, 2024", "1|a|b|Bloc|2024-01-31"],
+    [HEADER, '1,a, "b, c" ,Bloc,2024-01-31', "1|a|b, c|Bloc|2024-01-31"],
+    ["Id, titre, description, service, date\n", "1, a, b, c, Bloc, 2024-01-31", "1|a|b, c|Bloc|2024-01-31"],
+    ["date,service,description,titre,Id\n", "2024-01-31,Bloc,b, c,a,1", "1|a|b, c|Bloc|2024-01-31"],
+    ["Id,titre,service,date,description\n", "1,a,Bloc,2024-01-31,b, c", "1|a|b, c|Bloc|2024-01-31"],
+    ["Id,titre,description,service,date,note\n", "1,a,b, c,Bloc,2024-01-31,", "1|a|b, c|Bloc|2024-01-31"],
+    ["Id,titre,description,service,date,note\n", "1,a,b,Bloc,2024-01-31,x, y", "1|a|b|Bloc|2024-01-31"],
+    [HEADER, "1,a,b,Urgences, pédiatrie,2024-01-31", "2: ambiguous_row"],
+    ["date,service,description,titre,Id\n", "2024-01-31,Urgences, pédiatrie,b,a,1", "2: ambiguous_row"],
+    ["Id,titre,description,service,note,date\n", "1,a,b,c,d,e,2024-01-31", "2: ambiguous_row"],
+  ])("with unquoted commas is read only if there is one way: %s%s", async (header, row, expected) => {
+    expect((await read(header + row)).rows).toEqual([expected]);
+  });
+
+  it("is pointed out if stray quotes make it swallow the next", async () => {
+    const { warnings } = await read(`${HEADER}1,a,"b,Bloc,2024-01-31\n2,c,15",Bloc,2024-02-01\n`);
+    expect(warnings).toEqual([expect.stringMatching(/Check that its quote closes: line 2\./)]);
+  });
+});
+
+describe("the order of day and month", () => {
+  const dated = (...dates) => HEADER + dates.map((date) => `1,a,b,Bloc,${date}\n`).join("");
+
+  it("is decided by one date, however far down", async () => {
+    const { rows, warnings } = await read(dated(...Array(200).fill("3/4/2022"), "1/17/2023"));
+    expect([rows[0], rows.length, warnings]).toEqual(["1|a|b|Bloc|2022-03-04", 201, []]);
+  });
+
+  it.each([
+    ["day-first", "2022-04-03"],
+    ["month-first", "2022-03-04"],
+  ])("is %s by the setting if no date decides it, with a warning", async (order, day) => {
+    const { rows, warnings } = await read(dated("3/4/2022", "2022-01-17"), order);
+    expect([rows[0], warnings]).toEqual([
+      `1|a|b|Bloc|${day}`,
+      [expect.stringContaining("DROPOFF_DATE_ORDER")],
+    ]);
+  });
+
+  it("follows the majority of a mixed file, with a warning", async () => {
+    const { rows, warnings } = await read(dated("3/4/2022", "25/1/2022", "1/17/2022", "1/18/2022"));
+    expect(rows.slice(0, 2)).toEqual(["1|a|b|Bloc|2022-03-04", "1|a|b|Bloc|2022-01-25"]);
+    expect(warnings).toEqual([expect.stringContaining("1 day-first and 2 month-first")]);
+  });
+});

@@ -1,0 +1,107 @@
+import { createReadStream } from "node:fs";
+import { pipeline } from "node:stream/promises";
+import { from as copyFrom } from "pg-copy-streams";
+import { checkRows } from "../../runtime/counts.ts";
+import type { Database } from "../../warehouse/connect.ts";
+import { inTransaction } from "../../warehouse/transaction.ts";
+import { KEPT_COLUMNS } from "./outputs.ts";
+
+/** What a file adds to the counts depends on all the others, so files change one at a time. */
+const LOCK = "incidents";
+
+/** How a file's rows compare with the rest, at the time it is loaded. */
+export interface Copies {
+  /** Rows that equal an earlier row of the same file. */
+  repeated: number;
+  /** Incidents that another file has too, and one such file. */
+  shared: number;
+  sharedWith: string | null;
+}
+
+/** Puts the `rows` of `copyFile` in the place of those that `key` had. Readers see all of it or none. */
+export function replaceRows(
+  database: Database,
+  key: string,
+  copyFile: string,
+  rows: number,
+): Promise<Copies> {
+  return inTransaction(database, LOCK, async () => {
+    await takeOut(database, key);
+    const columns = Object.keys(KEPT_COLUMNS).join(", ");
+    const copy = database.query(copyFrom(`COPY incident_rows (${columns}) FROM STDIN`));
+    await pipeline(createReadStream(copyFile), copy);
+    checkRows("incident_rows", copy.rowCount, rows);
+    return count(database, key, 1);
+  });
+}
+
+export function removeRows(database: Database, key: string): Promise<void> {
+  return inTransaction(database, LOCK, () => takeOut(database, key));
+}
+
+const COUNTED =
+  "SELECT service_key, service, date_part('year', date)::integer, count(*)::integer FROM incidents GROUP BY 1, 2, 3";
+
+export async function areCountsOutOfStep(database: Database): Promise<boolean> {
+  const { rows } = await database.query(`
+    WITH counted AS (${COUNTED})
+    (TABLE counted EXCEPT TABLE incident_counts) UNION ALL (TABLE incident_counts EXCEPT TABLE counted)`);
+  return rows.length > 0;
+}
+
+/** A load only adds its difference to the counts, so no load mends counts that are wrong. */
+export function mendCounts(database: Database): Promise<void> {
+  return inTransaction(database, LOCK, async () => {
+    if (!(await areCountsOutOfStep(database))) return;
+    await database.query(`DELETE FROM incident_counts; INSERT INTO incident_counts ${COUNTED}`);
+  });
+}
+
+async function takeOut(database: Database, key: string): Promise<void> {
+  await count(database, key, -1);
+  await database.query("DELETE FROM incident_rows WHERE source_key = $1", [key]);
+}
+
+/**
+ * Adds to `incident_counts`, or takes from it, the difference that the rows of `key` make. That costs
+ * time in proportion to the file, not to the table. As in the view `incidents`, an incident counts under
+ * the first of its spellings, so a copy may move it from one spelling to another.
+ */
+async function count(database: Database, key: string, sign: 1 | -1): Promise<Copies> {
+  const { rows } = await database.query(
+    `WITH own AS (
+       SELECT fingerprint, service_key, date, min(service COLLATE "C") AS service, count(*) AS copies
+       FROM incident_rows
+       WHERE source_key = $1
+       GROUP BY fingerprint, service_key, date
+     ), compared AS (
+       SELECT own.service_key, own.service, date_part('year', own.date) AS year,
+              other.service AS other_service, min(other.source_key) AS other_key,
+              count(*) AS incidents, sum(own.copies - 1) AS repeated
+       FROM own
+       LEFT JOIN LATERAL (
+         SELECT service COLLATE "C", source_key
+         FROM incident_rows
+         WHERE fingerprint = own.fingerprint AND source_key <> $1
+         ORDER BY 1
+         LIMIT 1
+       ) AS other ON true
+       GROUP BY 1, 2, 3, 4
+     ), changes AS (
+       SELECT service_key, least(service, other_service) AS service, year, incidents FROM compared
+       UNION ALL
+       SELECT service_key, other_service, year, -incidents FROM compared WHERE other_service IS NOT NULL
+     ), applied AS (
+       INSERT INTO incident_counts AS counts
+       SELECT service_key, service, year, $2::integer * sum(incidents) FROM changes GROUP BY 1, 2, 3
+       ON CONFLICT (service_key, service, year) DO UPDATE SET incidents = counts.incidents + excluded.incidents
+     )
+     SELECT coalesce(sum(repeated), 0)::integer AS repeated,
+            coalesce(sum(incidents) FILTER (WHERE other_key IS NOT NULL), 0)::integer AS shared,
+            min(other_key) AS "sharedWith"
+     FROM compared`,
+    [key, sign],
+  );
+  await database.query("DELETE FROM incident_counts WHERE incidents = 0");
+  return rows[0];
+}

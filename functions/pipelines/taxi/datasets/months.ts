@@ -1,0 +1,55 @@
+import { CLEANED, RAW, REJECTED } from "../../../bucket/keys.ts";
+import { BadFile } from "../../../errors.ts";
+import type { Dataset } from "./dataset.ts";
+import { datasets } from "./index.ts";
+
+export interface TaxiMonth {
+  dataset: Dataset;
+  /** `YYYY-MM` */
+  month: string;
+}
+
+const MONTH_KEY = /^raw\/([a-z]+)_tripdata_([12]\d{3}-(?:0[1-9]|1[0-2]))\.(?:parquet|csv|csv\.gz)$/;
+
+export function parseMonthKey(key: string): TaxiMonth | undefined {
+  const [, name, month] = MONTH_KEY.exec(key) ?? [];
+  const dataset = datasets.find((candidate) => candidate.name === name);
+  return dataset && month ? { dataset, month } : undefined;
+}
+
+export function monthOf(key: string): TaxiMonth {
+  const month = parseMonthKey(key);
+  if (!month) throw new BadFile(`${key} is not named as a taxi month.`);
+  return month;
+}
+
+/** `yellow_tripdata_2025-01` */
+export function monthName({ dataset, month }: TaxiMonth): string {
+  return `${dataset.name}_tripdata_${month}`;
+}
+
+export function monthKey(month: TaxiMonth): string {
+  return `${RAW}${monthName(month)}.parquet`;
+}
+
+/** One object, so that replacing a month is atomic. */
+export function cleanedKey(month: TaxiMonth): string {
+  return `${CLEANED}${monthName(month)}/part-0.parquet`;
+}
+
+export function rejectedKey(month: TaxiMonth, step: string): string {
+  return `${REJECTED}${monthName(month)}/${step}.parquet`;
+}
+
+export function addMonths(month: string, count: number): string {
+  const date = new Date(`${month}-01T00:00:00Z`);
+  date.setUTCMonth(date.getUTCMonth() + count);
+  return date.toISOString().slice(0, 7);
+}
+
+/** Both ends included. */
+export function monthsBetween(start: string, end: string): string[] {
+  const months: string[] = [];
+  for (let month = start; month <= end; month = addMonths(month, 1)) months.push(month);
+  return months;
+}

@@ -1,0 +1,74 @@
+import { deleteObject } from "../../bucket/objects.ts";
+import { ensureTable } from "../../iceberg/catalog.ts";
+import { fingerprint, type Written, writeDataFiles } from "../../iceberg/duckdb.ts";
+import { currentSchema, currentSnapshot } from "../../iceberg/metadata.ts";
+import type { Field } from "../../iceberg/schema.ts";
+import { removeMonth, storeMonth } from "../../iceberg/store.ts";
+import type { Counts } from "../../runtime/receipt.ts";
+import { type Step, type StepInput, stepHandler } from "../../runtime/step.ts";
+import { addMonths, monthOf, rejectedKey } from "./datasets/months.ts";
+import { SUMMARY_SOURCE, tableColumns, tableName } from "./history-table.ts";
+import { keptCondition, rejectRows } from "./rejected.ts";
+import { type Trips, withTrips } from "./trips.ts";
+
+const name = "history";
+/** The history is unfiltered: only a row that cannot be read is left out. */
+const NO_RULES = {};
+
+export const history: Step = {
+  name,
+  run: (input) => withTrips(input, (trips) => commitTrips(trips, input)),
+  async remove(key) {
+    const month = monthOf(key);
+    await removeMonth(tableName(month.dataset), month.month);
+    await deleteObject(rejectedKey(month, name));
+  },
+};
+
+export const handler = stepHandler(history);
+
+async function commitTrips(trips: Trips, input: StepInput): Promise<Counts> {
+  const { dataset, month } = monthOf(input.key);
+  const columns = tableColumns(dataset);
+  const table = await ensureTable(tableName(dataset), columns);
+  const fields = currentSchema(table.metadata).fields.filter((field) =>
+    columns.some((column) => column.name === field.name),
+  );
+  const { paths, rows } = await writeMonth(trips, month, fields, input.scratch);
+  const { counts, publish } = await rejectRows(trips, input, name, NO_RULES, rows);
+  const rowsFingerprint = await fingerprint(trips.duck, paths);
+  const stored = await storeMonth(table, {
+    month,
+    paths,
+    scratch: input.scratch,
+    fingerprint: rowsFingerprint,
+    summary: { [SUMMARY_SOURCE]: input.key },
+  });
+  await publish();
+  const snapshot = currentSnapshot(stored.table.metadata);
+  return {
+    ...counts,
+    fingerprint: rowsFingerprint,
+    warnings: [...counts.warnings, ...stored.warnings],
+    details: { snapshot_id: snapshot ? String(snapshot["snapshot-id"]) : null, unchanged: !stored.changed },
+  };
+}
+
+/** Strays get a file of their own. Among the other trips, one would stretch the month's bounds over years. */
+async function writeMonth(
+  { duck }: Trips,
+  month: string,
+  fields: Field[],
+  scratch: string,
+): Promise<Written> {
+  const columns = fields.map((field) => field.name).join(", ");
+  const write = (condition: string): Promise<Written> => {
+    const query = `SELECT ${columns} FROM trips WHERE ${keptCondition(NO_RULES)} AND ${condition}`;
+    return writeDataFiles(duck, query, fields, scratch);
+  };
+  const inMonth = `tpep_pickup_datetime >= TIMESTAMP '${month}-01'
+    AND tpep_pickup_datetime < TIMESTAMP '${addMonths(month, 1)}-01'`;
+  const main = await write(inMonth);
+  const strays = await write(`(${inMonth}) IS NOT TRUE`);
+  return { paths: [...main.paths, ...strays.paths], rows: main.rows + strays.rows };
+}

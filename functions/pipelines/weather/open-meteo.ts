@@ -1,0 +1,74 @@
+import { settings } from "../settings.ts";
+import { parseJson } from "./json.ts";
+import { orRejection, Rejection } from "./rejection.ts";
+import type { Place } from "./settings.ts";
+
+const VARIABLES = [
+  "temperature_2m",
+  "apparent_temperature",
+  "relative_humidity_2m",
+  "precipitation",
+  "weather_code",
+  "cloud_cover",
+  "pressure_msl",
+  "wind_speed_10m",
+  "wind_direction_10m",
+  "wind_gusts_10m",
+  "is_day",
+];
+const PATIENCE_MS = 20_000;
+/** A place takes under 1 kB. */
+const LARGEST_RESPONSE = 4 * 1024 * 1024;
+
+/** The request itself is wrong, so asking again cannot help. */
+export class Refused extends Error {}
+
+/** The weather now, as one line of JSON for each place. Unchanged weather gives the same line. */
+export async function currentWeather(places: Place[]): Promise<string[]> {
+  const url = new URL(settings().DROPOFF_OPEN_METEO_URL);
+  url.searchParams.set("latitude", places.map((place) => place.latitude).join(","));
+  url.searchParams.set("longitude", places.map((place) => place.longitude).join(","));
+  url.searchParams.set("current", VARIABLES.join(","));
+  url.searchParams.set("timezone", "auto");
+  const answers = [await ask(url)].flat() as (Record<string, unknown> | null)[];
+  return places.map((place, index) => {
+    const { current, current_units, current_weather, current_weather_units, timezone, utc_offset_seconds } =
+      answers[index] ?? {};
+    if (!current && !current_weather) {
+      throw new Error(`Open-Meteo gave no current weather for ${place.latitude},${place.longitude}.`);
+    }
+    // The place as it was asked for: the response names the middle of a grid cell, which differs by model.
+    const blocks = { current, current_units, current_weather, current_weather_units };
+    return JSON.stringify({ ...place, timezone, utc_offset_seconds, ...blocks });
+  });
+}
+
+/** No error names the URL, because a paid plan puts its key there. */
+async function ask(url: URL): Promise<unknown> {
+  const { status, text } = await download(url).catch((cause: unknown) => {
+    throw new Error(`Could not read from Open-Meteo at ${url.host}`, { cause });
+  });
+  const body = orRejection(() => parseJson(text));
+  if (status !== 200) {
+    const { reason = "no reason given" } = (body instanceof Rejection ? {} : Object(body)) as {
+      reason?: unknown;
+    };
+    const Fault = status >= 400 && status < 500 && status !== 429 ? Refused : Error;
+    throw new Fault(`Open-Meteo answered ${status}: ${String(reason)}`);
+  }
+  // A late failure appends plain text to a 200.
+  if (body instanceof Rejection) throw new Error(`Open-Meteo's answer is not JSON: ${body.detail}`);
+  return body;
+}
+
+async function download(url: URL): Promise<{ status: number; text: string }> {
+  const response = await fetch(url, { signal: AbortSignal.timeout(PATIENCE_MS) });
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of response.body ?? []) {
+    size += chunk.length;
+    if (size > LARGEST_RESPONSE) throw new Error(`the answer is over ${LARGEST_RESPONSE} bytes`);
+    chunks.push(chunk);
+  }
+  return { status: response.status, text: Buffer.concat(chunks).toString() };
+}

@@ -1,0 +1,56 @@
+import { z } from "zod";
+import { list } from "../../config/kinds.ts";
+
+/** Asked 96 times a day, this many stay under the 10,000 daily calls of the free API. */
+const MOST_PLACES = 90;
+
+const decimal = z
+  .string()
+  .trim()
+  .regex(/^[-+]?\d+(\.\d+)?$/, "expected a number, such as 12.5")
+  .transform(Number);
+
+/** Where level 1 begins, and where level 2 does. */
+const levels = list(decimal)
+  .pipe(z.tuple([z.number(), z.number()], "expected two numbers, such as 10,20"))
+  .refine(([first, second]) => first < second, "expected the lower number first");
+
+const degrees = (most: number, name: string): z.ZodType<number, string> =>
+  decimal.refine((value) => Math.abs(value) <= most, `expected a ${name} from -${most} to ${most}`);
+
+/** `latitude,longitude`. */
+export const place = z
+  .string()
+  .transform((text) => text.split(","))
+  .pipe(z.tuple([degrees(90, "latitude"), degrees(180, "longitude")], "expected latitude,longitude"))
+  .transform(([latitude, longitude]) => ({ latitude, longitude }));
+
+export type Place = z.output<typeof place>;
+
+const places = z
+  .string()
+  .transform((text) => text.split(";").filter((part) => part.trim()))
+  .pipe(z.array(place).min(1).max(MOST_PLACES));
+
+export const topic = z.string().regex(/^[\w.-]{1,249}$/, "expected letters, digits, '.', '_' and '-'");
+
+export const weatherSettings = {
+  DROPOFF_KAFKA_BROKERS: list(z.string().regex(/^\S+:\d+$/, "expected host:port")).optional(),
+  DROPOFF_KAFKA_TLS: z.stringbool().default(false),
+  DROPOFF_KAFKA_CA: z
+    .string()
+    .includes("-----BEGIN CERTIFICATE-----", "expected PEM text, not a path")
+    .optional(),
+  DROPOFF_KAFKA_SASL: z.enum(["plain", "scram-sha-256", "scram-sha-512"]).optional(),
+  DROPOFF_KAFKA_USERNAME: z.string().optional(),
+  DROPOFF_KAFKA_PASSWORD: z.string().optional(),
+  DROPOFF_KAFKA_JARS: z.string().optional(),
+  DROPOFF_WEATHER_INPUT_TOPIC: topic.default("weather_stream"),
+  DROPOFF_WEATHER_OUTPUT_TOPIC: topic.default("weather_transformed"),
+  DROPOFF_WEATHER_DEAD_TOPIC: topic.default("weather_dead_letter"),
+  DROPOFF_WEATHER_GROUP: z.string().default("dropoff-weather"),
+  DROPOFF_WIND_LEVELS: levels.default([10, 20]),
+  DROPOFF_HEAT_LEVELS: levels.default([25, 35]),
+  DROPOFF_WEATHER_PLACES: places.optional(),
+  DROPOFF_OPEN_METEO_URL: z.url({ protocol: /^https?$/ }).default("https://api.open-meteo.com/v1/forecast"),
+};

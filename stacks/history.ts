@@ -1,6 +1,6 @@
 import { ICEBERG, REJECTED } from "../functions/bucket/keys.ts";
-import { type FunctionSpec, step } from "./function.ts";
-import { monthSized } from "./taxi.ts";
+import { monthSized } from "../functions/pipelines/taxi/functions.ts";
+import { type FunctionSpec, step } from "../functions/runtime/function.ts";
 import { AWAITED } from "./zones.ts";
 
 export const history: FunctionSpec[] = [

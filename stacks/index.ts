@@ -1,9 +1,9 @@
-import type { FunctionSpec } from "./function.ts";
+import { incidents } from "../functions/pipelines/incidents/pipeline.ts";
+import { taxi } from "../functions/pipelines/taxi/functions.ts";
+import { weather } from "../functions/pipelines/weather/pipeline.ts";
+import type { FunctionSpec } from "../functions/runtime/function.ts";
 import { history } from "./history.ts";
-import { incidents } from "./incidents.ts";
 import { routing } from "./routing.ts";
-import { taxi } from "./taxi.ts";
-import { weather } from "./weather.ts";
 import { zones } from "./zones.ts";
 
 export const functions: FunctionSpec[] = [

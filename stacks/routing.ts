@@ -1,5 +1,5 @@
 import { RECEIPTS, REFERENCE } from "../functions/bucket/keys.ts";
-import type { FunctionSpec } from "./function.ts";
+import type { FunctionSpec } from "../functions/runtime/function.ts";
 import { AWAITED } from "./zones.ts";
 
 export const routing: FunctionSpec[] = [

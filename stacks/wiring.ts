@@ -1,5 +1,5 @@
 import { MOST_ATTEMPTS } from "../functions/runtime/attempts.ts";
-import type { FunctionSpec } from "./function.ts";
+import type { FunctionSpec } from "../functions/runtime/function.ts";
 import { functions } from "./index.ts";
 
 export { dropFolders } from "../functions/runtime/drops.ts";

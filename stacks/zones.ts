@@ -1,5 +1,5 @@
 import { ZONES } from "../functions/pipelines/taxi/zones/keys.ts";
-import { type FunctionSpec, step } from "./function.ts";
+import { type FunctionSpec, step } from "../functions/runtime/function.ts";
 
 /** What a month with coordinates reads, and waits for. */
 export const AWAITED: string[] = [ZONES];

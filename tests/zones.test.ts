@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
-import { generateMonth } from "../cli/sample/trips.ts";
-import { sampleLookup, sampleShapes, zipFiles } from "../cli/sample/zones.ts";
 import { readObject } from "../functions/bucket/objects.ts";
+import { generateMonth } from "../functions/pipelines/taxi/sample/trips.ts";
+import { sampleLookup, sampleShapes, zipFiles } from "../functions/pipelines/taxi/sample/zones.ts";
 import { ZONE_INDEX_KEY } from "../functions/pipelines/taxi/zones/keys.ts";
 import { until, useHome } from "./support/home.ts";
 import { data, describeWith, testData } from "./support/needs.ts";

@@ -3,11 +3,11 @@ import { jobBody } from "../../functions/aws/queues.ts";
 import { bucketName, objectExists } from "../../functions/bucket/objects.ts";
 import { UsageError } from "../../functions/errors.ts";
 import { dropOf, drops } from "../../functions/runtime/drops.ts";
+import type { FunctionSpec } from "../../functions/runtime/function.ts";
 import { observe } from "../../functions/runtime/observe.ts";
 import { FETCH, queueTask, tasksOf } from "../../functions/runtime/receipt.ts";
 import { readReceipt, updateReceipt } from "../../functions/runtime/receipt-store.ts";
 import { objectCreatedBody, scheduledEvent, sqsEvent } from "../../localstack/runner/events.ts";
-import type { FunctionSpec } from "../../stacks/function.ts";
 import { LANDING_QUEUE } from "../../stacks/wiring.ts";
 
 /** The event that the function's trigger would send about `key`. A step's task is queued to meet it. */

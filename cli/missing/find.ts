@@ -1,10 +1,10 @@
 import pMap from "p-map";
 import { describeError } from "../../functions/errors.ts";
 import { dropOf, slotOf } from "../../functions/runtime/drops.ts";
+import { OUTPUTS, type Output, type Place } from "../../functions/runtime/places.ts";
 import { isSettled, publishedCounts, type Receipt } from "../../functions/runtime/receipt.ts";
 import { listReceiptSlots, readReceipt } from "../../functions/runtime/receipt-store.ts";
 import { within } from "../patience.ts";
-import { OUTPUTS, type Output, type Place } from "./places.ts";
 
 export interface Findings {
   /** Those that lack an output. */

@@ -2,12 +2,12 @@
 
 import { describeError } from "../../functions/errors.ts";
 import { dropOf, slotOf } from "../../functions/runtime/drops.ts";
+import { OUTPUTS, type Place } from "../../functions/runtime/places.ts";
 import type { Receipt } from "../../functions/runtime/receipt.ts";
 import { listDropped } from "../../functions/runtime/slots.ts";
 import { type Stack, withStack } from "../connection.ts";
 import { note, printable } from "../output.ts";
 import { type Findings, findMissing, named } from "./find.ts";
-import { OUTPUTS, type Place } from "./places.ts";
 
 export const DATABASE: Place[] = ["PostgreSQL"];
 export const HISTORY: Place[] = ["The Iceberg table"];

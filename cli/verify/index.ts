@@ -1,6 +1,8 @@
 import { join } from "node:path";
 import { downloadFile } from "../../functions/bucket/transfer.ts";
 import { describeError } from "../../functions/errors.ts";
+import { verifyMonth } from "../../functions/pipelines/taxi/recount-month.ts";
+import type { Audit } from "../../functions/runtime/audit.ts";
 import { type DropName, dropOf } from "../../functions/runtime/drops.ts";
 import {
   FETCH,
@@ -14,8 +16,6 @@ import {
 import { listReceipts } from "../../functions/runtime/receipt-store.ts";
 import { isBehind, listSlots, type Slot } from "../../functions/runtime/slots.ts";
 import { withScratch } from "../scratch.ts";
-import type { Audit } from "./audit.ts";
-import { verifyMonth } from "./month.ts";
 import { verifyIncidents, verifyLookup, verifyShapes, verifyWeather } from "./small-files.ts";
 import { findStrays } from "./strays.ts";
 

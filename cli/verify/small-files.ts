@@ -15,11 +15,19 @@ import { readOutlines } from "../../functions/pipelines/taxi/zones/shapefile.ts"
 import { decodeIndex, encodeIndex } from "../../functions/pipelines/taxi/zones/store.ts";
 import { ARCHIVE_COLUMNS } from "../../functions/pipelines/weather/archive.ts";
 import { writeOutputs } from "../../functions/pipelines/weather/outputs.ts";
+import {
+  type Audit,
+  checkRejected,
+  checksum,
+  compare,
+  type Figures,
+  fetchOutput,
+  measure,
+} from "../../functions/runtime/audit.ts";
 import { outputKeys, outputPaths } from "../../functions/runtime/outputs.ts";
 import type { Counts } from "../../functions/runtime/receipt.ts";
 import { withDatabase } from "../../functions/warehouse/connect.ts";
 import { readParquet } from "../lake/files.ts";
-import { type Audit, checkRejected, checksum, compare, type Figures, fetchOutput, measure } from "./audit.ts";
 
 /** The first 32 bits of each row's MD5, summed. Both engines have MD5. */
 const INCIDENT_TEXT =

@@ -2,8 +2,8 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import pg from "pg";
 import { beforeAll, describe, expect, it } from "vitest";
-import { sampleLookup } from "../../cli/sample/zones.ts";
 import { deleteObject, listObjects, readObject, writeObject } from "../../functions/bucket/objects.ts";
+import { sampleLookup } from "../../functions/pipelines/taxi/sample/zones.ts";
 import { until, useHome } from "../support/home.ts";
 import { everywhere, exits, incidentsCsv, keyOf, nameOf, tripCounts, tripsCsv } from "./support.ts";
 

@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib";
 import { beforeAll, describe, expect, it } from "vitest";
-import { sampleWeather } from "../../cli/sample/weather.ts";
 import { deleteObject, listObjects } from "../../functions/bucket/objects.ts";
+import { sampleWeather } from "../../functions/pipelines/weather/sample.ts";
 import { until, useHome } from "../support/home.ts";
 import { tripsFile } from "../support/trips.ts";
 import { everywhere, exits, incidentsCsv, keyOf, nameOf, tripCounts, tripsCsv } from "./support.ts";

@@ -4,7 +4,7 @@ import { S3 } from "@aws-sdk/client-s3";
 import { SQS } from "@aws-sdk/client-sqs";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { serve } from "../../cli/sample/server.ts";
-import { generateMonth } from "../../cli/sample/trips.ts";
+import { generateMonth } from "../../functions/pipelines/taxi/sample/trips.ts";
 import { dropFolders } from "../../stacks/wiring.ts";
 import { until, useHome } from "../support/home.ts";
 import { useMoto } from "../support/moto.ts";

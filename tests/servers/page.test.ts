@@ -1,8 +1,8 @@
 import { beforeAll, expect, it } from "vitest";
-import { generateMonth } from "../../cli/sample/trips.ts";
-import { sampleWeather } from "../../cli/sample/weather.ts";
 import { deleteObject, writeObject } from "../../functions/bucket/objects.ts";
 import { uploadFile } from "../../functions/bucket/transfer.ts";
+import { generateMonth } from "../../functions/pipelines/taxi/sample/trips.ts";
+import { sampleWeather } from "../../functions/pipelines/weather/sample.ts";
 import { isSettled } from "../../functions/runtime/receipt.ts";
 import { listReceipts } from "../../functions/runtime/receipt-store.ts";
 import { withDatabase } from "../../functions/warehouse/connect.ts";

@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import { afterAll, beforeAll } from "vitest";
 import { serve, tlcListener } from "../../cli/sample/server.ts";
-import { sampleLookup, sampleShapes } from "../../cli/sample/zones.ts";
+import { sampleLookup, sampleShapes } from "../../functions/pipelines/taxi/sample/zones.ts";
 
 /**
  * A stand-in for TLC's server. `faults` holds, by file name, what the next requests get in place of the

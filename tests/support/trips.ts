@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { DuckDBInstance } from "@duckdb/node-api";
-import { generateMonth } from "../../cli/sample/trips.ts";
 import { literal } from "../../functions/duckdb/quote.ts";
+import { generateMonth } from "../../functions/pipelines/taxi/sample/trips.ts";
 import { data } from "./needs.ts";
 
 export function expectedFigures() {

@@ -1,8 +1,8 @@
 /** A user's work with a home, through the command alone, so that any version can do it. */
 import { expect } from "vitest";
-import { sampleIncidents } from "../../cli/sample/incidents.ts";
-import { sampleWeather } from "../../cli/sample/weather.ts";
 import { listObjects } from "../../functions/bucket/objects.ts";
+import { sampleIncidents } from "../../functions/pipelines/incidents/sample.ts";
+import { sampleWeather } from "../../functions/pipelines/weather/sample.ts";
 import { monthFile } from "../support/trips.ts";
 
 /** The month that the mirror must have. */

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { sampleOutlines } from "../../../../cli/sample/zones.ts";
 import { data, describeWith, testData } from "../../../../tests/support/needs.ts";
+import { sampleOutlines } from "../sample/zones.ts";
 import { buildIndex } from "./build.ts";
 import { locate } from "./locate.ts";
 import { readOutlines } from "./shapefile.ts";

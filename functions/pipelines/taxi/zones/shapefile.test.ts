@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { sampleOutlines, sampleShapes, zipFiles } from "../../../../cli/sample/zones.ts";
 import { BadFile } from "../../../errors.ts";
+import { sampleOutlines, sampleShapes, zipFiles } from "../sample/zones.ts";
 import { unzipShapefile } from "./archive.ts";
 import { readOutlines } from "./shapefile.ts";
 

@@ -1,5 +1,5 @@
-import { CLEANED, INCIDENTS, REJECTED } from "../functions/bucket/keys.ts";
-import { type FunctionSpec, step } from "./function.ts";
+import { CLEANED, INCIDENTS, REJECTED } from "../../bucket/keys.ts";
+import { type FunctionSpec, step } from "../../runtime/function.ts";
 
 const outputs = [CLEANED + INCIDENTS, REJECTED + INCIDENTS];
 

@@ -1,19 +1,19 @@
 /** Where each step keeps its output, and a quick look at whether that is there. None counts rows. */
 
-import { CLEANED, INCIDENTS, REJECTED, WEATHER } from "../../functions/bucket/keys.ts";
-import { listObjects } from "../../functions/bucket/objects.ts";
-import { loadTable, readNewest } from "../../functions/iceberg/catalog.ts";
-import { Lost } from "../../functions/iceberg/errors.ts";
-import { checkManifests } from "../../functions/iceberg/health.ts";
-import { countLiveFiles, type Manifest, mayHold } from "../../functions/iceberg/manifests.ts";
-import { cleanedKey, monthOf, rejectedKey } from "../../functions/pipelines/taxi/datasets/months.ts";
-import { PARTITION_NAME, partitionName } from "../../functions/pipelines/taxi/facts/partition.ts";
-import { tableName } from "../../functions/pipelines/taxi/history-table.ts";
-import { IS_NAMED } from "../../functions/pipelines/taxi/zones/lookup.ts";
-import type { DropName } from "../../functions/runtime/drops.ts";
-import { outputKeys } from "../../functions/runtime/outputs.ts";
-import { withDatabaseAsItIs } from "../../functions/warehouse/connect.ts";
-import { isInSchema } from "../../functions/warehouse/search-path.ts";
+import { CLEANED, INCIDENTS, REJECTED, WEATHER } from "../bucket/keys.ts";
+import { listObjects } from "../bucket/objects.ts";
+import { loadTable, readNewest } from "../iceberg/catalog.ts";
+import { Lost } from "../iceberg/errors.ts";
+import { checkManifests } from "../iceberg/health.ts";
+import { countLiveFiles, type Manifest, mayHold } from "../iceberg/manifests.ts";
+import { cleanedKey, monthOf, rejectedKey } from "../pipelines/taxi/datasets/months.ts";
+import { PARTITION_NAME, partitionName } from "../pipelines/taxi/facts/partition.ts";
+import { tableName } from "../pipelines/taxi/history-table.ts";
+import { IS_NAMED } from "../pipelines/taxi/zones/lookup.ts";
+import { withDatabaseAsItIs } from "../warehouse/connect.ts";
+import { isInSchema } from "../warehouse/search-path.ts";
+import type { DropName } from "./drops.ts";
+import { outputKeys } from "./outputs.ts";
 
 export type Place = "PostgreSQL" | "The folder cleaned/" | "The folder rejected/" | "The Iceberg table";
 

@@ -1,6 +1,6 @@
-import { CLEANED, RAW, RECEIPTS, REFERENCE, REJECTED } from "../functions/bucket/keys.ts";
-import { type FunctionSpec, step } from "./function.ts";
-import { AWAITED } from "./zones.ts";
+import { AWAITED } from "../../../stacks/zones.ts";
+import { CLEANED, RAW, RECEIPTS, REFERENCE, REJECTED } from "../../bucket/keys.ts";
+import { type FunctionSpec, step } from "../../runtime/function.ts";
 
 /** For a step that scans a month. Lambda gives a core per 1,769 MB, so the memory is here to buy cores. */
 export const monthSized = {

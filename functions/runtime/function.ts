@@ -1,6 +1,6 @@
-import { RECEIPTS } from "../functions/bucket/keys.ts";
-import type { Settings } from "../functions/pipelines/settings.ts";
-import { type DropName, drops } from "../functions/runtime/drops.ts";
+import { RECEIPTS } from "../bucket/keys.ts";
+import type { Settings } from "../pipelines/settings.ts";
+import { type DropName, drops } from "./drops.ts";
 
 export type Trigger =
   /** Objects created or deleted in a drop folder, by way of the landing queue. */

@@ -1,6 +1,6 @@
-import { WEATHER } from "../functions/bucket/keys.ts";
-import { WEATHER_ARCHIVE, WEATHER_REJECTED } from "../functions/pipelines/weather/keys.ts";
-import { type FunctionSpec, step } from "./function.ts";
+import { WEATHER } from "../../bucket/keys.ts";
+import { type FunctionSpec, step } from "../../runtime/function.ts";
+import { WEATHER_ARCHIVE, WEATHER_REJECTED } from "./keys.ts";
 
 /** A whole core. */
 const memoryMb = 1769;

@@ -1,6 +1,6 @@
 import { buffer } from "node:stream/consumers";
 import { ZipFile } from "yazl";
-import type { Outline, Point } from "../../functions/pipelines/taxi/zones/outline.ts";
+import type { Outline, Point } from "../zones/outline.ts";
 
 /** The made-up zones tile this box. The last tiles of the north-east are left out, to make TLC's 263. */
 export const SAMPLE_CITY = { west: -74.05, east: -73.75, south: 40.6, north: 40.9 };

@@ -1,25 +1,28 @@
 import { dirname } from "node:path/posix";
-import { objectExists } from "../../functions/bucket/objects.ts";
-import { type Duck, withDuck } from "../../functions/duckdb/session.ts";
-import { loadTable, readHint, type Table } from "../../functions/iceberg/catalog.ts";
-import { countRows } from "../../functions/iceberg/data-file.ts";
-import { downloadDataFiles, selectDataFiles } from "../../functions/iceberg/duckdb.ts";
-import { checkManifests } from "../../functions/iceberg/health.ts";
-import { hintKey, versionKey } from "../../functions/iceberg/layout.ts";
-import { currentSnapshot } from "../../functions/iceberg/metadata.ts";
-import { mayBe } from "../../functions/iceberg/salvage.ts";
-import { planFiles } from "../../functions/iceberg/scan.ts";
-import type { Column, ColumnType } from "../../functions/pipelines/taxi/datasets/dataset.ts";
+import { objectExists } from "../../bucket/objects.ts";
+import { type Duck, withDuck } from "../../duckdb/session.ts";
+import { loadTable, readHint, type Table } from "../../iceberg/catalog.ts";
+import { countRows } from "../../iceberg/data-file.ts";
+import { downloadDataFiles, selectDataFiles } from "../../iceberg/duckdb.ts";
+import { checkManifests } from "../../iceberg/health.ts";
+import { hintKey, versionKey } from "../../iceberg/layout.ts";
+import { currentSnapshot } from "../../iceberg/metadata.ts";
+import { mayBe } from "../../iceberg/salvage.ts";
+import { planFiles } from "../../iceberg/scan.ts";
 import {
-  cleanedKey,
-  monthOf,
-  rejectedKey,
-  type TaxiMonth,
-} from "../../functions/pipelines/taxi/datasets/months.ts";
-import { historyFields, tableName } from "../../functions/pipelines/taxi/history-table.ts";
-import { withTrips } from "../../functions/pipelines/taxi/trips.ts";
-import { withDatabase } from "../../functions/warehouse/connect.ts";
-import { type Audit, checkRejected, checksum, compare, type Figures, fetchOutput, measure } from "./audit.ts";
+  type Audit,
+  checkRejected,
+  checksum,
+  compare,
+  type Figures,
+  fetchOutput,
+  measure,
+} from "../../runtime/audit.ts";
+import { withDatabase } from "../../warehouse/connect.ts";
+import type { Column, ColumnType } from "./datasets/dataset.ts";
+import { cleanedKey, monthOf, rejectedKey, type TaxiMonth } from "./datasets/months.ts";
+import { historyFields, tableName } from "./history-table.ts";
+import { withTrips } from "./trips.ts";
 
 /** Where a step keeps its rows. */
 interface Output {

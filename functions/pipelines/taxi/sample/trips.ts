@@ -1,8 +1,8 @@
 import { dirname } from "node:path";
-import { RAW } from "../../functions/bucket/keys.ts";
-import { literal } from "../../functions/duckdb/quote.ts";
-import { type Duck, withDuck } from "../../functions/duckdb/session.ts";
-import { monthOf } from "../../functions/pipelines/taxi/datasets/months.ts";
+import { RAW } from "../../../bucket/keys.ts";
+import { literal } from "../../../duckdb/quote.ts";
+import { type Duck, withDuck } from "../../../duckdb/session.ts";
+import { monthOf } from "../datasets/months.ts";
 import { SAMPLE_CITY } from "./zones.ts";
 
 export interface MonthOptions {

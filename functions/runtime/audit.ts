@@ -1,7 +1,7 @@
-import { listObjects, objectExists } from "../../functions/bucket/objects.ts";
-import { type Duck, queryRows } from "../../functions/duckdb/session.ts";
-import type { Counts } from "../../functions/runtime/receipt.ts";
-import { downloadAll, readParquet } from "../lake/files.ts";
+import { downloadAll, readParquet } from "../../cli/lake/files.ts";
+import { listObjects, objectExists } from "../bucket/objects.ts";
+import { type Duck, queryRows } from "../duckdb/session.ts";
+import type { Counts } from "./receipt.ts";
 
 /** Counts and sums, by what they are of. */
 export type Figures = Record<string, unknown>;

@@ -4,20 +4,10 @@ import type { FunctionSpec } from "../functions/runtime/function.ts";
 import { joinStack } from "../localstack/daemon/client.ts";
 import type { Needs } from "../localstack/daemon/protocol.ts";
 import { openHome } from "../localstack/home.ts";
-import type { Local } from "../localstack/runner/pool.ts";
 import { externalAccess } from "../localstack/server-choice.ts";
 import { withCleanUp } from "./interrupt.ts";
 import { note } from "./output.ts";
-
-export interface Stack {
-  /** Undefined on a deployed stage. */
-  local?: Local;
-  /** Whether functions go on working after this command has ended. */
-  isUp: boolean;
-  /** Whether the bucket tells `route` of new files. */
-  notifies: boolean;
-  invoke(spec: FunctionSpec, event: unknown): Promise<unknown>;
-}
+import type { Stack } from "./stack.ts";
 
 /** Points this process at the stage that the user asked for, or else at the home's stack, while `work` runs. */
 export async function withStack<Value>(needs: Needs, work: (stack: Stack) => Promise<Value>): Promise<Value> {

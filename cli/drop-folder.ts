@@ -1,8 +1,11 @@
 import { basename } from "node:path";
-import { INCIDENTS, RAW, REFERENCE, WEATHER } from "../functions/bucket/keys.ts";
 import { BadFile } from "../functions/errors.ts";
 import { openCsv } from "../functions/formats/csv/file.ts";
 import { normaliseName } from "../functions/formats/headers.ts";
+import { INCIDENTS } from "../functions/pipelines/incidents/keys.ts";
+import { RAW } from "../functions/pipelines/taxi/datasets/months.ts";
+import { REFERENCE } from "../functions/pipelines/taxi/zones/keys.ts";
+import { WEATHER } from "../functions/pipelines/weather/keys.ts";
 import { dropOf } from "../functions/runtime/drops.ts";
 
 /** Every layout of trips has this column, and nothing else does. */

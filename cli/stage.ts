@@ -4,8 +4,8 @@ import { UsageError } from "../functions/errors.ts";
 import type { Needs } from "../localstack/daemon/protocol.ts";
 import { isEmbedded } from "../localstack/server-choice.ts";
 import { STAGE_FORMAT, type Stage, stageParameter } from "../stacks/stage.ts";
-import type { Stack } from "./connection.ts";
 import { note } from "./output.ts";
+import type { Stack } from "./stack.ts";
 
 /** Points this process at a deployed stage, with the user's own AWS credentials and region. */
 export async function joinStage(name: string, needs: Needs): Promise<Stack> {

@@ -1,4 +1,5 @@
-import { RECEIPTS, REFERENCE } from "../functions/bucket/keys.ts";
+import { RECEIPTS } from "../functions/bucket/keys.ts";
+import { REFERENCE } from "../functions/pipelines/taxi/zones/keys.ts";
 import type { FunctionSpec } from "../functions/runtime/function.ts";
 import { AWAITED } from "./zones.ts";
 

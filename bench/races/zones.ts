@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import { readFile, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
-import { ZONE_SHAPES_KEY } from "../../functions/bucket/keys.ts";
 import { literal, pathLiteral } from "../../functions/duckdb/quote.ts";
 import { withDuck } from "../../functions/duckdb/session.ts";
 import { history } from "../../functions/pipelines/taxi/history.ts";
 import { SAMPLE_CITY, sampleShapes, zipFiles } from "../../functions/pipelines/taxi/sample/zones.ts";
+import { ZONE_SHAPES_KEY } from "../../functions/pipelines/taxi/zones/keys.ts";
 import { locate, type ZoneIndex } from "../../functions/pipelines/taxi/zones/locate.ts";
 import { registerZoneAt } from "../../functions/pipelines/taxi/zones/sql.ts";
 import { loadIndex } from "../../functions/pipelines/taxi/zones/store.ts";

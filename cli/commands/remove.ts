@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { RAW } from "../../functions/bucket/keys.ts";
+import { RAW } from "../../functions/pipelines/taxi/datasets/months.ts";
 import { withStack } from "../connection.ts";
 import { type JsonOption, jsonOption } from "../options.ts";
 import { note, printable, show } from "../output.ts";

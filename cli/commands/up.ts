@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Command, InvalidArgumentError } from "commander";
 import { describeError } from "../../functions/errors.ts";
-import { type Stack, withStack } from "../connection.ts";
+import { withStack } from "../connection.ts";
 import { interrupted, withCleanUp } from "../interrupt.ts";
 import { type JsonOption, jsonOption } from "../options.ts";
 import { note, show } from "../output.ts";
+import type { Stack } from "../stack.ts";
 
 interface UpOptions extends JsonOption {
   kafka?: boolean;

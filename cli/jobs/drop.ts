@@ -4,8 +4,8 @@ import { uploadFile } from "../../functions/bucket/transfer.ts";
 import { UsageError } from "../../functions/errors.ts";
 import { observe } from "../../functions/runtime/observe.ts";
 import { route } from "../../functions/runtime/route.ts";
-import type { Stack } from "../connection.ts";
 import { dropKey } from "../drop-folder.ts";
+import type { Stack } from "../stack.ts";
 import { transferProgress } from "./progress.ts";
 
 /** Uploads local files, and returns their keys. By then each has a receipt for this version. */

@@ -1,13 +1,13 @@
 import { mkdir } from "node:fs/promises";
 import { basename, join } from "node:path";
-import { RAW } from "../../functions/bucket/keys.ts";
 import { downloadFile } from "../../functions/bucket/transfer.ts";
+import { RAW } from "../../functions/pipelines/taxi/datasets/months.ts";
 import { queueFetches } from "../../functions/pipelines/taxi/fetch/plan.ts";
 import { dispatch } from "../../functions/runtime/dispatch.ts";
 import { isSettled, type Receipt } from "../../functions/runtime/receipt.ts";
-import type { Stack } from "../connection.ts";
 import { note } from "../output.ts";
 import { writeWhole } from "../scratch.ts";
+import type { Stack } from "../stack.ts";
 import { waitUntil } from "./wait.ts";
 
 /** Has `keys` fetched, and waits for the downloads but not for the steps. */

@@ -1,7 +1,6 @@
-import { RAW } from "../../functions/bucket/keys.ts";
 import { deleteObject } from "../../functions/bucket/objects.ts";
 import { UsageError } from "../../functions/errors.ts";
-import { parseMonthKey } from "../../functions/pipelines/taxi/datasets/months.ts";
+import { parseMonthKey, RAW } from "../../functions/pipelines/taxi/datasets/months.ts";
 import { isDropped, slotOf } from "../../functions/runtime/drops.ts";
 import { askForRemoval, filesOfSlot, observe } from "../../functions/runtime/observe.ts";
 import { isBlank } from "../../functions/runtime/receipt.ts";

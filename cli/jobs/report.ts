@@ -6,8 +6,8 @@ import {
   type Task,
   tasksOf,
 } from "../../functions/runtime/receipt.ts";
-import type { Stack } from "../connection.ts";
 import { count, note, printable, show, table } from "../output.ts";
+import type { Stack } from "../stack.ts";
 
 /** Prints receipts as the result. Their warnings go to standard error. */
 export function showReceipts(json: boolean | undefined, receipts: Receipt[], whenNone: string): void {

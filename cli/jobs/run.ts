@@ -1,8 +1,8 @@
-import { RAW } from "../../functions/bucket/keys.ts";
+import { RAW } from "../../functions/pipelines/taxi/datasets/months.ts";
 import { requeue } from "../../functions/runtime/dispatch.ts";
 import type { Receipt } from "../../functions/runtime/receipt.ts";
-import type { Stack } from "../connection.ts";
 import { note } from "../output.ts";
+import type { Stack } from "../stack.ts";
 import { dropFiles } from "./drop.ts";
 import { fetchMonths } from "./months.ts";
 import { waitForSteps } from "./wait.ts";

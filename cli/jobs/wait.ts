@@ -3,8 +3,8 @@ import pRetry from "p-retry";
 import { slotOf } from "../../functions/runtime/drops.ts";
 import { isSettled, type Receipt } from "../../functions/runtime/receipt.ts";
 import { receiptLister } from "../../functions/runtime/receipt-store.ts";
-import type { Stack } from "../connection.ts";
 import { note } from "../output.ts";
+import type { Stack } from "../stack.ts";
 import { taskProgress } from "./progress.ts";
 
 /** Each look lists all receipts, so a long wait looks less often. */

@@ -1,5 +1,6 @@
 import { listObjects } from "../../functions/bucket/objects.ts";
-import { pathLiteral } from "../../functions/duckdb/quote.ts";
+import { downloadAll } from "../../functions/bucket/transfer.ts";
+import { pathLiteral, readParquet } from "../../functions/duckdb/quote.ts";
 import { type Duck, withDuck } from "../../functions/duckdb/session.ts";
 import { withFileName } from "../../functions/errors.ts";
 import { plainFile } from "../../functions/formats/bytes.ts";
@@ -7,7 +8,7 @@ import { openCsv } from "../../functions/formats/csv/file.ts";
 import { checkParquet } from "../../functions/formats/parquet/footer.ts";
 import type { Rows } from "../rows.ts";
 import { withScratch } from "../scratch.ts";
-import { downloadAll, readParquet, rowsOf } from "./files.ts";
+import { rowsOf } from "./rows.ts";
 
 const HEAD_ROWS = 5;
 

@@ -1,9 +1,10 @@
-import { literal, noRows } from "../../functions/duckdb/quote.ts";
+import { downloadAll } from "../../functions/bucket/transfer.ts";
+import { literal, noRows, readParquet } from "../../functions/duckdb/quote.ts";
 import { type Duck, withDuck } from "../../functions/duckdb/session.ts";
 import { monthName, type TaxiMonth } from "../../functions/pipelines/taxi/datasets/months.ts";
 import type { Rows } from "../rows.ts";
 import { withScratch } from "../scratch.ts";
-import { downloadAll, readParquet, rowsOf } from "./files.ts";
+import { rowsOf } from "./rows.ts";
 import type { LakeFile, LakeView } from "./view.ts";
 import { views } from "./views.ts";
 

@@ -1,8 +1,7 @@
-import { RAW } from "../../functions/bucket/keys.ts";
 import { listObjects } from "../../functions/bucket/objects.ts";
 import { SQL_TYPES } from "../../functions/formats/sql/conversions.ts";
 import { datasets } from "../../functions/pipelines/taxi/datasets/index.ts";
-import { parseMonthKey, type TaxiMonth } from "../../functions/pipelines/taxi/datasets/months.ts";
+import { parseMonthKey, RAW, type TaxiMonth } from "../../functions/pipelines/taxi/datasets/months.ts";
 
 /** A Parquet file in the bucket. */
 export interface LakeFile {

@@ -5,8 +5,9 @@ import { dropOf, slotOf } from "../../functions/runtime/drops.ts";
 import { OUTPUTS, type Place } from "../../functions/runtime/places.ts";
 import type { Receipt } from "../../functions/runtime/receipt.ts";
 import { listDropped } from "../../functions/runtime/slots.ts";
-import { type Stack, withStack } from "../connection.ts";
+import { withStack } from "../connection.ts";
 import { note, printable } from "../output.ts";
+import type { Stack } from "../stack.ts";
 import { type Findings, findMissing, named } from "./find.ts";
 
 export const DATABASE: Place[] = ["PostgreSQL"];

@@ -1,7 +1,6 @@
 import { posix } from "node:path";
-import { ZONE_SHAPES_KEY } from "../../functions/bucket/keys.ts";
 import { literal } from "../../functions/duckdb/quote.ts";
-import { ZONE_INDEX_KEY } from "../../functions/pipelines/taxi/zones/keys.ts";
+import { ZONE_INDEX_KEY, ZONE_SHAPES_KEY } from "../../functions/pipelines/taxi/zones/keys.ts";
 import { dropOf } from "../../functions/runtime/drops.ts";
 import { FETCH, isSettled, type Receipt, type Task, tasksOf } from "../../functions/runtime/receipt.ts";
 import { printable } from "../output.ts";

@@ -1,17 +1,18 @@
 import { readFile, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
-import { ZONE_LOOKUP_KEY, ZONE_SHAPES_KEY } from "../../functions/bucket/keys.ts";
 import { sampleIncidents } from "../../functions/pipelines/incidents/sample.ts";
 import { settings, userSettings } from "../../functions/pipelines/settings.ts";
 import { plan } from "../../functions/pipelines/taxi/fetch/range.ts";
 import { generateMonth } from "../../functions/pipelines/taxi/sample/trips.ts";
 import { sampleLookup, sampleShapes } from "../../functions/pipelines/taxi/sample/zones.ts";
+import { ZONE_LOOKUP_KEY, ZONE_SHAPES_KEY } from "../../functions/pipelines/taxi/zones/keys.ts";
 import { sampleWeather } from "../../functions/pipelines/weather/sample.ts";
-import { type Stack, withStack } from "../connection.ts";
+import { withStack } from "../connection.ts";
 import { withCleanUp } from "../interrupt.ts";
 import { failIfAny, runAll, showReceipts } from "../jobs/index.ts";
 import { note, print, table } from "../output.ts";
 import { withScratch } from "../scratch.ts";
+import type { Stack } from "../stack.ts";
 import { queryWarehouse } from "../warehouse.ts";
 import { serve, tlcListener } from "./server.ts";
 

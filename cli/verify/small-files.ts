@@ -3,6 +3,7 @@
 import { readFile } from "node:fs/promises";
 import { isDeepStrictEqual } from "node:util";
 import { readPossiblyDamaged } from "../../functions/bucket/objects.ts";
+import { readParquet } from "../../functions/duckdb/quote.ts";
 import { type Duck, withDuck } from "../../functions/duckdb/session.ts";
 import { fileSink, KEPT_COLUMNS, outputFiles } from "../../functions/pipelines/incidents/outputs.ts";
 import { readIncidents } from "../../functions/pipelines/incidents/read.ts";
@@ -27,7 +28,6 @@ import {
 import { outputKeys, outputPaths } from "../../functions/runtime/outputs.ts";
 import type { Counts } from "../../functions/runtime/receipt.ts";
 import { withDatabase } from "../../functions/warehouse/connect.ts";
-import { readParquet } from "../lake/files.ts";
 
 /** The first 32 bits of each row's MD5, summed. Both engines have MD5. */
 const INCIDENT_TEXT =

@@ -1,8 +1,10 @@
-import { CLEANED, INCIDENTS, RAW, REJECTED, WEATHER } from "../../functions/bucket/keys.ts";
+import { CLEANED, REJECTED } from "../../functions/bucket/keys.ts";
 import { listObjects } from "../../functions/bucket/objects.ts";
+import { INCIDENTS } from "../../functions/pipelines/incidents/keys.ts";
 import { areCountsOutOfStep } from "../../functions/pipelines/incidents/store.ts";
-import { monthName, parseMonthKey } from "../../functions/pipelines/taxi/datasets/months.ts";
+import { monthName, parseMonthKey, RAW } from "../../functions/pipelines/taxi/datasets/months.ts";
 import { PARTITION_NAME, partitionName } from "../../functions/pipelines/taxi/facts/partition.ts";
+import { WEATHER } from "../../functions/pipelines/weather/keys.ts";
 import { outputName } from "../../functions/runtime/outputs.ts";
 import { isBlank, type Receipt } from "../../functions/runtime/receipt.ts";
 import { withDatabase } from "../../functions/warehouse/connect.ts";

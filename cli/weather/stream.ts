@@ -1,8 +1,8 @@
 import { settings } from "../../functions/pipelines/settings.ts";
 import { startBroker } from "../../localstack/kafka/broker.ts";
 import { pointAtBroker } from "../../localstack/kafka/record.ts";
-import type { Stack } from "../connection.ts";
 import { note } from "../output.ts";
+import type { Stack } from "../stack.ts";
 
 /** Starts the home's broker if asked to, and the feeder if there is any broker. */
 export async function startKafka(

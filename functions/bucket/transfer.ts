@@ -1,9 +1,12 @@
 import { createReadStream, createWriteStream } from "node:fs";
+import { mkdtemp } from "node:fs/promises";
+import { join } from "node:path";
 import type { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { GetObjectCommand } from "@aws-sdk/client-s3";
 import { Upload } from "@aws-sdk/lib-storage";
 import type { AsyncBuffer } from "hyparquet";
+import pMap from "p-map";
 import { s3 } from "../aws/clients.ts";
 import { MIB } from "../units.ts";
 import { bucketName, type ObjectInfo } from "./objects.ts";
@@ -43,4 +46,15 @@ export function inRanges({ key, etag, size }: ObjectInfo): AsyncBuffer {
       return new Uint8Array((await Body?.transformToByteArray()) ?? []).buffer;
     },
   };
+}
+
+/** Returns the copies' paths. They are numbered, so that no key becomes a path. */
+export async function downloadAll(keys: string[], scratch: string): Promise<string[]> {
+  const folder = await mkdtemp(join(scratch, "files-"));
+  const download = async (key: string, index: number): Promise<string> => {
+    const path = join(folder, String(index));
+    await downloadFile(key, path);
+    return path;
+  };
+  return pMap(keys, download, { concurrency: 4 });
 }

@@ -21,3 +21,7 @@ export function noRows(columns: [name: string, type: string][]): string {
   const nulls = columns.map(([name, type]) => `NULL::${type} AS ${identifier(name)}`);
   return `SELECT ${nulls.join(", ")} WHERE false`;
 }
+
+export function readParquet(paths: string[]): string {
+  return `read_parquet(${pathList(paths)}, union_by_name = true, hive_partitioning = false)`;
+}

@@ -1,5 +1,6 @@
-import { downloadAll, readParquet } from "../../cli/lake/files.ts";
 import { listObjects, objectExists } from "../bucket/objects.ts";
+import { downloadAll } from "../bucket/transfer.ts";
+import { readParquet } from "../duckdb/quote.ts";
 import { type Duck, queryRows } from "../duckdb/session.ts";
 import type { Counts } from "./receipt.ts";
 

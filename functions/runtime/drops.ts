@@ -1,6 +1,8 @@
-import { INCIDENTS, RAW, REFERENCE, WEATHER, ZONE_LOOKUP_KEY, ZONE_SHAPES_KEY } from "../bucket/keys.ts";
+import { INCIDENTS } from "../pipelines/incidents/keys.ts";
 import { datasets } from "../pipelines/taxi/datasets/index.ts";
-import { monthKey, parseMonthKey } from "../pipelines/taxi/datasets/months.ts";
+import { monthKey, parseMonthKey, RAW } from "../pipelines/taxi/datasets/months.ts";
+import { REFERENCE, ZONE_LOOKUP_KEY, ZONE_SHAPES_KEY } from "../pipelines/taxi/zones/keys.ts";
+import { WEATHER } from "../pipelines/weather/keys.ts";
 import { MIB } from "../units.ts";
 
 /** A kind of file that users drop. `stacks/` says which steps take it. */

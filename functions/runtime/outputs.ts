@@ -2,10 +2,11 @@
 
 import { join } from "node:path";
 import { asyncBufferFromFile, parquetMetadataAsync } from "hyparquet";
-import { CLEANED, REJECTED, WEATHER } from "../bucket/keys.ts";
+import { CLEANED, REJECTED } from "../bucket/keys.ts";
 import { deleteObject } from "../bucket/objects.ts";
 import { uploadFile } from "../bucket/transfer.ts";
 import { BadFile } from "../errors.ts";
+import { WEATHER } from "../pipelines/weather/keys.ts";
 import { checkCounts, checkRows } from "./counts.ts";
 import { parquetName } from "./output-name.ts";
 import type { Counts } from "./receipt.ts";

@@ -1,15 +1,17 @@
 /** Where each step keeps its output, and a quick look at whether that is there. None counts rows. */
 
-import { CLEANED, INCIDENTS, REJECTED, WEATHER } from "../bucket/keys.ts";
+import { CLEANED, REJECTED } from "../bucket/keys.ts";
 import { listObjects } from "../bucket/objects.ts";
 import { loadTable, readNewest } from "../iceberg/catalog.ts";
 import { Lost } from "../iceberg/errors.ts";
 import { checkManifests } from "../iceberg/health.ts";
 import { countLiveFiles, type Manifest, mayHold } from "../iceberg/manifests.ts";
+import { INCIDENTS } from "../pipelines/incidents/keys.ts";
 import { cleanedKey, monthOf, rejectedKey } from "../pipelines/taxi/datasets/months.ts";
 import { PARTITION_NAME, partitionName } from "../pipelines/taxi/facts/partition.ts";
 import { tableName } from "../pipelines/taxi/history-table.ts";
 import { IS_NAMED } from "../pipelines/taxi/zones/lookup.ts";
+import { WEATHER } from "../pipelines/weather/keys.ts";
 import { withDatabaseAsItIs } from "../warehouse/connect.ts";
 import { isInSchema } from "../warehouse/search-path.ts";
 import type { DropName } from "./drops.ts";

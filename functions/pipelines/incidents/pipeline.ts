@@ -1,5 +1,6 @@
-import { CLEANED, INCIDENTS, REJECTED } from "../../bucket/keys.ts";
+import { CLEANED, REJECTED } from "../../bucket/keys.ts";
 import { type FunctionSpec, step } from "../../runtime/function.ts";
+import { INCIDENTS } from "./keys.ts";
 
 const outputs = [CLEANED + INCIDENTS, REJECTED + INCIDENTS];
 

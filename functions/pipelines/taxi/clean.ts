@@ -5,8 +5,9 @@ import { writeParquet } from "../../duckdb/session.ts";
 import type { Counts } from "../../runtime/receipt.ts";
 import { type StepInput, stepHandler } from "../../runtime/step.ts";
 import { settings } from "../settings.ts";
+import type { Rules } from "./datasets/dataset.ts";
 import { cleanedKey, monthOf, rejectedKey } from "./datasets/months.ts";
-import { keptCondition, type Rules, rejectRows } from "./rejected.ts";
+import { keptCondition, rejectRows } from "./rejected.ts";
 import { withTrips } from "./trips.ts";
 
 const name = "clean";

@@ -1,6 +1,8 @@
 import { AWAITED } from "../../../stacks/zones.ts";
-import { CLEANED, RAW, RECEIPTS, REFERENCE, REJECTED } from "../../bucket/keys.ts";
+import { CLEANED, RECEIPTS, REJECTED } from "../../bucket/keys.ts";
 import { type FunctionSpec, step } from "../../runtime/function.ts";
+import { RAW } from "./datasets/months.ts";
+import { REFERENCE } from "./zones/keys.ts";
 
 /** For a step that scans a month. Lambda gives a core per 1,769 MB, so the memory is here to buy cores. */
 export const monthSized = {

@@ -6,11 +6,9 @@ import { queryRows, writeParquet } from "../../duckdb/session.ts";
 import { checkCounts } from "../../runtime/counts.ts";
 import type { Counts } from "../../runtime/receipt.ts";
 import type { StepInput } from "../../runtime/step.ts";
+import type { Rules } from "./datasets/dataset.ts";
 import { monthOf, rejectedKey } from "./datasets/months.ts";
 import type { Trips } from "./trips.ts";
-
-/** For each reason, the SQL condition that rejects a row. It must never be null. */
-export type Rules = Record<string, string>;
 
 export interface Rejected {
   counts: Counts;

@@ -1,4 +1,5 @@
-import { CLEANED, REJECTED, WEATHER } from "../../bucket/keys.ts";
+import { CLEANED, REJECTED } from "../../bucket/keys.ts";
 
+export const WEATHER = "weather/";
 export const WEATHER_ARCHIVE = CLEANED + WEATHER;
 export const WEATHER_REJECTED = REJECTED + WEATHER;

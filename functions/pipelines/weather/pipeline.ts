@@ -1,6 +1,5 @@
-import { WEATHER } from "../../bucket/keys.ts";
 import { type FunctionSpec, step } from "../../runtime/function.ts";
-import { WEATHER_ARCHIVE, WEATHER_REJECTED } from "./keys.ts";
+import { WEATHER, WEATHER_ARCHIVE, WEATHER_REJECTED } from "./keys.ts";
 
 /** A whole core. */
 const memoryMb = 1769;

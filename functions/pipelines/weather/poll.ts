@@ -1,9 +1,9 @@
 import pRetry from "p-retry";
 import { logger } from "../../aws/observability.ts";
-import { WEATHER } from "../../bucket/keys.ts";
 import { readObject, writeObjectIf } from "../../bucket/objects.ts";
 import { UsageError } from "../../errors.ts";
 import { settings } from "../settings.ts";
+import { WEATHER } from "./keys.ts";
 import { currentWeather, Refused } from "./open-meteo.ts";
 
 /**

@@ -16,11 +16,14 @@ export interface Column {
   references?: { table: string; column: string; reason: string };
 }
 
+/** For each reason, the SQL condition that rejects a row. It must never be null. */
+export type Rules = Record<string, string>;
+
 export interface Dataset {
   name: string;
   /** The first month that TLC offers as Parquet. */
   firstMonth: string;
   columns: Column[];
-  /** The cleaning rules: for each reason, the SQL condition that rejects a row. It must never be null. */
-  rules: Record<string, string>;
+  /** Those of the `clean` step. */
+  rules: Rules;
 }

@@ -1,7 +1,9 @@
-import { CLEANED, RAW, REJECTED } from "../../../bucket/keys.ts";
+import { CLEANED, REJECTED } from "../../../bucket/keys.ts";
 import { BadFile } from "../../../errors.ts";
 import type { Dataset } from "./dataset.ts";
 import { datasets } from "./index.ts";
+
+export const RAW = "raw/";
 
 export interface TaxiMonth {
   dataset: Dataset;

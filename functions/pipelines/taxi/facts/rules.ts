@@ -1,6 +1,5 @@
 import type { Database } from "../../../warehouse/connect.ts";
-import type { Column } from "../datasets/dataset.ts";
-import type { Rules } from "../rejected.ts";
+import type { Column, Rules } from "../datasets/dataset.ts";
 
 /** From here on, a number rounds to more than `numeric(10,2)` holds. */
 const TOO_LARGE = "99999999.995e0";

@@ -1,8 +1,8 @@
 import { readFile } from "node:fs/promises";
-import { ZONE_LOOKUP_KEY, ZONE_SHAPES_KEY } from "../../../bucket/keys.ts";
 import { BadFile } from "../../../errors.ts";
 import { checkParquet } from "../../../formats/parquet/footer.ts";
 import { unzipShapefile } from "../zones/archive.ts";
+import { ZONE_LOOKUP_KEY, ZONE_SHAPES_KEY } from "../zones/keys.ts";
 import { readLookup } from "../zones/lookup.ts";
 
 /** Every edition of TLC's lookup runs to this zone. */

@@ -1,10 +1,10 @@
 import { z } from "zod";
-import { ZONE_LOOKUP_KEY, ZONE_SHAPES_KEY } from "../../../bucket/keys.ts";
 import { month } from "../../../config/kinds.ts";
 import { UsageError } from "../../../errors.ts";
 import { settings } from "../../settings.ts";
 import { datasets } from "../datasets/index.ts";
 import { addMonths, monthKey, monthsBetween } from "../datasets/months.ts";
+import { ZONE_LOOKUP_KEY, ZONE_SHAPES_KEY } from "../zones/keys.ts";
 
 /** What it leaves out comes from the settings. A scheduled event leaves out everything. */
 export const range = z.object({

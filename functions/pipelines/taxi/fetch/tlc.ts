@@ -1,9 +1,10 @@
 import { basename } from "node:path/posix";
 import { setTimeout as sleep } from "node:timers/promises";
-import { RAW, ZONE_LOOKUP_KEY } from "../../../bucket/keys.ts";
 import { BadFile } from "../../../errors.ts";
 import { settings } from "../../settings.ts";
+import { RAW } from "../datasets/months.ts";
 import { TLC_URL } from "../settings.ts";
+import { ZONE_LOOKUP_KEY } from "../zones/keys.ts";
 import { currentVersion, HttpError } from "./http.ts";
 import { askedMirror } from "./mirror.ts";
 

@@ -1,8 +1,7 @@
 import { dirname } from "node:path";
-import { RAW } from "../../../bucket/keys.ts";
 import { literal } from "../../../duckdb/quote.ts";
 import { type Duck, withDuck } from "../../../duckdb/session.ts";
-import { monthOf } from "../datasets/months.ts";
+import { monthOf, RAW } from "../datasets/months.ts";
 import { SAMPLE_CITY } from "./zones.ts";
 
 export interface MonthOptions {

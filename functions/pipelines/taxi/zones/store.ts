@@ -1,8 +1,7 @@
 import { gunzipSync, gzipSync } from "node:zlib";
-import { ZONE_SHAPES_KEY } from "../../../bucket/keys.ts";
 import { readPossiblyDamaged } from "../../../bucket/objects.ts";
 import { Waiting } from "../../../errors.ts";
-import { ZONE_INDEX_KEY } from "./keys.ts";
+import { ZONE_INDEX_KEY, ZONE_SHAPES_KEY } from "./keys.ts";
 import type { ZoneIndex } from "./locate.ts";
 
 const INDEX_FORMAT = 1;

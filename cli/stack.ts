@@ -1,0 +1,13 @@
+import type { FunctionSpec } from "../functions/runtime/function.ts";
+import type { Local } from "../localstack/runner/pool.ts";
+
+/** What a command works on: the home's stack, or a deployed stage. */
+export interface Stack {
+  /** Undefined on a deployed stage. */
+  local?: Local;
+  /** Whether functions go on working after this command has ended. */
+  isUp: boolean;
+  /** Whether the bucket tells `route` of new files. */
+  notifies: boolean;
+  invoke(spec: FunctionSpec, event: unknown): Promise<unknown>;
+}

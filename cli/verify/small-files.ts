@@ -7,7 +7,7 @@ import { readParquet } from "../../functions/duckdb/quote.ts";
 import { type Duck, withDuck } from "../../functions/duckdb/session.ts";
 import { fileSink, KEPT_COLUMNS, outputFiles } from "../../functions/pipelines/incidents/outputs.ts";
 import { readIncidents } from "../../functions/pipelines/incidents/read.ts";
-import { settings } from "../../functions/pipelines/settings.ts";
+import { incidentSettings } from "../../functions/pipelines/incidents/settings.ts";
 import { unzipShapefile } from "../../functions/pipelines/taxi/zones/archive.ts";
 import { buildIndex } from "../../functions/pipelines/taxi/zones/build.ts";
 import { ZONE_INDEX_KEY } from "../../functions/pipelines/taxi/zones/keys.ts";
@@ -48,7 +48,9 @@ export async function verifyIncidents(audit: Audit): Promise<void> {
     const stored = await checkParquetOutputs(audit, duck, task);
     if (!file) return compare(audit, "incident_rows", rows[0], "the receipt", { rows: task.kept });
     const files = outputFiles(scratch);
-    const counts = await readIncidents(file, settings().DROPOFF_DATE_ORDER, () => fileSink(key, files));
+    const counts = await readIncidents(file, incidentSettings().DROPOFF_DATE_ORDER, () =>
+      fileSink(key, files),
+    );
     const columns = Object.keys(KEPT_COLUMNS);
     await compareWithSource(audit, duck, task, stored, { counts, path: files.cleaned, columns });
     const wanted = await measure(

@@ -2,8 +2,8 @@ import { BatchProcessor, EventType, processPartialResponse } from "@aws-lambda-p
 import { SendMessageCommand } from "@aws-sdk/client-sqs";
 import type { Context, SQSBatchResponse, SQSEvent, SQSRecord } from "aws-lambda";
 import { z } from "zod";
+import { wiringSettings } from "../config/services.ts";
 import { describeError } from "../errors.ts";
-import { settings } from "../pipelines/settings.ts";
 import { sqs } from "./clients.ts";
 import { logger } from "./observability.ts";
 
@@ -19,7 +19,7 @@ export function jobKey(body: string): string {
 }
 
 export function queueUrl(queue: string): string {
-  const url = settings().DROPOFF_QUEUES[queue];
+  const url = wiringSettings().DROPOFF_QUEUES[queue];
   if (!url) throw new Error(`No access to the queue "${queue}". Declare it under \`send\` in stacks/.`);
   return url;
 }

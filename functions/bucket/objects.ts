@@ -6,7 +6,7 @@ import {
   paginateListObjectsV2,
 } from "@aws-sdk/client-s3";
 import { httpStatus, s3 } from "../aws/clients.ts";
-import { settings } from "../pipelines/settings.ts";
+import { serviceSettings } from "../config/services.ts";
 
 export interface ObjectInfo {
   key: string;
@@ -23,7 +23,7 @@ export function isDamagedObject(error: unknown): boolean {
 }
 
 export function bucketName(): string {
-  const name = settings().DROPOFF_BUCKET;
+  const name = serviceSettings().DROPOFF_BUCKET;
   if (!name) throw new Error("DROPOFF_BUCKET is not set.");
   return name;
 }

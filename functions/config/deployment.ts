@@ -1,11 +1,12 @@
 import { z } from "zod";
 import { list } from "./kinds.ts";
+import { defineSettings } from "./settings.ts";
 
 const subnets = list(z.string().regex(/^subnet-\w+$/, "expected ids, such as subnet-0a1b2c3d")).optional();
 const securityGroups = list(z.string().regex(/^sg-\w+$/, "expected ids, such as sg-0a1b2c3d")).optional();
 
 /** Read by `sst deploy` alone. */
-export const deploymentSettings = {
+export const deploymentSettings = defineSettings({
   DROPOFF_ALARM_EMAIL: z.email().optional(),
   /** Aurora gives about a core for every 4. */
   DROPOFF_DATABASE_MAX_ACU: z.coerce.number().int().min(1).max(256).default(8),
@@ -18,4 +19,4 @@ export const deploymentSettings = {
     .string()
     .regex(/^arn:[\w-]+:kafka:[\w-]+:\d{12}:cluster\//, "expected the ARN of an MSK cluster")
     .optional(),
-};
+});

@@ -1,4 +1,4 @@
-import { settings } from "../pipelines/settings.ts";
+import { serviceSettings } from "../config/services.ts";
 import { type Table, updateHint } from "./catalog.ts";
 
 /**
@@ -7,7 +7,7 @@ import { type Table, updateHint } from "./catalog.ts";
  */
 export async function announce(table: Table): Promise<string[]> {
   await updateHint(table);
-  const database = settings().DROPOFF_GLUE_DATABASE;
+  const database = serviceSettings().DROPOFF_GLUE_DATABASE;
   if (!database) return [];
   // Glue's client is large, and a laptop has no use for it.
   const { updateGlue } = await import("./glue.ts");

@@ -2,7 +2,7 @@ import { Kafka, logLevel, type SASLOptions } from "kafkajs";
 // @ts-expect-error: kafkajs declares no types for its inner modules.
 import RequestQueue from "kafkajs/src/network/requestQueue/index.js";
 import { UsageError } from "../errors.ts";
-import { settings } from "../pipelines/settings.ts";
+import { kafkaSettings } from "./settings.ts";
 
 // With no request waiting, kafkajs 2.2.4 sets a timer for a time in the past, which sets itself again.
 // That prints a TimeoutNegativeWarning, and wakes the process every millisecond for each connection.
@@ -13,7 +13,7 @@ RequestQueue.prototype.scheduleCheckPendingRequests = function (this: { pending:
 
 /** A client for the brokers that the settings name. It connects to none yet. */
 export function kafka(): Kafka {
-  const { DROPOFF_KAFKA_BROKERS: brokers, DROPOFF_KAFKA_TLS: tls, DROPOFF_KAFKA_CA: ca } = settings();
+  const { DROPOFF_KAFKA_BROKERS: brokers, DROPOFF_KAFKA_TLS: tls, DROPOFF_KAFKA_CA: ca } = kafkaSettings();
   if (!brokers?.length) throw new UsageError("DROPOFF_KAFKA_BROKERS is not set.");
   return new Kafka({
     clientId: "dropoff",
@@ -34,7 +34,7 @@ function sasl(): SASLOptions | undefined {
     DROPOFF_KAFKA_SASL: mechanism,
     DROPOFF_KAFKA_USERNAME: username,
     DROPOFF_KAFKA_PASSWORD: password,
-  } = settings();
+  } = kafkaSettings();
   if (!mechanism && !username && !password) return undefined;
   if (mechanism && username && password) return { mechanism, username, password } as SASLOptions;
   throw new UsageError(

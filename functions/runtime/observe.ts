@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { listObjects, type ObjectInfo } from "../bucket/objects.ts";
-import { settings } from "../pipelines/settings.ts";
+import { wiringSettings } from "../config/services.ts";
 import { acceptedNames, type Drop, dropOf, slotOf } from "./drops.ts";
 import { queueTask, type Receipt } from "./receipt.ts";
 import { updateReceipt } from "./receipt-store.ts";
@@ -56,7 +56,7 @@ function isSuperseded({ key, modifiedAt }: ObjectInfo, { replaces, source, steps
 }
 
 function stepsOf({ key }: Receipt): string[] {
-  return settings().DROPOFF_ROUTES[dropOf(key)?.name ?? ""] ?? [];
+  return wiringSettings().DROPOFF_ROUTES[dropOf(key)?.name ?? ""] ?? [];
 }
 
 /** Nobody knows what the steps of a damaged receipt had done, so each is taken to have outputs. */

@@ -1,6 +1,6 @@
 import pRetry from "p-retry";
 import pg from "pg";
-import { settings } from "../pipelines/settings.ts";
+import { serviceSettings } from "../config/services.ts";
 import { migrate } from "./migrate.ts";
 
 export type Database = pg.Client;
@@ -31,7 +31,7 @@ export async function withDatabaseAsItIs<Value>(
 }
 
 async function connect(): Promise<Database> {
-  const connectionString = settings().DATABASE_URL;
+  const connectionString = serviceSettings().DATABASE_URL;
   if (!connectionString) throw new Error("No access to the database. Declare `database` in stacks/.");
   const open = async (): Promise<Database> => {
     const client = new pg.Client({

@@ -1,5 +1,6 @@
 import { z } from "zod";
+import { defineSettings } from "../../config/settings.ts";
 
-export const incidentSettings = {
+export const incidentSettings = defineSettings({
   DROPOFF_DATE_ORDER: z.enum(["day-first", "month-first"]).default("day-first"),
-};
+});

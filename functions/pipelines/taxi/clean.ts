@@ -4,10 +4,10 @@ import { uploadFile } from "../../bucket/transfer.ts";
 import { writeParquet } from "../../duckdb/session.ts";
 import type { Counts } from "../../runtime/receipt.ts";
 import { type StepInput, stepHandler } from "../../runtime/step.ts";
-import { settings } from "../settings.ts";
 import type { Rules } from "./datasets/dataset.ts";
 import { cleanedKey, monthOf, rejectedKey } from "./datasets/months.ts";
 import { keptCondition, rejectRows } from "./rejected.ts";
+import { taxiSettings } from "./settings.ts";
 import { withTrips } from "./trips.ts";
 
 const name = "clean";
@@ -27,7 +27,7 @@ function run(input: StepInput): Promise<Counts> {
 }
 
 function rulesInForce(rules: Rules): Rules {
-  const skipped = settings().DROPOFF_SKIP_RULES;
+  const skipped = taxiSettings().DROPOFF_SKIP_RULES;
   return Object.fromEntries(Object.entries(rules).filter(([reason]) => !skipped.includes(reason)));
 }
 

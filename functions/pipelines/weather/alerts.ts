@@ -2,8 +2,8 @@ import { publishMetrics } from "../../aws/observability.ts";
 import { messagesOfEvent } from "../../kafka/event.ts";
 import { produce } from "../../kafka/produce.ts";
 import { together } from "../../promises.ts";
-import { settings } from "../settings.ts";
 import { planBatch, withoutPayload } from "./batch.ts";
+import { weatherSettings } from "./settings.ts";
 import { archiveMessages } from "./stream-archive.ts";
 import { weatherTopics } from "./topics.ts";
 
@@ -17,7 +17,7 @@ export interface BatchResult {
 export async function handler(event: unknown): Promise<BatchResult> {
   const { output, dead } = weatherTopics();
   const messages = messagesOfEvent(event);
-  const { alerts, deadLetters, rows } = planBatch(messages, settings(), new Date().toISOString());
+  const { alerts, deadLetters, rows } = planBatch(messages, weatherSettings(), new Date().toISOString());
   await together(
     produce(output, alerts).then(() => produce(dead, deadLetters, withoutPayload)),
     archiveMessages(rows),

@@ -1,7 +1,7 @@
-import { settings } from "../settings.ts";
 import { parseJson } from "./json.ts";
 import { orRejection, Rejection } from "./rejection.ts";
 import type { Place } from "./settings.ts";
+import { weatherSettings } from "./settings.ts";
 
 const VARIABLES = [
   "temperature_2m",
@@ -25,7 +25,7 @@ export class Refused extends Error {}
 
 /** The weather now, as one line of JSON for each place. Unchanged weather gives the same line. */
 export async function currentWeather(places: Place[]): Promise<string[]> {
-  const url = new URL(settings().DROPOFF_OPEN_METEO_URL);
+  const url = new URL(weatherSettings().DROPOFF_OPEN_METEO_URL);
   url.searchParams.set("latitude", places.map((place) => place.latitude).join(","));
   url.searchParams.set("longitude", places.map((place) => place.longitude).join(","));
   url.searchParams.set("current", VARIABLES.join(","));

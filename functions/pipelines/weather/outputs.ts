@@ -4,10 +4,10 @@ import { createParquet } from "../../formats/parquet/write.ts";
 import { type Outputs, REJECTED_COLUMNS } from "../../runtime/outputs.ts";
 import type { Counts } from "../../runtime/receipt.ts";
 import type { StepInput } from "../../runtime/step.ts";
-import { settings } from "../settings.ts";
 import { ARCHIVE_COLUMNS, ARCHIVE_METADATA, type ArchiveRow, archiveRow } from "./archive.ts";
 import { transformFile } from "./file.ts";
 import { Rejection } from "./rejection.ts";
+import { weatherSettings } from "./settings.ts";
 
 export const STEP = "weather";
 /** Few enough for one call of the function. The largest file allowed holds about a million envelopes. */
@@ -23,7 +23,9 @@ export async function writeOutputs(
   const counts: Counts = { source_rows: 0, kept: 0, rejected: 0, reasons: {}, warnings: [] };
   let oddTimeLine: number | undefined;
   let firstFault = "it is empty.";
-  const outcomes = transformFile(createReadStream(file), settings(), (text) => counts.warnings.push(text));
+  const outcomes = transformFile(createReadStream(file), weatherSettings(), (text) =>
+    counts.warnings.push(text),
+  );
   for await (const { result, json, row, line, text } of outcomes) {
     if (row > MOST_READINGS) throw new BadFile(`it has over ${MOST_READINGS} readings. Split it.`);
     counts.source_rows = row;

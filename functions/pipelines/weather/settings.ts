@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { list } from "../../config/kinds.ts";
+import { defineSettings } from "../../config/settings.ts";
 
 /** Asked 96 times a day, this many stay under the 10,000 daily calls of the free API. */
 const MOST_PLACES = 90;
@@ -34,17 +35,7 @@ const places = z
 
 export const topic = z.string().regex(/^[\w.-]{1,249}$/, "expected letters, digits, '.', '_' and '-'");
 
-export const weatherSettings = {
-  DROPOFF_KAFKA_BROKERS: list(z.string().regex(/^\S+:\d+$/, "expected host:port")).optional(),
-  DROPOFF_KAFKA_TLS: z.stringbool().default(false),
-  DROPOFF_KAFKA_CA: z
-    .string()
-    .includes("-----BEGIN CERTIFICATE-----", "expected PEM text, not a path")
-    .optional(),
-  DROPOFF_KAFKA_SASL: z.enum(["plain", "scram-sha-256", "scram-sha-512"]).optional(),
-  DROPOFF_KAFKA_USERNAME: z.string().optional(),
-  DROPOFF_KAFKA_PASSWORD: z.string().optional(),
-  DROPOFF_KAFKA_JARS: z.string().optional(),
+export const weatherSettings = defineSettings({
   DROPOFF_WEATHER_INPUT_TOPIC: topic.default("weather_stream"),
   DROPOFF_WEATHER_OUTPUT_TOPIC: topic.default("weather_transformed"),
   DROPOFF_WEATHER_DEAD_TOPIC: topic.default("weather_dead_letter"),
@@ -53,4 +44,4 @@ export const weatherSettings = {
   DROPOFF_HEAT_LEVELS: levels.default([25, 35]),
   DROPOFF_WEATHER_PLACES: places.optional(),
   DROPOFF_OPEN_METEO_URL: z.url({ protocol: /^https?$/ }).default("https://api.open-meteo.com/v1/forecast"),
-};
+});

@@ -1,10 +1,10 @@
 import { z } from "zod";
 import { month } from "../../../config/kinds.ts";
 import { UsageError } from "../../../errors.ts";
-import { settings } from "../../settings.ts";
 import { datasets } from "../datasets/index.ts";
 import { addMonths, monthKey, monthsBetween } from "../datasets/months.ts";
 import { ZONE_LOOKUP_KEY, ZONE_SHAPES_KEY } from "../zones/keys.ts";
+import { fetchSettings } from "./settings.ts";
 
 /** What it leaves out comes from the settings. A scheduled event leaves out everything. */
 export const range = z.object({
@@ -17,7 +17,7 @@ export type Range = z.infer<typeof range>;
 
 /** The keys to fetch. With no end, the range runs to the last month that is over. */
 export function plan(asked: Range, now: Date = new Date()): string[] {
-  const { START_DATE, END_DATE, DROPOFF_DATASETS } = settings();
+  const { START_DATE, END_DATE, DROPOFF_DATASETS } = fetchSettings();
   const start = asked.start ?? START_DATE;
   if (!start) throw new UsageError("Say which months: --start 2025-01, or START_DATE=2025-01.");
   const lastOver = addMonths(now.toISOString().slice(0, 7), -1);

@@ -1,12 +1,11 @@
 import { basename } from "node:path/posix";
 import { setTimeout as sleep } from "node:timers/promises";
 import { BadFile } from "../../../errors.ts";
-import { settings } from "../../settings.ts";
 import { RAW } from "../datasets/months.ts";
-import { TLC_URL } from "../settings.ts";
 import { ZONE_LOOKUP_KEY } from "../zones/keys.ts";
 import { currentVersion, HttpError } from "./http.ts";
 import { askedMirror } from "./mirror.ts";
+import { fetchSettings, TLC_URL } from "./settings.ts";
 
 /** TLC has blocked a client for over eight minutes. A mirror is given less. */
 const PATIENCE_SECONDS = { tlc: 600, mirror: 15 };
@@ -30,7 +29,7 @@ export interface Server {
 export function serverAt(base: string = askedMirror() ?? TLC_URL): Server {
   const isMirror = base !== TLC_URL;
   const patienceMs =
-    1000 * (settings().DROPOFF_FETCH_PATIENCE ?? PATIENCE_SECONDS[isMirror ? "mirror" : "tlc"]);
+    1000 * (fetchSettings().DROPOFF_FETCH_PATIENCE ?? PATIENCE_SECONDS[isMirror ? "mirror" : "tlc"]);
   return {
     urlOf: (key) =>
       `${base.replace(/\/+$/, "")}/${key.startsWith(RAW) ? "trip-data" : "misc"}/${basename(key)}`,

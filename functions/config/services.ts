@@ -1,0 +1,30 @@
+import { z } from "zod";
+import { json } from "./kinds.ts";
+import { defineSettings } from "./settings.ts";
+
+/** Where the services are. The local stack and the deployment fill in what the user leaves out. */
+export const serviceSettings = defineSettings({
+  DROPOFF_HOME: z.string().default(".dropoff"),
+  DROPOFF_STAGE: z
+    .string()
+    .regex(/^[a-z0-9-]+$/i, "expected letters, digits and hyphens")
+    .optional(),
+  DROPOFF_BUCKET: z.string().optional(),
+  AWS_ENDPOINT_URL: z.url({ protocol: /^https?$/ }).optional(),
+  DATABASE_URL: z
+    .string()
+    .regex(/^postgres(ql)?:\/\//, "expected postgres://user:password@host:port/database")
+    .optional(),
+  DROPOFF_GLUE_DATABASE: z
+    .string()
+    .regex(/^[a-z0-9_]{1,255}$/, "expected lower-case letters, digits and underscores")
+    .optional(),
+});
+
+/** Derived from `stacks/`, never set by hand. */
+export const wiringSettings = defineSettings({
+  /** Queue name to URL. */
+  DROPOFF_QUEUES: json(z.record(z.string(), z.string())).default({}),
+  /** Kind of drop to the steps that take it. */
+  DROPOFF_ROUTES: json(z.record(z.string(), z.array(z.string()))).default({}),
+});

@@ -1,0 +1,21 @@
+import { z } from "zod";
+import { UsageError } from "../errors.ts";
+
+/** Reads and checks some variables of the environment. An empty one counts as unset. */
+export interface SettingsReader<Shape extends z.ZodRawShape> {
+  (env?: NodeJS.ProcessEnv): z.output<z.ZodObject<Shape>>;
+  shape: Shape;
+}
+
+export function defineSettings<Shape extends z.ZodRawShape>(shape: Shape): SettingsReader<Shape> {
+  const schema = z.object(shape);
+  const read = (env: NodeJS.ProcessEnv = process.env): z.output<typeof schema> => {
+    const given = Object.keys(shape).map((name) => [name, env[name] || undefined]);
+    const result = schema.safeParse(Object.fromEntries(given));
+    if (result.success) return result.data;
+    // The value is left out, because it may be a secret.
+    const faults = result.error.issues.map((issue) => `${String(issue.path[0])}: ${issue.message}`);
+    throw new UsageError(`Wrong setting. ${faults.join("; ")}`);
+  };
+  return Object.assign(read, { shape });
+}

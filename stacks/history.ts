@@ -6,7 +6,7 @@ import { AWAITED } from "./zones.ts";
 export const history: FunctionSpec[] = [
   step({
     name: "history",
-    module: "functions/pipelines/taxi/history",
+    module: "functions/handlers/history",
     ...monthSized,
     concurrency: 16,
     access: {

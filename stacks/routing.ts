@@ -6,7 +6,7 @@ import { AWAITED } from "./zones.ts";
 export const routing: FunctionSpec[] = [
   {
     name: "route",
-    module: "functions/runtime/route",
+    module: "functions/handlers/route",
     trigger: { type: "bucket" },
     memoryMb: 256,
     timeoutSeconds: 30,
@@ -15,7 +15,7 @@ export const routing: FunctionSpec[] = [
   },
   {
     name: "sweep",
-    module: "functions/runtime/sweep",
+    module: "functions/handlers/sweep",
     trigger: { type: "schedule", everyMinutes: 15 },
     memoryMb: 512,
     timeoutSeconds: 300,

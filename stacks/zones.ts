@@ -7,7 +7,7 @@ export const AWAITED: string[] = [ZONES];
 export const zones: FunctionSpec[] = [
   step({
     name: "zones",
-    module: "functions/pipelines/taxi/zones/zones",
+    module: "functions/handlers/zones",
     drop: "zoneLookup",
     memoryMb: 512,
     // Long enough for a paused Aurora to wake.
@@ -18,7 +18,7 @@ export const zones: FunctionSpec[] = [
   // Apart from the lookup's step because waking a month takes SQS, which the VPC does not reach.
   step({
     name: "shapes",
-    module: "functions/pipelines/taxi/zones/shapes",
+    module: "functions/handlers/shapes",
     drop: "zoneShapes",
     memoryMb: 1024,
     timeoutSeconds: 120,

@@ -3,7 +3,7 @@ import { readFile, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { literal, pathLiteral } from "../../functions/duckdb/quote.ts";
 import { withDuck } from "../../functions/duckdb/session.ts";
-import { history } from "../../functions/pipelines/taxi/history.ts";
+import { historyStep } from "../../functions/pipelines/taxi/history.ts";
 import { SAMPLE_CITY, sampleShapes, zipFiles } from "../../functions/pipelines/taxi/sample/zones.ts";
 import { ZONE_SHAPES_KEY } from "../../functions/pipelines/taxi/zones/keys.ts";
 import { locate, type ZoneIndex } from "../../functions/pipelines/taxi/zones/locate.ts";
@@ -34,7 +34,7 @@ export async function zones(arena: Arena, runs: number): Promise<Result> {
     async lap() {
       const task = await stepAlone("history", key, file);
       // Or the next lap would find its month unchanged, and upload nothing.
-      await history.remove(key);
+      await historyStep.remove(key);
       return { seconds: task.seconds, memoryMb: task.peak_memory_mb, figures: { kept: task.kept } };
     },
   });

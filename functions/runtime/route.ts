@@ -1,6 +1,5 @@
 import { z } from "zod";
 import { publishMetrics } from "../aws/observability.ts";
-import { queueHandler } from "../aws/queues.ts";
 import { decodeKey } from "../bucket/objects.ts";
 import { dispatch } from "./dispatch.ts";
 import { isDropped } from "./drops.ts";
@@ -23,9 +22,9 @@ export async function route(key: string): Promise<Receipt> {
   return receipt;
 }
 
-export const handler = queueHandler(async (body) => {
+export async function routeEvent(body: string): Promise<void> {
   for (const key of keysOfEvent(body).filter(isDropped)) {
     const { refused } = await route(key);
     if (refused) publishMetrics("route", { FilesFailed: 1 });
   }
-});
+}

@@ -6,9 +6,9 @@ import { useBucket, useFolder } from "../../tests/support/services.ts";
 import { jobBody } from "../aws/queues.ts";
 import { deleteObject, writeObject } from "../bucket/objects.ts";
 import { BadFile } from "../errors.ts";
+import { handler as router } from "../handlers/route.ts";
 import { claim } from "./lease.ts";
 import { readReceipt } from "./receipt-store.ts";
-import { handler as router } from "./route.ts";
 import { stepHandler } from "./step.ts";
 import { sweep } from "./sweep.ts";
 

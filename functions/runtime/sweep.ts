@@ -58,7 +58,7 @@ async function revive(
   }
 }
 
-export async function handler(): Promise<void> {
+export async function sweepAndReport(): Promise<void> {
   const { routed, failed } = await sweep();
   logger.info("swept", { routed: routed.length, failed });
   publishMetrics("sweep", { FilesFailed: failed + routed.filter((receipt) => receipt.refused).length });

@@ -36,7 +36,7 @@ async function attempt(step, rows) {
   vi.stubEnv("TMPDIR", folder);
   await uploadFile(KEY, await monthFile(join(folder, nameOf("2020-01")), rows));
   await observe(KEY);
-  const { handler } = await import(`../../functions/taxi/${step}.ts`);
+  const { handler } = await import(`../../functions/handlers/${step}.ts`);
   const context = { awsRequestId: randomUUID(), getRemainingTimeInMillis: () => 60_000 };
   return (await handler(sqsEvent(step, [{ Body: jobBody(KEY) }]), context)).batchItemFailures;
 }

@@ -12,7 +12,7 @@ import { countRows, monthOfFile } from "../../functions/iceberg/data-file.ts";
 import { currentSnapshot } from "../../functions/iceberg/metadata.ts";
 import { planFiles } from "../../functions/iceberg/scan.ts";
 import { green } from "../../functions/pipelines/taxi/datasets/green.ts";
-import { history } from "../../functions/pipelines/taxi/history.ts";
+import { historyStep } from "../../functions/pipelines/taxi/history.ts";
 import { tableColumns } from "../../functions/pipelines/taxi/history-table.ts";
 import { useMoto } from "../support/moto.ts";
 import { CACHE, data, describeWith, java, PYTHON, python, testData } from "../support/needs.ts";
@@ -38,7 +38,7 @@ describeWith([testData, python], "a table after appends, a replacement, a new co
 
   function load(month, file = real(month)) {
     const scratch = mkdtempSync(join(folder, "step-"));
-    return history.run({ key: `raw/green_tripdata_${month}.parquet`, file, scratch });
+    return historyStep.run({ key: `raw/green_tripdata_${month}.parquet`, file, scratch });
   }
 
   /** Counted in the source itself, with none of our code. */
@@ -73,7 +73,7 @@ describeWith([testData, python], "a table after appends, a replacement, a new co
     await load("2025-11");
     await load("2022-03", corrected);
     await load("2023-02");
-    await history.remove("raw/green_tripdata_2023-02.parquet");
+    await historyStep.remove("raw/green_tripdata_2023-02.parquet");
     await expire(await loadTable("green_trips"), { keep: 5, before: Date.now() });
 
     const earlier = {

@@ -1,6 +1,6 @@
 import { checkOutputs, publishOutputs, removeOutputs } from "../../runtime/outputs.ts";
 import type { Counts } from "../../runtime/receipt.ts";
-import { type StepInput, stepHandler } from "../../runtime/step.ts";
+import type { Step, StepInput } from "../../runtime/step.ts";
 import { withDatabase } from "../../warehouse/connect.ts";
 import { fileSink, outputFiles, STEP } from "./outputs.ts";
 import { readIncidents } from "./read.ts";
@@ -32,4 +32,4 @@ function* describeCopies({ repeated, shared, sharedWith }: Copies): Generator<st
   if (repeated > 0) yield `Duplicate rows, counted once: ${repeated} repeated within this file.`;
 }
 
-export const handler = stepHandler({ name: STEP, run: loadIncidents, remove: removeIncidents });
+export const incidentsStep: Step = { name: STEP, run: loadIncidents, remove: removeIncidents };

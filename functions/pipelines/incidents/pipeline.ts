@@ -7,7 +7,7 @@ const outputs = [CLEANED + INCIDENTS, REJECTED + INCIDENTS];
 export const incidents: FunctionSpec[] = [
   step({
     name: "incidents",
-    module: "functions/pipelines/incidents/load",
+    module: "functions/handlers/incidents",
     drop: "incidents",
     // It needs under 512 MB, but Lambda gives a whole core only from this size on.
     memoryMb: 1769,

@@ -3,7 +3,7 @@ import { deleteObject } from "../../bucket/objects.ts";
 import { uploadFile } from "../../bucket/transfer.ts";
 import { writeParquet } from "../../duckdb/session.ts";
 import type { Counts } from "../../runtime/receipt.ts";
-import { type StepInput, stepHandler } from "../../runtime/step.ts";
+import type { Step, StepInput } from "../../runtime/step.ts";
 import type { Rules } from "./datasets/dataset.ts";
 import { cleanedKey, monthOf, rejectedKey } from "./datasets/months.ts";
 import { keptCondition, rejectRows } from "./rejected.ts";
@@ -36,4 +36,4 @@ async function remove(key: string): Promise<void> {
   await deleteObject(rejectedKey(monthOf(key), name));
 }
 
-export const handler = stepHandler({ name, run, remove });
+export const cleanStep: Step = { name, run, remove };

@@ -17,7 +17,7 @@ export const monthSized = {
 export const taxi: FunctionSpec[] = [
   {
     name: "plan",
-    module: "functions/pipelines/taxi/fetch/plan",
+    module: "functions/handlers/plan",
     trigger: { type: "schedule", everyMinutes: 24 * 60, when: "START_DATE" },
     memoryMb: 256,
     timeoutSeconds: 120,
@@ -26,7 +26,7 @@ export const taxi: FunctionSpec[] = [
   },
   {
     name: "fetch",
-    module: "functions/pipelines/taxi/fetch/fetch",
+    module: "functions/handlers/fetch",
     trigger: { type: "queue" },
     memoryMb: 1024,
     // The largest Parquet month has 542 MB.
@@ -38,14 +38,14 @@ export const taxi: FunctionSpec[] = [
   },
   step({
     name: "clean",
-    module: "functions/pipelines/taxi/clean",
+    module: "functions/handlers/clean",
     ...monthSized,
     concurrency: 16,
     access: { read: AWAITED, write: [CLEANED, REJECTED], delete: [CLEANED, REJECTED] },
   }),
   step({
     name: "load",
-    module: "functions/pipelines/taxi/load",
+    module: "functions/handlers/load",
     ...monthSized,
     // Each load keeps a core of the database busy.
     concurrency: 2,

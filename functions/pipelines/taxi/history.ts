@@ -5,7 +5,7 @@ import { currentSchema, currentSnapshot } from "../../iceberg/metadata.ts";
 import type { Field } from "../../iceberg/schema.ts";
 import { removeMonth, storeMonth } from "../../iceberg/store.ts";
 import type { Counts } from "../../runtime/receipt.ts";
-import { type Step, type StepInput, stepHandler } from "../../runtime/step.ts";
+import type { Step, StepInput } from "../../runtime/step.ts";
 import { addMonths, monthOf, rejectedKey } from "./datasets/months.ts";
 import { SUMMARY_SOURCE, tableColumns, tableName } from "./history-table.ts";
 import { keptCondition, rejectRows } from "./rejected.ts";
@@ -15,7 +15,7 @@ const name = "history";
 /** The history is unfiltered: only a row that cannot be read is left out. */
 const NO_RULES = {};
 
-export const history: Step = {
+export const historyStep: Step = {
   name,
   run: (input) => withTrips(input, (trips) => commitTrips(trips, input)),
   async remove(key) {
@@ -24,8 +24,6 @@ export const history: Step = {
     await deleteObject(rejectedKey(month, name));
   },
 };
-
-export const handler = stepHandler(history);
 
 async function commitTrips(trips: Trips, input: StepInput): Promise<Counts> {
   const { dataset, month } = monthOf(input.key);

@@ -2,7 +2,7 @@ import { deleteObject } from "../../bucket/objects.ts";
 import { scanBatches } from "../../duckdb/batches.ts";
 import { together } from "../../promises.ts";
 import type { Counts } from "../../runtime/receipt.ts";
-import { type StepInput, stepHandler } from "../../runtime/step.ts";
+import type { Step, StepInput } from "../../runtime/step.ts";
 import { type Database, withDatabase } from "../../warehouse/connect.ts";
 import { copyBatches } from "../../warehouse/copy.ts";
 import { inTransaction } from "../../warehouse/transaction.ts";
@@ -19,7 +19,7 @@ const name = "load";
 const SOURCE_ROW: Column = { name: "source_row", type: "integer" };
 
 /** One transaction builds the month's table and swaps it in, so a failure anywhere leaves nothing. */
-async function load(input: StepInput, trips: Trips, database: Database): Promise<Counts> {
+async function loadMonth(input: StepInput, trips: Trips, database: Database): Promise<Counts> {
   const month = monthOf(input.key);
   // The columns that the file lacks are not even sent.
   const columns = [...month.dataset.columns.filter((column) => trips.present.has(column.name)), SOURCE_ROW];
@@ -53,8 +53,8 @@ async function remove(key: string): Promise<void> {
   await deleteObject(rejectedKey(month, name));
 }
 
-export const handler = stepHandler({
+export const loadStep: Step = {
   name,
-  run: (input) => withTrips(input, (trips) => withDatabase((database) => load(input, trips, database))),
+  run: (input) => withTrips(input, (trips) => withDatabase((database) => loadMonth(input, trips, database))),
   remove,
-});
+};

@@ -14,7 +14,7 @@ export interface BatchResult {
 }
 
 /** Returns only when every output is stored. It throws for no message's fault, so none blocks the rest. */
-export async function handler(event: unknown): Promise<BatchResult> {
+export async function handleBatch(event: unknown): Promise<BatchResult> {
   const { output, dead } = weatherTopics();
   const messages = messagesOfEvent(event);
   const { alerts, deadLetters, rows } = planBatch(messages, weatherSettings(), new Date().toISOString());

@@ -8,7 +8,7 @@ const outputs = [WEATHER_ARCHIVE, WEATHER_REJECTED];
 export const weather: FunctionSpec[] = [
   {
     name: "weather-alerts",
-    module: "functions/pipelines/weather/alerts",
+    module: "functions/handlers/weather-alerts",
     trigger: {
       type: "kafka",
       topic: "DROPOFF_WEATHER_INPUT_TOPIC",
@@ -24,7 +24,7 @@ export const weather: FunctionSpec[] = [
   },
   step({
     name: "weather",
-    module: "functions/pipelines/weather/step",
+    module: "functions/handlers/weather",
     drop: "weather",
     memoryMb,
     // The largest file, and its lines again if all are rejected.
@@ -35,7 +35,7 @@ export const weather: FunctionSpec[] = [
   }),
   {
     name: "weather-poll",
-    module: "functions/pipelines/weather/poll",
+    module: "functions/handlers/weather-poll",
     // As often as Open-Meteo's values change.
     trigger: { type: "schedule", everyMinutes: 15, when: "DROPOFF_WEATHER_PLACES" },
     memoryMb: 256,

@@ -3,8 +3,8 @@ import { serve } from "../../../cli/sample/server.ts";
 import { useBucket } from "../../../tests/support/services.ts";
 import { readObject } from "../../bucket/objects.ts";
 import { describeError } from "../../errors.ts";
+import { handler } from "../../handlers/weather-poll.ts";
 import { currentWeather } from "./open-meteo.ts";
-import { handler } from "./poll.ts";
 
 const cell = (temperature_2m) => ({
   latitude: 1.125,

@@ -10,7 +10,7 @@ import { weatherSettings } from "./settings.ts";
  * Adds the weather at the configured places to the day's file in the drop folder. It does not go by way
  * of Kafka, because a function that reaches private brokers cannot reach the internet.
  */
-export async function handler(): Promise<{ key: string; added: number }> {
+export async function poll(): Promise<{ key: string; added: number }> {
   const places = weatherSettings().DROPOFF_WEATHER_PLACES;
   if (!places) throw new UsageError('Set DROPOFF_WEATHER_PLACES, such as "48.86,2.35;43.3,5.37".');
   const readings = await pRetry(() => currentWeather(places), {

@@ -1,6 +1,6 @@
 import { checkOutputs, outputPaths, publishOutputs, removeOutputs } from "../../runtime/outputs.ts";
 import type { Counts } from "../../runtime/receipt.ts";
-import { type StepInput, stepHandler } from "../../runtime/step.ts";
+import type { Step, StepInput } from "../../runtime/step.ts";
 import { STEP, writeOutputs } from "./outputs.ts";
 
 async function run(input: StepInput): Promise<Counts> {
@@ -11,4 +11,4 @@ async function run(input: StepInput): Promise<Counts> {
   return counts;
 }
 
-export const handler = stepHandler({ name: STEP, run, remove: removeOutputs });
+export const weatherStep: Step = { name: STEP, run, remove: removeOutputs };

@@ -8,10 +8,10 @@ import { cut, stall, useTlc } from "../../../../tests/support/tlc.ts";
 import { monthFile } from "../../../../tests/support/trips.ts";
 import { jobBody } from "../../../aws/queues.ts";
 import { readObject } from "../../../bucket/objects.ts";
+import { handler } from "../../../handlers/fetch.ts";
 import { requeue } from "../../../runtime/dispatch.ts";
 import { readReceipt } from "../../../runtime/receipt-store.ts";
 import { addMonths } from "../datasets/months.ts";
-import { handler } from "./fetch.ts";
 import { queueFetches } from "./plan.ts";
 import { plan } from "./range.ts";
 

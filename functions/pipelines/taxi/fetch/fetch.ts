@@ -3,8 +3,7 @@ import { uploadFile } from "../../../bucket/transfer.ts";
 import { BadFile, describeError, withFileName } from "../../../errors.ts";
 import { slotOf } from "../../../runtime/drops.ts";
 import { observe } from "../../../runtime/observe.ts";
-import { FETCH, isBadFile, publishedCounts, type Receipt, type Task } from "../../../runtime/receipt.ts";
-import { taskHandler } from "../../../runtime/task.ts";
+import { isBadFile, publishedCounts, type Receipt, type Task } from "../../../runtime/receipt.ts";
 import { DAY_MS } from "../../../units.ts";
 import { addMonths, parseMonthKey } from "../datasets/months.ts";
 import { checkDownload } from "./check.ts";
@@ -16,7 +15,7 @@ const DUE_AFTER_DAYS = 75;
 /** How many answers of 403 it takes to believe that a file is not there. */
 const REFUSALS = { due: 5, optional: 2 };
 
-async function fetchFile(receipt: Receipt, scratch: string): Promise<Partial<Task>> {
+export async function fetchFile(receipt: Receipt, scratch: string): Promise<Partial<Task>> {
   const key = slotOf(receipt.key);
   const month = parseMonthKey(key)?.month;
   const age = month ? (Date.now() - Date.parse(`${addMonths(month, 1)}-01`)) / DAY_MS : 0;
@@ -72,5 +71,3 @@ async function bring(
   const warnings = isThere && !had ? ["The download has replaced the file that was dropped here."] : [];
   return { details: { outcome: "fetched" }, published, warnings };
 }
-
-export const handler = taskHandler(FETCH, fetchFile);

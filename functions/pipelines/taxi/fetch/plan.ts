@@ -18,7 +18,7 @@ export async function queueFetches(keys: string[]): Promise<void> {
   await pMap(keys, queue, { concurrency: 8 });
 }
 
-export async function handler(event: unknown): Promise<{ planned: string[] }> {
+export async function planFetches(event: unknown): Promise<{ planned: string[] }> {
   const planned = plan(range.parse(event ?? {}));
   await queueFetches(planned);
   logger.info("planned", { files: planned.length });

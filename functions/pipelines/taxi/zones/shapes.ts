@@ -2,7 +2,7 @@ import { readFile } from "node:fs/promises";
 import { deleteObject, readPossiblyDamaged, writeObject } from "../../../bucket/objects.ts";
 import { wake } from "../../../runtime/dispatch.ts";
 import type { Counts } from "../../../runtime/receipt.ts";
-import { type StepInput, stepHandler } from "../../../runtime/step.ts";
+import type { Step, StepInput } from "../../../runtime/step.ts";
 import { unzipShapefile } from "./archive.ts";
 import { buildIndex } from "./build.ts";
 import { ZONE_INDEX_KEY } from "./keys.ts";
@@ -21,8 +21,8 @@ async function indexShapes({ file }: StepInput): Promise<Counts> {
   return { source_rows: outlines.length, kept: outlines.length, rejected: 0, reasons: {}, warnings };
 }
 
-export const handler = stepHandler({
+export const shapesStep: Step = {
   name: "shapes",
   run: indexShapes,
   remove: () => deleteObject(ZONE_INDEX_KEY),
-});
+};

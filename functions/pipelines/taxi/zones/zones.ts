@@ -1,5 +1,5 @@
 import type { Counts } from "../../../runtime/receipt.ts";
-import { type Step, type StepInput, stepHandler } from "../../../runtime/step.ts";
+import type { Step, StepInput } from "../../../runtime/step.ts";
 import { withDatabase } from "../../../warehouse/connect.ts";
 import { readLookup, type ZoneName } from "./lookup.ts";
 
@@ -12,9 +12,7 @@ const REPLACE_NAMES = `
   ON CONFLICT (location_id) DO UPDATE
   SET borough = excluded.borough, zone = excluded.zone, service_zone = excluded.service_zone`;
 
-export const zones: Step = { name: "zones", run: loadLookup, remove: () => replaceNames([]) };
-
-export const handler = stepHandler(zones);
+export const zonesStep: Step = { name: "zones", run: loadLookup, remove: () => replaceNames([]) };
 
 async function loadLookup({ file }: StepInput): Promise<Counts> {
   const { zones: names, warnings } = await readLookup(file);

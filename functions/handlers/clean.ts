@@ -1,0 +1,4 @@
+import { cleanStep } from "../pipelines/taxi/clean.ts";
+import { stepHandler } from "../runtime/step.ts";
+
+export const handler = stepHandler(cleanStep);

@@ -1,0 +1,3 @@
+import { planFetches } from "../pipelines/taxi/fetch/plan.ts";
+
+export const handler = planFetches;

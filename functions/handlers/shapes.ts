@@ -1,0 +1,4 @@
+import { shapesStep } from "../pipelines/taxi/zones/shapes.ts";
+import { stepHandler } from "../runtime/step.ts";
+
+export const handler = stepHandler(shapesStep);

@@ -1,0 +1,3 @@
+import { sweepAndReport } from "../runtime/sweep.ts";
+
+export const handler = sweepAndReport;

@@ -1,0 +1,3 @@
+import { handleBatch } from "../pipelines/weather/alerts.ts";
+
+export const handler = handleBatch;

@@ -1,0 +1,3 @@
+import { poll } from "../pipelines/weather/poll.ts";
+
+export const handler = poll;

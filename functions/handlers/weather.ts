@@ -1,0 +1,4 @@
+import { weatherStep } from "../pipelines/weather/step.ts";
+import { stepHandler } from "../runtime/step.ts";
+
+export const handler = stepHandler(weatherStep);

@@ -1,10 +1,10 @@
 import { UsageError } from "../functions/errors.ts";
 import { settings } from "../functions/pipelines/settings.ts";
-import type { FunctionSpec } from "../functions/runtime/function.ts";
 import { joinStack } from "../localstack/daemon/client.ts";
 import type { Needs } from "../localstack/daemon/protocol.ts";
 import { openHome } from "../localstack/home.ts";
 import { externalAccess } from "../localstack/server-choice.ts";
+import type { FunctionSpec } from "../stacks/function.ts";
 import { withCleanUp } from "./interrupt.ts";
 import { note } from "./output.ts";
 import type { Stack } from "./stack.ts";

@@ -1,5 +1,5 @@
-import type { FunctionSpec } from "../functions/runtime/function.ts";
 import type { Local } from "../localstack/runner/pool.ts";
+import type { FunctionSpec } from "../stacks/function.ts";
 
 /** What a command works on: the home's stack, or a deployed stage. */
 export interface Stack {

@@ -1,4 +1,4 @@
-import type { FunctionSpec } from "../functions/runtime/function.ts";
+import type { FunctionSpec } from "../stacks/function.ts";
 import { METRICS_NAMESPACE } from "../stacks/stage.ts";
 import { queues } from "../stacks/wiring.ts";
 import { componentName, serviceName } from "./names.ts";

@@ -1,6 +1,6 @@
-import type { FunctionSpec } from "../functions/runtime/function.ts";
 import manifest from "../package.json" with { type: "json" };
 import { environmentOf } from "../stacks/environment.ts";
+import type { FunctionSpec } from "../stacks/function.ts";
 import { type Grant, grantsOf } from "../stacks/permissions.ts";
 import { componentName, serviceName } from "./names.ts";
 import { urlsOf } from "./queues.ts";

@@ -1,6 +1,6 @@
 import { functions } from "../stacks/index.ts";
 import { STAGE_FORMAT, type Stage, settings, stageParameter } from "../stacks/stage.ts";
-import { dropFolders, LANDING_QUEUE, routes } from "../stacks/wiring.ts";
+import { LANDING_QUEUE, routes, watchedFolders } from "../stacks/wiring.ts";
 import { createAlarms } from "./alarms.ts";
 import { createBucket, notify } from "./bucket.ts";
 import { createCatalog } from "./catalog.ts";
@@ -27,7 +27,7 @@ export function deploy(): Record<string, $util.Input<string> | undefined> {
     createTrigger(spec, lambda, services, chosen);
     functionNames[spec.name] = lambda.name;
   }
-  notify(bucket, dropFolders, queues[LANDING_QUEUE]);
+  notify(bucket, watchedFolders, queues[LANDING_QUEUE]);
   createAlarms(specs, functionNames, services, chosen.DROPOFF_ALARM_EMAIL);
 
   const stage: $util.Output<Stage> = $output({

@@ -1,4 +1,4 @@
-import type { FunctionSpec } from "../functions/runtime/function.ts";
+import type { FunctionSpec } from "../stacks/function.ts";
 import type { Settings } from "../stacks/stage.ts";
 import { queues } from "../stacks/wiring.ts";
 import { componentName } from "./names.ts";

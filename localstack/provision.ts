@@ -11,7 +11,7 @@ import {
 } from "@aws-sdk/client-sqs";
 import { s3, sqs } from "../functions/aws/clients.ts";
 import { bucketName } from "../functions/bucket/objects.ts";
-import { dropFolders, LANDING_QUEUE, queues } from "../stacks/wiring.ts";
+import { LANDING_QUEUE, queues, watchedFolders } from "../stacks/wiring.ts";
 
 /** The longest that SQS lets a poll wait. */
 const LONG_POLL_SECONDS = 20;
@@ -55,7 +55,7 @@ async function arnOf(QueueUrl: string | undefined): Promise<string | undefined> 
 export async function subscribe(queueUrls: Record<string, string>): Promise<void> {
   const Bucket = bucketName();
   const QueueArn = await arnOf(queueUrls[LANDING_QUEUE]);
-  const ours: QueueConfiguration[] = dropFolders.map((folder) => ({
+  const ours: QueueConfiguration[] = watchedFolders.map((folder) => ({
     Id: `dropoff-${folder.slice(0, -1)}`,
     QueueArn,
     Events: ["s3:ObjectCreated:*", "s3:ObjectRemoved:*"],

@@ -1,5 +1,6 @@
 import { pipelineSettings } from "../functions/pipelines/settings.ts";
-import type { Access, FunctionSpec } from "../functions/runtime/function.ts";
+import type { Access } from "../functions/runtime/function.ts";
+import type { FunctionSpec } from "./function.ts";
 import { routes, sendsTo } from "./wiring.ts";
 
 export interface Surroundings {

@@ -1,4 +1,4 @@
-import type { FunctionSpec } from "../functions/runtime/function.ts";
+import type { FunctionSpec } from "./function.ts";
 import { queues, sendsTo } from "./wiring.ts";
 
 /** IAM actions, and what they may be done to. */

@@ -1,12 +1,13 @@
 import { RECEIPTS } from "../functions/bucket/keys.ts";
-import { REFERENCE } from "../functions/pipelines/taxi/zones/keys.ts";
-import type { FunctionSpec } from "../functions/runtime/function.ts";
-import { AWAITED } from "./zones.ts";
+import { pipelines } from "../functions/pipelines/index.ts";
+import type { FunctionDeclaration } from "../functions/runtime/function.ts";
+import { FETCH } from "../functions/runtime/receipt.ts";
 
-export const routing: FunctionSpec[] = [
+const awaited = pipelines.flatMap(({ awaits = [] }) => awaits);
+
+export const routing: FunctionDeclaration[] = [
   {
     name: "route",
-    module: "functions/handlers/route",
     trigger: { type: "bucket" },
     memoryMb: 256,
     timeoutSeconds: 30,
@@ -15,11 +16,10 @@ export const routing: FunctionSpec[] = [
   },
   {
     name: "sweep",
-    module: "functions/handlers/sweep",
     trigger: { type: "schedule", everyMinutes: 15 },
     memoryMb: 512,
     timeoutSeconds: 300,
     concurrency: 1,
-    access: { read: [RECEIPTS, REFERENCE, ...AWAITED], write: [RECEIPTS], send: ["steps", "fetch"] },
+    access: { read: [RECEIPTS, ...awaited], write: [RECEIPTS], send: ["steps", FETCH] },
   },
 ];

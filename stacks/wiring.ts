@@ -1,8 +1,9 @@
 import { MOST_ATTEMPTS } from "../functions/runtime/attempts.ts";
-import type { FunctionSpec } from "../functions/runtime/function.ts";
+import { dropFolders } from "../functions/runtime/drops.ts";
+import type { FunctionSpec } from "./function.ts";
 import { functions } from "./index.ts";
 
-export { dropFolders } from "../functions/runtime/drops.ts";
+export const watchedFolders: string[] = dropFolders();
 
 export const LANDING_QUEUE = "landing";
 

@@ -2,12 +2,12 @@ import type { SQSBatchResponse } from "aws-lambda";
 import { jobBody } from "../../functions/aws/queues.ts";
 import { bucketName, objectExists } from "../../functions/bucket/objects.ts";
 import { UsageError } from "../../functions/errors.ts";
-import { dropOf, drops } from "../../functions/runtime/drops.ts";
-import type { FunctionSpec } from "../../functions/runtime/function.ts";
+import { allDrops, dropOf } from "../../functions/runtime/drops.ts";
 import { observe } from "../../functions/runtime/observe.ts";
 import { FETCH, queueTask, tasksOf } from "../../functions/runtime/receipt.ts";
 import { readReceipt, updateReceipt } from "../../functions/runtime/receipt-store.ts";
 import { objectCreatedBody, scheduledEvent, sqsEvent } from "../../localstack/runner/events.ts";
+import type { FunctionSpec } from "../../stacks/function.ts";
 import { LANDING_QUEUE } from "../../stacks/wiring.ts";
 
 /** The event that the function's trigger would send about `key`. A step's task is queued to meet it. */
@@ -22,9 +22,10 @@ export async function eventFor({ name, trigger }: FunctionSpec, key: string | un
   }
   if (trigger.type === "bucket")
     return sqsEvent(LANDING_QUEUE, [{ Body: objectCreatedBody(bucketName(), key) }]);
-  const takes = trigger.drop ? [trigger.drop] : (["month", "zoneLookup", "zoneShapes"] as const);
-  if (!takes.some((drop) => drop === dropOf(key)?.name)) {
-    throw new UsageError(`${name} takes ${takes.map((drop) => drops[drop].accepts).join(", ")}, not ${key}.`);
+  const names = trigger.drop ? [trigger.drop] : ["month", "zoneLookup", "zoneShapes"];
+  const takes = allDrops().filter((drop) => names.includes(drop.name));
+  if (!takes.some((drop) => drop === dropOf(key))) {
+    throw new UsageError(`${name} takes ${takes.map((drop) => drop.accepts).join(", ")}, not ${key}.`);
   }
   const { refused } = await observe(key);
   if (refused) throw new Error(refused);

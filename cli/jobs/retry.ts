@@ -3,6 +3,7 @@ import pMap from "p-map";
 import { sqs } from "../../functions/aws/clients.ts";
 import { queueUrl } from "../../functions/aws/queues.ts";
 import { UsageError } from "../../functions/errors.ts";
+import { askedMirror } from "../../functions/pipelines/taxi/fetch/mirror.ts";
 import { requeue, type TaskFilter } from "../../functions/runtime/dispatch.ts";
 import { FETCH, type Receipt, tasksOf } from "../../functions/runtime/receipt.ts";
 import { listReceipts } from "../../functions/runtime/receipt-store.ts";
@@ -29,7 +30,7 @@ export async function retryWork(keys: string[], all: boolean): Promise<string[]>
     const chosen: TaskFilter = ({ state }, name) =>
       state === "failed" || (all && name !== FETCH && receipt.source !== null && !receipt.deleted);
     const hasWork = Object.entries(tasksOf(receipt)).some(([name, task]) => chosen(task, name));
-    if (hasWork && !receipt.refused) await requeue(receipt.key, chosen);
+    if (hasWork && !receipt.refused) await requeue(receipt.key, chosen, askedMirror());
     return hasWork || receipt.state !== "done" ? [receipt.key] : [];
   };
   // A month that a repair had to leave out is rebuilt with those that were asked for.

@@ -1,4 +1,5 @@
 import { RAW } from "../../functions/pipelines/taxi/datasets/months.ts";
+import { askedMirror } from "../../functions/pipelines/taxi/fetch/mirror.ts";
 import { requeue } from "../../functions/runtime/dispatch.ts";
 import type { Receipt } from "../../functions/runtime/receipt.ts";
 import { note } from "../output.ts";
@@ -21,7 +22,7 @@ export async function runAll({ files, fetches, saveIn }: Job, stack: Stack): Pro
   // An unchanged month is not worked on again, but what failed last time is given another try.
   for (const { key, fetch, refused } of fetched) {
     if (fetch?.details?.outcome === "unchanged" && !refused)
-      await requeue(key, ({ state }) => state === "failed");
+      await requeue(key, ({ state }) => state === "failed", askedMirror());
   }
   if (fetched.some(({ key, fetch }) => key.startsWith(RAW) && fetch?.details?.outcome === "unchanged")) {
     note("Unchanged months are not loaded again. For a new database or rule, run `dropoff retry --all`.");

@@ -1,7 +1,8 @@
 import pMap from "p-map";
 import { describeError } from "../../functions/errors.ts";
+import { pipelines } from "../../functions/pipelines/index.ts";
 import { dropOf, slotOf } from "../../functions/runtime/drops.ts";
-import { OUTPUTS, type Output, type Place } from "../../functions/runtime/places.ts";
+import type { Output, Place } from "../../functions/runtime/places.ts";
 import { isSettled, publishedCounts, type Receipt } from "../../functions/runtime/receipt.ts";
 import { listReceiptSlots, readReceipt } from "../../functions/runtime/receipt-store.ts";
 import { within } from "../patience.ts";
@@ -14,6 +15,10 @@ export interface Findings {
   /** Why a place could not be looked at. */
   unknown: string[];
 }
+
+export const OUTPUTS: Output[] = (await Promise.all(pipelines.map(({ writes }) => writes()))).flatMap(
+  ({ outputs }) => outputs,
+);
 
 /** The look comes on top of what the user asked for, and must not hold that up. */
 const PATIENCE_SECONDS = 5;

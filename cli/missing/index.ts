@@ -2,13 +2,13 @@
 
 import { describeError } from "../../functions/errors.ts";
 import { dropOf, slotOf } from "../../functions/runtime/drops.ts";
-import { OUTPUTS, type Place } from "../../functions/runtime/places.ts";
+import type { Place } from "../../functions/runtime/places.ts";
 import type { Receipt } from "../../functions/runtime/receipt.ts";
 import { listDropped } from "../../functions/runtime/slots.ts";
 import { withStack } from "../connection.ts";
 import { note, printable } from "../output.ts";
 import type { Stack } from "../stack.ts";
-import { type Findings, findMissing, named } from "./find.ts";
+import { type Findings, findMissing, named, OUTPUTS } from "./find.ts";
 
 export const DATABASE: Place[] = ["PostgreSQL"];
 export const HISTORY: Place[] = ["The Iceberg table"];

@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import { downloadFile } from "../../functions/bucket/transfer.ts";
 import { describeError } from "../../functions/errors.ts";
-import { verifyMonth } from "../../functions/pipelines/taxi/recount-month.ts";
+import { pipelines } from "../../functions/pipelines/index.ts";
 import type { Audit } from "../../functions/runtime/audit.ts";
-import { type DropName, dropOf } from "../../functions/runtime/drops.ts";
+import { dropOf } from "../../functions/runtime/drops.ts";
 import {
   FETCH,
   isBadFile,
@@ -16,7 +16,6 @@ import {
 import { listReceipts } from "../../functions/runtime/receipt-store.ts";
 import { isBehind, listSlots, type Slot } from "../../functions/runtime/slots.ts";
 import { withScratch } from "../scratch.ts";
-import { verifyIncidents, verifyLookup, verifyShapes, verifyWeather } from "./small-files.ts";
 import { findStrays } from "./strays.ts";
 
 export interface Verdict {
@@ -31,13 +30,7 @@ export interface Verdict {
   notes: string[];
 }
 
-const VERIFIERS: Record<DropName, (audit: Audit) => Promise<void>> = {
-  month: verifyMonth,
-  zoneLookup: verifyLookup,
-  zoneShapes: verifyShapes,
-  incidents: verifyIncidents,
-  weather: verifyWeather,
-};
+const RECOUNTS = await Promise.all(pipelines.map(({ recount }) => recount()));
 
 const ABOUT_STRAYS =
   "`dropoff retry` makes a lost receipt anew. If the file is gone too, drop one of its name: `dropoff remove` then takes all its outputs.";
@@ -51,7 +44,9 @@ export async function verifyAll(text?: string, onStart?: (key: string) => void):
     onStart?.(key);
     verdicts.push(await verifySlot(slot));
   }
-  const strays = text ? [] : await findStrays(await listReceipts()).catch((error) => [describeError(error)]);
+  const strays = text
+    ? []
+    : await findStrays(await listReceipts(), RECOUNTS).catch((error) => [describeError(error)]);
   if (strays.length > 0) verdicts.push(verdict("(no file)", "differs", strays, [ABOUT_STRAYS]));
   return verdicts;
 }
@@ -124,6 +119,8 @@ async function recount(
   await withScratch(async (scratch) => {
     const file = hasFile ? join(scratch, "source") : undefined;
     if (file) await downloadFile(key, file, source?.etag);
-    await VERIFIERS[drop.name]({ key, file, scratch, steps, differences });
+    const check = RECOUNTS.map(({ recounts }) => recounts[drop.name]).find(Boolean);
+    if (!check) throw new Error(`No pipeline recounts ${key}.`);
+    await check({ key, file, scratch, steps, differences });
   }).catch((error) => differences.push(describeError(error)));
 }

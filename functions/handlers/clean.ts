@@ -1,3 +1,4 @@
+import "../pipelines/index.ts";
 import { cleanStep } from "../pipelines/taxi/clean.ts";
 import { stepHandler } from "../runtime/step.ts";
 

@@ -1,3 +1,4 @@
+import "../pipelines/index.ts";
 import { fetchFile } from "../pipelines/taxi/fetch/fetch.ts";
 import { FETCH } from "../runtime/receipt.ts";
 import { taskHandler } from "../runtime/task.ts";

@@ -1,3 +1,4 @@
+import "../pipelines/index.ts";
 import { historyStep } from "../pipelines/taxi/history.ts";
 import { stepHandler } from "../runtime/step.ts";
 

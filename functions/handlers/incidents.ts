@@ -1,3 +1,4 @@
+import "../pipelines/index.ts";
 import { incidentsStep } from "../pipelines/incidents/load.ts";
 import { stepHandler } from "../runtime/step.ts";
 

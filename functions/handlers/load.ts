@@ -1,3 +1,4 @@
+import "../pipelines/index.ts";
 import { loadStep } from "../pipelines/taxi/load.ts";
 import { stepHandler } from "../runtime/step.ts";
 

@@ -1,3 +1,4 @@
+import "../pipelines/index.ts";
 import { queueHandler } from "../aws/queues.ts";
 import { routeEvent } from "../runtime/route.ts";
 

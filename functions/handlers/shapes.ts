@@ -1,3 +1,4 @@
+import "../pipelines/index.ts";
 import { shapesStep } from "../pipelines/taxi/zones/shapes.ts";
 import { stepHandler } from "../runtime/step.ts";
 

@@ -1,3 +1,4 @@
+import "../pipelines/index.ts";
 import { weatherStep } from "../pipelines/weather/step.ts";
 import { stepHandler } from "../runtime/step.ts";
 

@@ -1,3 +1,4 @@
+import "../pipelines/index.ts";
 import { zonesStep } from "../pipelines/taxi/zones/zones.ts";
 import { stepHandler } from "../runtime/step.ts";
 

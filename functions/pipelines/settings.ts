@@ -1,20 +1,17 @@
 import { deploymentSettings } from "../config/deployment.ts";
 import { serviceSettings, wiringSettings } from "../config/services.ts";
 import { defineSettings } from "../config/settings.ts";
-import { kafkaSettings } from "../kafka/settings.ts";
-import { incidentSettings } from "./incidents/settings.ts";
-import { fetchSettings } from "./taxi/fetch/settings.ts";
-import { taxiSettings } from "./taxi/settings.ts";
-import { weatherSettings } from "./weather/settings.ts";
+import { pipelines } from "./index.ts";
+
+type AllOf<Union> = (Union extends unknown ? (each: Union) => void : never) extends (all: infer All) => void
+  ? All
+  : never;
 
 /** What users choose about the pipelines. Every function is given these, locally and on AWS. */
-export const pipelineSettings = {
-  ...fetchSettings.shape,
-  ...taxiSettings.shape,
-  ...incidentSettings.shape,
-  ...kafkaSettings.shape,
-  ...weatherSettings.shape,
-};
+export const pipelineSettings: AllOf<(typeof pipelines)[number]["settings"]> = Object.assign(
+  {},
+  ...pipelines.map(({ settings }) => settings),
+);
 
 export const userSettings = { ...serviceSettings.shape, ...pipelineSettings, ...deploymentSettings.shape };
 

@@ -69,3 +69,8 @@ export async function checkRejected(audit: Audit, duck: Duck, key: string, task:
   compare(audit, key, found, "the receipt", { rows: task.rejected, ...task.reasons });
   return `SELECT source_row FROM ${rows}`;
 }
+
+/** What to say of outputs, by their names, that belong to no file. */
+export function unaccounted(strays: string[], where = ""): string[] {
+  return strays.map((stray) => `No receipt accounts for ${stray}${where && ` in ${where}`}.`);
+}

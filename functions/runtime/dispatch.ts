@@ -1,5 +1,4 @@
 import { sendJob } from "../aws/queues.ts";
-import { askedMirror } from "../pipelines/taxi/fetch/mirror.ts";
 import { FETCH, queueTask, type Receipt, type Task, tasksOf } from "./receipt.ts";
 import { listReceipts, updateReceipt } from "./receipt-store.ts";
 
@@ -11,8 +10,8 @@ export async function dispatch(receipt: Receipt): Promise<void> {
   await Promise.all(queued.map(([step]) => sendJob(step, receipt.key)));
 }
 
-/** Has the chosen tasks of one file done afresh. A fetch goes to the same server, unless another is named. */
-export async function requeue(key: string, chosen: TaskFilter): Promise<void> {
+/** Has the chosen tasks of one file done afresh. A fetch goes to the same server, unless a `mirror` is named. */
+export async function requeue(key: string, chosen: TaskFilter, mirror?: string): Promise<void> {
   // Gathered over all tries: one that seemed to lose may have landed.
   const names = new Set<string>();
   await updateReceipt(key, (receipt) => {
@@ -21,7 +20,6 @@ export async function requeue(key: string, chosen: TaskFilter): Promise<void> {
       queueTask(receipt, name);
       names.add(name);
     }
-    const mirror = askedMirror();
     if (mirror && receipt.fetch && names.has(FETCH)) receipt.fetch.mirror = mirror;
   });
   await Promise.all([...names].map((name) => sendJob(name, key)));

@@ -1,16 +1,15 @@
 import { RECEIPTS } from "../bucket/keys.ts";
-import type { Settings } from "../pipelines/settings.ts";
-import { type DropName, drops } from "./drops.ts";
+import type { Drop } from "./drops.ts";
 
-export type Trigger =
+export type Trigger<Setting> =
   /** Objects created or deleted in a drop folder, by way of the landing queue. */
   | { type: "bucket" }
   /** Jobs on a queue that has the function's name. With `drop`, `route` sends one for each such file. */
-  | { type: "queue"; drop?: DropName }
+  | { type: "queue"; drop?: string }
   /** With `when`, the schedule exists only if that setting is given. */
-  | { type: "schedule"; everyMinutes: number; when?: keyof Settings }
+  | { type: "schedule"; everyMinutes: number; when?: Setting }
   /** Exists only if `DROPOFF_KAFKA_BROKERS` is given. Topic and group are read from the named settings. */
-  | { type: "kafka"; topic: keyof Settings; group: keyof Settings; batchSize: number };
+  | { type: "kafka"; topic: Setting; group: Setting; batchSize: number };
 
 /** All that a function may touch. AWS enforces it through IAM, and the local runner does the same. */
 export interface Access {
@@ -27,11 +26,10 @@ export interface Access {
   internet?: true;
 }
 
-export interface FunctionSpec {
+export interface FunctionDeclaration<Setting = never> {
+  /** Its entry point is the file of this name in `handlers/`. */
   name: string;
-  /** The module that exports `handler`: from the project's root, without its extension. */
-  module: string;
-  trigger: Trigger;
+  trigger: Trigger<Setting>;
   memoryMb: number;
   /** The size of `/tmp`, if Lambda's 512 MB is too little. */
   tmpMb?: number;
@@ -43,16 +41,16 @@ export interface FunctionSpec {
   access: Access;
 }
 
-type StepSpec = Omit<FunctionSpec, "trigger"> & { drop: DropName };
+type StepDeclaration = Omit<FunctionDeclaration, "trigger"> & { drop: Drop };
 
 /** A step, with the access that every step needs: to read its drop folder and keep its receipt. */
-export function step({ drop, access, ...spec }: StepSpec): FunctionSpec {
+export function step({ drop, access, ...spec }: StepDeclaration): FunctionDeclaration {
   return {
     ...spec,
-    trigger: { type: "queue", drop },
+    trigger: { type: "queue", drop: drop.name },
     access: {
       ...access,
-      read: [drops[drop].folder, RECEIPTS, ...(access.read ?? [])],
+      read: [drop.folder, RECEIPTS, ...(access.read ?? [])],
       write: [RECEIPTS, ...(access.write ?? [])],
     },
   };

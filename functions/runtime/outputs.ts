@@ -6,9 +6,8 @@ import { CLEANED, REJECTED } from "../bucket/keys.ts";
 import { deleteObject } from "../bucket/objects.ts";
 import { uploadFile } from "../bucket/transfer.ts";
 import { BadFile } from "../errors.ts";
-import { WEATHER } from "../pipelines/weather/keys.ts";
 import { checkCounts, checkRows } from "./counts.ts";
-import { parquetName } from "./output-name.ts";
+import { dropOf } from "./drops.ts";
 import type { Counts } from "./receipt.ts";
 import type { StepInput } from "./step.ts";
 
@@ -28,14 +27,10 @@ export const REJECTED_COLUMNS = {
   source_text: "text",
 } as const;
 
-/** The name that the outputs of `key` have under `cleaned/` and `rejected/`. */
-export function outputName(key: string): string {
-  const folder = key.slice(0, key.indexOf("/") + 1);
-  return folder + parquetName(key, folder === WEATHER ? ".jsonl" : ".csv");
-}
-
 export function outputKeys(key: string): Outputs {
-  return { cleaned: CLEANED + outputName(key), rejected: REJECTED + outputName(key) };
+  const name = dropOf(key)?.outputName?.(key);
+  if (!name) throw new Error(`No pipeline names the outputs of ${key}.`);
+  return { cleaned: CLEANED + name, rejected: REJECTED + name };
 }
 
 export function outputPaths(folder: string): Outputs {

@@ -26,7 +26,7 @@ function nameAt(location: string): string {
 async function slotAt(location: string): Promise<string | undefined> {
   const name = nameAt(location);
   if (!/^[0-9a-f]{64}$/.test(name)) return isDropped(name) && slotOf(name) === name ? name : undefined;
-  const files = (await Promise.all(dropFolders.map(listObjects))).flat();
+  const files = (await Promise.all(dropFolders().map(listObjects))).flat();
   return files.find(({ key }) => receiptKey(key) === location)?.key;
 }
 

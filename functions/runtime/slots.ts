@@ -14,7 +14,7 @@ export interface Slot {
 const listReceipts = receiptLister();
 
 export async function listDropped(): Promise<ObjectInfo[]> {
-  return (await Promise.all(dropFolders.map(listObjects))).flat().filter(({ key }) => isDropped(key));
+  return (await Promise.all(dropFolders().map(listObjects))).flat().filter(({ key }) => isDropped(key));
 }
 
 /** Every slot that has a file or a receipt. */

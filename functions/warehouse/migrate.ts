@@ -1,21 +1,31 @@
 import type pg from "pg";
-import { incidents } from "../pipelines/incidents/migrations/002-incidents.ts";
-import { starSchema } from "../pipelines/taxi/migrations/001-star-schema.ts";
 import { checkFirstSchema, checkNoneElsewhere, isInSchema } from "./search-path.ts";
 import { inTransaction } from "./transaction.ts";
 
-/** A migration's version is its place here, from 1. Once released, one never changes: add another. */
-const migrations: string[] = [starSchema, incidents];
+/** SQL by version. All pipelines share one series, from 1. Once released, one never changes: add another. */
+export type Migrations = Record<number, string>;
 
 const OLDEST_SERVER = 15;
 
-const OUR_TABLES = migrations.flatMap((sql) => sql.match(/(?<=CREATE (?:TABLE|VIEW) )\w+/g) ?? []);
+let migrations: string[] = [];
+
+export function registerMigrations(sets: Migrations[]): void {
+  const numbered = sets.flatMap((set) => Object.entries(set)).sort(([a], [b]) => Number(a) - Number(b));
+  if (numbered.some(([version], index) => Number(version) !== index + 1)) {
+    throw new Error(
+      `Migrations must be numbered from 1, each number once: ${numbered.map(([version]) => version)}.`,
+    );
+  }
+  migrations = numbered.map(([, sql]) => sql);
+}
 
 /** Makes or upgrades the tables in the first schema of the search path. No later schema is ever touched. */
 export async function migrate(database: pg.Client): Promise<void> {
+  if (migrations.length === 0) throw new Error("No migrations were registered. Import pipelines/index.ts.");
   await checkFirstSchema(database);
   if ((await schemaVersion(database)) !== migrations.length) await applyMigrations(database);
-  await checkNoneElsewhere(database, OUR_TABLES);
+  const tables = migrations.flatMap((sql) => sql.match(/(?<=CREATE (?:TABLE|VIEW) )\w+/g) ?? []);
+  await checkNoneElsewhere(database, tables);
 }
 
 async function applyMigrations(database: pg.Client): Promise<void> {

@@ -1,4 +1,4 @@
-import type { FunctionSpec } from "../../functions/runtime/function.ts";
+import type { FunctionSpec } from "../../stacks/function.ts";
 import { createPool, type Local, newRequestId } from "./pool.ts";
 import { freeLeases } from "./recovery.ts";
 

@@ -1,6 +1,6 @@
 import { s3, sqs } from "../../functions/aws/clients.ts";
 import { settings } from "../../functions/pipelines/settings.ts";
-import type { FunctionSpec } from "../../functions/runtime/function.ts";
+import type { FunctionSpec } from "../../stacks/function.ts";
 import { allows, grantsOf } from "../../stacks/permissions.ts";
 
 /** The parts of a request that IAM looks at. */

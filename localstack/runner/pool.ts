@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { availableParallelism } from "node:os";
 import pLimit from "p-limit";
-import type { FunctionSpec } from "../../functions/runtime/function.ts";
+import type { FunctionSpec } from "../../stacks/function.ts";
 import type { Home } from "../home.ts";
 import { type Sandbox, startSandbox } from "./sandbox.ts";
 

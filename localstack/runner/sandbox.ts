@@ -2,8 +2,8 @@ import { type ChildProcess, fork } from "node:child_process";
 import { closeSync, mkdirSync, mkdtempSync, openSync, rmSync } from "node:fs";
 import { extname, join } from "node:path";
 import { settings, userSettings } from "../../functions/pipelines/settings.ts";
-import type { FunctionSpec } from "../../functions/runtime/function.ts";
 import { environmentOf } from "../../stacks/environment.ts";
+import type { FunctionSpec } from "../../stacks/function.ts";
 import { type Home, logFile, scratchFolder } from "../home.ts";
 import type { Answer, Call } from "./worker.ts";
 

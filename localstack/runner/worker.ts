@@ -2,7 +2,7 @@
 import { extname } from "node:path";
 import type { Context } from "aws-lambda";
 import { describeError } from "../../functions/errors.ts";
-import type { FunctionSpec } from "../../functions/runtime/function.ts";
+import type { FunctionSpec } from "../../stacks/function.ts";
 import { enforceAccess } from "./permissions.ts";
 
 export interface Call {

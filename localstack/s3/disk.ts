@@ -1,3 +1,4 @@
+import "../../functions/pipelines/index.ts";
 import { createReadStream, mkdirSync, readFileSync } from "node:fs";
 import type { DatabaseSync } from "node:sqlite";
 import { Readable } from "node:stream";

@@ -4,12 +4,12 @@ import { Glue } from "@aws-sdk/client-glue";
 import { DeleteMessageCommand, ReceiveMessageCommand } from "@aws-sdk/client-sqs";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { dropKey } from "../../cli/drop-folder.ts";
-import { DROPPED } from "../../cli/sample/index.ts";
 import { serve } from "../../cli/sample/server.ts";
 import { sqs } from "../../functions/aws/clients.ts";
 import { queueUrl } from "../../functions/aws/queues.ts";
 import { writeObject } from "../../functions/bucket/objects.ts";
 import { uploadFile } from "../../functions/bucket/transfer.ts";
+import { pipelines } from "../../functions/pipelines/index.ts";
 import { settings } from "../../functions/pipelines/settings.ts";
 import { generateMonth } from "../../functions/pipelines/taxi/sample/trips.ts";
 import { sampleReading } from "../../functions/pipelines/weather/sample.ts";
@@ -110,8 +110,10 @@ describeWith([sstPlatform], "each function, bundled as SST would and run from an
       Object.assign(process.env, { DROPOFF_TLC_URL: tlc.url, DROPOFF_OPEN_METEO_URL: openMeteo.url });
 
       await drop(OLD, (path) => generateMonth(path, OLD, { rows: 500, layout: "2009" }));
-      for (const [name, content] of Object.entries(DROPPED))
-        await drop(name, (path) => writeFileSync(path, content()));
+      for (const { sample } of pipelines) {
+        for (const [name, content] of Object.entries((await sample()).dropped ?? {}))
+          await drop(name, (path) => writeFileSync(path, content));
+      }
       await writeObject("raw/notes.txt", "No step takes this.");
       await writeObject("raw/green_tripdata_2025-01.parquet", "This is not Parquet.");
       for (const { name } of triggeredBy("schedule")) await lambdas[name].call(scheduledEvent(name));

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { functions } from "../../stacks/index.ts";
-import { dropFolders, LANDING_QUEUE, queues, routes, sendsTo } from "../../stacks/wiring.ts";
+import { LANDING_QUEUE, queues, routes, sendsTo, watchedFolders } from "../../stacks/wiring.ts";
 import { describeWith } from "../support/needs.ts";
 import { sstPlatform } from "./support/project.ts";
 import { useStage } from "./support/synthesize.ts";
@@ -39,7 +39,7 @@ describeWith([sstPlatform], "production, with no settings", () => {
     it("tells the landing queue of each drop folder, with no filters that overlap", () => {
       const targets = graph.one("s3/bucketNotification").queues;
       const prefixes = targets.map((target) => target.filterPrefix);
-      expect(prefixes).toEqual(dropFolders);
+      expect(prefixes).toEqual(watchedFolders);
       for (const target of targets) {
         expect(target.queueArn).toBe(graph.queue(LANDING_QUEUE).arn);
         expect(target.events).toEqual(["s3:ObjectCreated:*", "s3:ObjectRemoved:*"]);
@@ -172,7 +172,7 @@ describeWith([sstPlatform], "production, with no settings", () => {
   it("lets no step write where that would trigger a step", () => {
     const written = functions.flatMap(({ trigger, access }) => (trigger.drop ? access.write : []));
     const overlap = (a, b) => a.startsWith(b) || b.startsWith(a);
-    expect(written.filter((prefix) => dropFolders.some((folder) => overlap(folder, prefix)))).toEqual([]);
+    expect(written.filter((prefix) => watchedFolders.some((folder) => overlap(folder, prefix)))).toEqual([]);
   });
 
   it("has a database that pauses, insists on TLS and is kept on removal", () => {

@@ -5,7 +5,7 @@ import { SQS } from "@aws-sdk/client-sqs";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { serve } from "../../cli/sample/server.ts";
 import { generateMonth } from "../../functions/pipelines/taxi/sample/trips.ts";
-import { dropFolders } from "../../stacks/wiring.ts";
+import { watchedFolders } from "../../stacks/wiring.ts";
 import { until, useHome } from "../support/home.ts";
 import { useMoto } from "../support/moto.ts";
 import { describeWith, python } from "../support/needs.ts";
@@ -100,7 +100,7 @@ describeWith([python], "a server of the user's own", () => {
 
     it("has added its notifications once, beside those that were there", async () => {
       const { QueueConfigurations } = await s3().getBucketNotificationConfiguration({ Bucket });
-      expect(QueueConfigurations).toHaveLength(1 + dropFolders.length);
+      expect(QueueConfigurations).toHaveLength(1 + watchedFolders.length);
       expect(QueueConfigurations).toContainEqual(theirs);
     });
 

@@ -1,21 +1,44 @@
 import { CLEANED, REJECTED } from "../../bucket/keys.ts";
-import { type FunctionSpec, step } from "../../runtime/function.ts";
+import type { Drop } from "../../runtime/drops.ts";
+import { step } from "../../runtime/function.ts";
+import { parquetName } from "../../runtime/output-name.ts";
+import { definePipeline, onDemand } from "../../runtime/pipeline.ts";
+import { MIB } from "../../units.ts";
 import { INCIDENTS } from "./keys.ts";
+import { incidents as tables } from "./migrations/002-incidents.ts";
+import { incidentSettings } from "./settings.ts";
+
+const file: Drop = {
+  name: "incidents",
+  folder: INCIDENTS,
+  accepts: `${INCIDENTS}*.csv`,
+  matches: (key) => /\.csv$/i.test(key),
+  outputName: (key) => INCIDENTS + parquetName(key, ".csv"),
+  onDelete: "remove",
+  maxBytes: 1024 * MIB,
+};
 
 const outputs = [CLEANED + INCIDENTS, REJECTED + INCIDENTS];
 
-export const incidents: FunctionSpec[] = [
-  step({
-    name: "incidents",
-    module: "functions/handlers/incidents",
-    drop: "incidents",
-    // It needs under 512 MB, but Lambda gives a whole core only from this size on.
-    memoryMb: 1769,
-    // The largest file, and its rows once as Parquet and once for COPY.
-    tmpMb: 4096,
-    timeoutSeconds: 900,
-    // Files take turns in the database, so more calls would only wait.
-    concurrency: 2,
-    access: { write: outputs, delete: outputs, database: true },
-  }),
-];
+export const incidents = definePipeline({
+  takes: [file],
+  functions: [
+    step({
+      name: "incidents",
+      drop: file,
+      // It needs under 512 MB, but Lambda gives a whole core only from this size on.
+      memoryMb: 1769,
+      // The largest file, and its rows once as Parquet and once for COPY.
+      tmpMb: 4096,
+      timeoutSeconds: 900,
+      // Files take turns in the database, so more calls would only wait.
+      concurrency: 2,
+      access: { write: outputs, delete: outputs, database: true },
+    }),
+  ],
+  settings: incidentSettings.shape,
+  migrations: { 2: tables },
+  writes: onDemand<typeof import("./writes.ts")>(import.meta, "writes"),
+  recount: onDemand<typeof import("./recount.ts")>(import.meta, "recount"),
+  sample: onDemand<typeof import("./sample.ts")>(import.meta, "sample"),
+});

@@ -10,3 +10,5 @@ export function sampleIncidents(): string {
 7,Clé égarée,Armoire de l’étage,Pharmacie,à préciser
 `;
 }
+
+export const dropped = { "incidents.csv": sampleIncidents() };

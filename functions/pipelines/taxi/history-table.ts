@@ -1,8 +1,12 @@
-import type { Table } from "../../iceberg/catalog.ts";
-import { PARTITION } from "../../iceberg/layout.ts";
-import { currentSchema, withColumns } from "../../iceberg/metadata.ts";
+import { loadTable, type Table } from "../../iceberg/catalog.ts";
+import { monthOfFile } from "../../iceberg/data-file.ts";
+import { keyOf, PARTITION } from "../../iceberg/layout.ts";
+import { currentSchema, currentSnapshot, withColumns } from "../../iceberg/metadata.ts";
+import { planFiles } from "../../iceberg/scan.ts";
 import { evolveFields, type Field, type FieldType, type TableColumn } from "../../iceberg/schema.ts";
 import type { ColumnType, Dataset } from "./datasets/dataset.ts";
+import { datasets } from "./datasets/index.ts";
+import type { TaxiMonth } from "./datasets/months.ts";
 
 const FIELD_TYPES: Record<ColumnType, FieldType> = {
   integer: "int",
@@ -32,4 +36,17 @@ export function tableColumns(dataset: Dataset): TableColumn[] {
 export function historyFields(dataset: Dataset, table: Table | undefined): Field[] {
   if (!table) return evolveFields([], 0, tableColumns(dataset));
   return currentSchema(withColumns(table.metadata, tableColumns(dataset)) ?? table.metadata).fields;
+}
+
+/** The data files of the current snapshots of all datasets' tables. */
+export async function currentFiles(): Promise<{ key: string; month: TaxiMonth }[]> {
+  const filesOf = async (dataset: Dataset): ReturnType<typeof currentFiles> => {
+    const table = await loadTable(tableName(dataset));
+    const files = await planFiles(table && currentSnapshot(table.metadata));
+    return files.map((file) => ({
+      key: keyOf(file.file_path),
+      month: { dataset, month: monthOfFile(file) },
+    }));
+  };
+  return (await Promise.all(datasets.map(filesOf))).flat();
 }

@@ -119,7 +119,7 @@ async function checkHint({ differences }: Audit, { name, version }: Table): Prom
 }
 
 /** Each output must hold exactly the source's rows that its step did not reject. */
-export function verifyMonth(audit: Audit): Promise<void> {
+export function recountMonth(audit: Audit): Promise<void> {
   const { key, file, scratch } = audit;
   if (!file) return withDuck(scratch, (duck) => checkSteps(audit, duck));
   return withTrips({ key, file, scratch }, ({ duck, sourceRows }) => checkSteps(audit, duck, sourceRows));

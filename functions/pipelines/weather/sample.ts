@@ -48,3 +48,5 @@ export function sampleWeather(): string {
   const lines = Array.from({ length: HOURS * PLACES.length }, (_, index) => sampleReading(index).value);
   return `${[...lines, '{"wind_speed": 7, "wind_speed_unit": "beaufort"}'].join("\n")}\n`;
 }
+
+export const dropped = { "weather.jsonl": sampleWeather() };

@@ -12,6 +12,7 @@ import { handler } from "../../../handlers/fetch.ts";
 import { requeue } from "../../../runtime/dispatch.ts";
 import { readReceipt } from "../../../runtime/receipt-store.ts";
 import { addMonths } from "../datasets/months.ts";
+import { askedMirror } from "./mirror.ts";
 import { queueFetches } from "./plan.ts";
 import { plan } from "./range.ts";
 
@@ -59,7 +60,7 @@ describe("fetch", () => {
     const key = `raw/${nameOf("2019-01")}`;
     const mirrorOfRetry = async (setting) => {
       vi.stubEnv("DROPOFF_TLC_URL", setting);
-      await requeue(key, () => true);
+      await requeue(key, () => true, askedMirror());
       return (await readReceipt(key)).fetch.mirror;
     };
     expect(await fetchMonth("2019-01")).toMatchObject({ state: "failed" });

@@ -1,0 +1,25 @@
+import { unaccounted } from "../../runtime/audit.ts";
+import { withDatabase } from "../../warehouse/connect.ts";
+import { monthName, parseMonthKey } from "./datasets/months.ts";
+import { PARTITION_NAME, partitionName } from "./facts/partition.ts";
+import { currentFiles } from "./history-table.ts";
+import { recountMonth } from "./recount-month.ts";
+import { recountLookup, recountShapes } from "./zones/recount.ts";
+
+export const recounts = { month: recountMonth, zoneLookup: recountLookup, zoneShapes: recountShapes };
+
+const PARTITIONS = `
+  SELECT relname::text AS name FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
+  WHERE relkind = 'r' AND relname LIKE 'fact\\_trips\\_%' AND nspname = current_schema()
+  UNION SELECT ${PARTITION_NAME} FROM trip_totals`;
+
+export async function findStrays(keys: string[]): Promise<string[]> {
+  const months = keys.flatMap((key) => parseMonthKey(key) ?? []);
+  const inHistory = new Set((await currentFiles()).map(({ month }) => monthName(month)));
+  const { rows } = await withDatabase((database) => database.query(PARTITIONS));
+  const inDatabase = new Set<string>(rows.map(({ name }) => name));
+  return [
+    ...unaccounted([...inHistory.difference(new Set(months.map(monthName)))], "the Iceberg table"),
+    ...unaccounted([...inDatabase.difference(new Set(months.map(partitionName)))], "PostgreSQL"),
+  ];
+}

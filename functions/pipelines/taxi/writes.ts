@@ -1,0 +1,55 @@
+import { CLEANED, REJECTED } from "../../bucket/keys.ts";
+import { loadTable, readNewest } from "../../iceberg/catalog.ts";
+import { Lost } from "../../iceberg/errors.ts";
+import { checkManifests } from "../../iceberg/health.ts";
+import { countLiveFiles, type Manifest, mayHold } from "../../iceberg/manifests.ts";
+import { inBucket, inDatabase, type Output } from "../../runtime/places.ts";
+import { cleanedKey, monthOf, rejectedKey } from "./datasets/months.ts";
+import { PARTITION_NAME, partitionName } from "./facts/partition.ts";
+import { tableName } from "./history-table.ts";
+import { IS_NAMED } from "./zones/lookup.ts";
+
+const MONTHS = `
+  SELECT relname AS name FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
+  WHERE relname = ANY ($1) AND nspname = current_schema() AND relispartition
+    AND pg_relation_size(pg_class.oid) > 0
+    AND relname IN (SELECT ${PARTITION_NAME} FROM trip_totals)`;
+const LOOKUP = `SELECT unnest($1::text[]) AS name WHERE EXISTS (SELECT FROM dim_location WHERE ${IS_NAMED})`;
+
+export const outputs: Output[] = [
+  {
+    drop: "month",
+    step: "load",
+    ...inDatabase("trip_totals", MONTHS, (slot) => partitionName(monthOf(slot))),
+  },
+  { drop: "zoneLookup", step: "zones", ...inDatabase("dim_location", LOOKUP) },
+  { drop: "month", step: "clean", ...inBucket(CLEANED, "", (slot) => cleanedKey(monthOf(slot))) },
+  { drop: "month", step: "history", place: "The Iceberg table", held: inHistory },
+  ...["clean", "load", "history"].map(
+    (step): Output => ({
+      drop: "month",
+      step,
+      ...inBucket(REJECTED, "", (slot) => rejectedKey(monthOf(slot), step)),
+    }),
+  ),
+];
+
+async function inHistory(slots: string[]): Promise<string[]> {
+  const held: string[] = [];
+  for (const [name, own] of Map.groupBy(slots, (slot) => tableName(monthOf(slot).dataset))) {
+    const manifests = await liveManifests(name);
+    held.push(...own.filter((slot) => manifests.some((manifest) => mayHold(manifest, monthOf(slot).month))));
+  }
+  return held;
+}
+
+/** A table that has lost a manifest or a version cannot be read at all. */
+async function liveManifests(name: string): Promise<Manifest[]> {
+  try {
+    const table = await loadTable(name);
+    return table ? (await readNewest(table, checkManifests)).filter(countLiveFiles) : [];
+  } catch (error) {
+    if (error instanceof Lost) return [];
+    throw error;
+  }
+}

@@ -1,6 +1,6 @@
 import { describeError } from "../../functions/errors.ts";
 import { loadTable, updateHint } from "../../functions/iceberg/catalog.ts";
-import { announce } from "../../functions/iceberg/publish.ts";
+import { publishVersion } from "../../functions/iceberg/publish.ts";
 import { repairTable, type Wanted } from "../../functions/iceberg/repair.ts";
 import { mendCounts } from "../../functions/pipelines/incidents/store.ts";
 import type { Dataset } from "../../functions/pipelines/taxi/datasets/dataset.ts";
@@ -27,7 +27,7 @@ export async function mendTables(receipts: Receipt[], rebuild: boolean): Promise
         leftOut.push(...repair.leftOut.map((month) => monthKey({ dataset, month })));
         const without = repair.leftOut.length > 0 ? `, without ${repair.leftOut.join(", ")}` : "";
         note(`${name} had lost files. It was put together again from those that are left${without}.`);
-        for (const warning of await announce(repair.table)) note(printable(`Warning: ${warning}`));
+        for (const warning of await publishVersion(repair.table)) note(printable(`Warning: ${warning}`));
       }
       const table = await loadTable(name);
       if (table) await updateHint(table);

@@ -1,10 +1,10 @@
 import { type DuckDBDataChunk, ResultReturnType } from "@duckdb/node-api";
 import bindings from "@duckdb/node-bindings";
-import type { Batch, Field, Vector } from "../warehouse/batch.ts";
+import type { Batch, CopyColumn, Vector } from "../warehouse/batch.ts";
 import type { Duck } from "./session.ts";
 
 /** Streams `fields` of the rows in `from` (all that follows FROM), as typed arrays. */
-export async function* scanBatches(duck: Duck, fields: Field[], from: string): AsyncGenerator<Batch> {
+export async function* scanBatches(duck: Duck, fields: CopyColumn[], from: string): AsyncGenerator<Batch> {
   const result = await duck.stream(`SELECT ${fields.map(({ name }) => name).join(", ")} FROM ${from}`);
   for await (const chunk of result) {
     yield { rows: chunk.rowCount, vectors: fields.map(({ type }, index) => vectorOf(chunk, index, type)) };
@@ -15,7 +15,7 @@ export async function* scanBatches(duck: Duck, fields: Field[], from: string): A
   if (result.returnType === ResultReturnType.INVALID) throw new Error("The scan of the rows broke off.");
 }
 
-function vectorOf(chunk: DuckDBDataChunk, index: number, type: Field["type"]): Vector {
+function vectorOf(chunk: DuckDBDataChunk, index: number, type: CopyColumn["type"]): Vector {
   const rows = chunk.rowCount;
   const vector = bindings.data_chunk_get_vector(chunk.chunk, index);
   const validity = bindings.vector_get_validity(vector, Math.ceil(rows / 64) * 8) as Uint8Array | null;

@@ -1,5 +1,5 @@
 /** A column as the file has it. */
-export interface Field {
+export interface SourceColumn {
   name: string;
   /** DuckDB's name for its type. */
   type: string;
@@ -9,7 +9,7 @@ export interface Field {
 
 /** A file of which only the header or footer has been read, so that a wrong one is refused quickly. */
 export interface SourceFile {
-  fields: Field[];
+  fields: SourceColumn[];
   read(): Promise<SourceTable>;
 }
 
@@ -23,6 +23,6 @@ export interface SourceTable {
   csvCopy?: string;
 }
 
-export function fieldId(position: number): string {
+export function columnId(position: number): string {
   return `field_${position}`;
 }

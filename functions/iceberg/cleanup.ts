@@ -14,7 +14,7 @@ import {
   SUMMARY_VERSION,
   withoutSnapshots,
 } from "./metadata.ts";
-import { announce } from "./publish.ts";
+import { publishVersion } from "./publish.ts";
 import { planFiles, READS_AT_ONCE } from "./scan.ts";
 
 /** A file that no snapshot names may belong to a commit under way. No function runs for nearly this long. */
@@ -57,7 +57,7 @@ export async function expire(known: Table, retention: Retention): Promise<Expiry
     expired = chooseExpired(metadata, retention);
     return expired.length > 0 ? withoutSnapshots(metadata, expired) : undefined;
   });
-  const warnings = await announce(table);
+  const warnings = await publishVersion(table);
   const used = await keysInUse(table);
   const released = await keysOf(expired);
   const oldestVersion = oldestNamedVersion(table);

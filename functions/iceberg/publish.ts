@@ -5,7 +5,7 @@ import { type Table, updateHint } from "./catalog.ts";
  * Leads readers to the table's newest version, and returns warnings. Call it even when nothing was
  * committed: an earlier attempt may have been killed between its commit and this.
  */
-export async function announce(table: Table): Promise<string[]> {
+export async function publishVersion(table: Table): Promise<string[]> {
   await updateHint(table);
   const database = serviceSettings().DROPOFF_GLUE_DATABASE;
   if (!database) return [];

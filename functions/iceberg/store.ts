@@ -11,7 +11,7 @@ import { Lost } from "./errors.ts";
 import { checkManifests } from "./health.ts";
 import { dataKey, locationOf, parseDataKey } from "./layout.ts";
 import { currentSchema, currentSnapshot } from "./metadata.ts";
-import { announce } from "./publish.ts";
+import { publishVersion } from "./publish.ts";
 import { type Outcome, type Replacement, replaceMonth } from "./replace.ts";
 import { planFiles } from "./scan.ts";
 
@@ -26,13 +26,13 @@ export interface LocalMonth {
   summary?: Replacement["summary"];
 }
 
-type Announced = Outcome & { warnings: string[] };
+type Published = Outcome & { warnings: string[] };
 
 /**
  * Makes the table hold exactly these rows for their month. It adds no snapshot if it does already.
  * It may be killed and called again, but one month must have one writer at a time.
  */
-export async function storeMonth(known: Table, local: LocalMonth): Promise<Announced> {
+export async function storeMonth(known: Table, local: LocalMonth): Promise<Published> {
   const table = await reload(known);
   const outcome = (await readNewest(table, (newest) => holds(newest, local)))
     ? { table, changed: false }
@@ -46,8 +46,8 @@ export async function removeMonth(name: string, month: string): Promise<void> {
   if (table) await finish(await replaceMonth(table, { month, files: [] }), month);
 }
 
-async function finish(outcome: Outcome, month: string): Promise<Announced> {
-  const warnings = await announce(outcome.table);
+async function finish(outcome: Outcome, month: string): Promise<Published> {
+  const warnings = await publishVersion(outcome.table);
   await tidyMonth(outcome.table, month);
   return { ...outcome, warnings };
 }

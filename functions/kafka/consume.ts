@@ -63,7 +63,7 @@ async function handleBatch(payload: EachBatchPayload, subscription: Subscription
   }
 }
 
-export interface Reading {
+export interface ReadOptions {
   topic: string;
   /** Where to start in each partition, and where to end unless `follow` is set. */
   extents: Extent[];
@@ -72,7 +72,10 @@ export interface Reading {
 }
 
 /** Reads a topic as an onlooker: it moves no group's offsets. */
-export async function read({ topic, extents, follow, handle }: Reading, signal?: AbortSignal): Promise<void> {
+export async function read(
+  { topic, extents, follow, handle }: ReadOptions,
+  signal?: AbortSignal,
+): Promise<void> {
   const unread = new Map(
     extents.flatMap(({ partition, low, high }) => (low < high ? [[partition, high]] : [])),
   );

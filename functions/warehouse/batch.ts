@@ -11,7 +11,7 @@ export type Vector = {
   | { type: "text"; values: string[] }
 );
 
-export interface Field {
+export interface CopyColumn {
   name: string;
   type: Vector["type"];
 }

@@ -1,6 +1,6 @@
 import { pipeline } from "node:stream/promises";
 import { from as copyFrom } from "pg-copy-streams";
-import type { Batch, Field } from "./batch.ts";
+import type { Batch, CopyColumn } from "./batch.ts";
 import { encodeRows, HEADER, TRAILER } from "./binary.ts";
 import type { Database } from "./connect.ts";
 
@@ -11,7 +11,7 @@ const BUFFERED_BYTES = 8 * 1024 * 1024;
 export async function copyBatches(
   database: Database,
   table: string,
-  fields: Field[],
+  fields: CopyColumn[],
   batches: AsyncIterable<Batch> | Iterable<Batch>,
 ): Promise<number> {
   const names = fields.map(({ name }) => name).join(", ");

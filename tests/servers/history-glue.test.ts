@@ -7,7 +7,7 @@ import { deleteObject } from "../../functions/bucket/objects.ts";
 import { metadataLocation } from "../../functions/iceberg/catalog.ts";
 import { expire } from "../../functions/iceberg/cleanup.ts";
 import { versionOf } from "../../functions/iceberg/layout.ts";
-import { announce } from "../../functions/iceberg/publish.ts";
+import { publishVersion } from "../../functions/iceberg/publish.ts";
 import { monthsBetween } from "../../functions/pipelines/taxi/datasets/months.ts";
 import { localMonth, smallTable } from "../support/iceberg.ts";
 import { useMoto } from "../support/moto.ts";
@@ -97,7 +97,7 @@ describeWith([python], "the table's entry in Glue", () => {
     beforeUpdate = async () => void (await table.put("2025-03", 1));
     await table.put("2025-02", 1);
     expect(versionOf(await pointerOf(table))).toBe(4);
-    await announce(first.table);
+    await publishVersion(first.table);
     expect(versionOf(await pointerOf(table))).toBe(4);
   });
 

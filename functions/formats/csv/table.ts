@@ -4,7 +4,7 @@ import { pipeline } from "node:stream/promises";
 import { literal, pathLiteral } from "../../duckdb/quote.ts";
 import { unpacked } from "../bytes.ts";
 import { decodeText } from "../decode.ts";
-import { type Field, fieldId, type SourceFile, type SourceTable } from "../source.ts";
+import { columnId, type SourceColumn, type SourceFile, type SourceTable } from "../source.ts";
 import { numberLines } from "./copy.ts";
 import type { Header } from "./fields.ts";
 import { MOST_RECORD_BYTES } from "./limits.ts";
@@ -13,12 +13,17 @@ import { MOST_RECORD_BYTES } from "./limits.ts";
 const LONGEST_COPIED_LINE = 4 * MOST_RECORD_BYTES;
 
 export function openTripCsv(path: string, header: Header, scratch: string): SourceFile {
-  const fields = header.names.map((name, at) => ({ name, type: "VARCHAR", id: fieldId(at) }));
+  const fields = header.names.map((name, at) => ({ name, type: "VARCHAR", id: columnId(at) }));
   return { fields, read: () => read(path, header, fields, join(scratch, "numbered.csv")) };
 }
 
 /** DuckDB's reader knows no line numbers and guesses at uneven lines, so it reads a copy that has neither fault. */
-async function read(path: string, header: Header, fields: Field[], csvCopy: string): Promise<SourceTable> {
+async function read(
+  path: string,
+  header: Header,
+  fields: SourceColumn[],
+  csvCopy: string,
+): Promise<SourceTable> {
   const warnings =
     header.line > 1 ? [`The header is on line ${header.line}. What is above it was skipped.`] : [];
   const progress = { lines: 0, rows: 0, malformed: 0 };

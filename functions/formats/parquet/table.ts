@@ -2,7 +2,7 @@ import { pathLiteral } from "../../duckdb/quote.ts";
 import { type Duck, makeRoom, queryRows } from "../../duckdb/session.ts";
 import { BadFile, describeError } from "../../errors.ts";
 import { MOST_ROWS } from "../limits.ts";
-import { fieldId, type SourceFile, type SourceTable } from "../source.ts";
+import { columnId, type SourceFile, type SourceTable } from "../source.ts";
 import { checkParquet } from "./footer.ts";
 
 /** Faults of the machine, which another attempt may not meet. */
@@ -19,7 +19,7 @@ export async function openParquet(duck: Duck, path: string): Promise<SourceFile>
   const fields = columns.map(({ column_type: type }, at) => ({
     name: names[at] ?? "",
     type,
-    id: fieldId(at),
+    id: columnId(at),
   }));
   const query = `
     SELECT *, (file_row_number + 1)::INTEGER AS source_row, NULL::INTEGER AS source_line, NULL::VARCHAR AS malformed

@@ -1,9 +1,9 @@
 import { literal } from "../../duckdb/quote.ts";
 import type { ColumnType } from "../../pipelines/taxi/datasets/dataset.ts";
-import type { Reading } from "../../pipelines/taxi/layout.ts";
-import type { Field } from "../source.ts";
+import type { Cast } from "../../pipelines/taxi/layout.ts";
+import type { SourceColumn } from "../source.ts";
 import { type DecimalMark, parseNumber } from "./numbers.ts";
-import { parseTime, type TimeStyle } from "./times.ts";
+import { parseTime, type TimeNotation } from "./times.ts";
 
 export const SQL_TYPES: Record<ColumnType, string> = {
   integer: "INTEGER",
@@ -14,11 +14,11 @@ export const SQL_TYPES: Record<ColumnType, string> = {
 };
 
 /** How a file writes its values. */
-export interface Style {
-  marks: Map<Field, DecimalMark>;
-  times: TimeStyle;
+export interface Notation {
+  marks: Map<SourceColumn, DecimalMark>;
+  times: TimeNotation;
   /** The first values of the fields that hold text. */
-  samples: Map<Field, string[]>;
+  samples: Map<SourceColumn, string[]>;
 }
 
 /** How a field becomes a column, in SQL. Parsing stands apart so that it is done once for each row. */
@@ -45,33 +45,33 @@ const FLAGS = {
 const MOST_SHORT_CUTS = 16;
 
 /** The cheapest SQL that the field's type allows. Any type without a short cut is read as its text. */
-export function convert(reading: Reading, style: Style): Conversion {
-  const { id, type } = reading.field;
+export function convert(cast: Cast, notation: Notation): Conversion {
+  const { id, type } = cast.field;
   const filled = `${id} IS NOT NULL`;
-  if (type === '"NULL"') return { parsed: `NULL::${SQL_TYPES[reading.type]}` };
-  if (reading.type === "integer") {
+  if (type === '"NULL"') return { parsed: `NULL::${SQL_TYPES[cast.type]}` };
+  if (cast.type === "integer") {
     if (FITS_INTEGER.test(type)) return { parsed: `${id}::INTEGER` };
     if (WHOLE.test(type)) return { parsed: `TRY_CAST(${id} AS INTEGER)`, filled };
     if (FRACTIONAL.test(type)) return { parsed: id, narrow: whole, filled: `NOT isnan(${id})` };
   }
-  if (reading.type === "decimal") {
+  if (cast.type === "decimal") {
     // A widened float would turn 0.3 into 0.30000001192.
     if (type === "FLOAT") return { parsed: `${id}::VARCHAR::DOUBLE`, narrow: notNaN };
     if (WHOLE.test(type) || FRACTIONAL.test(type)) return { parsed: `${id}::DOUBLE`, narrow: notNaN };
   }
-  if (reading.type === "timestamp" && TIME.test(type)) {
-    return { parsed: readTime(reading.field, style.times), narrow: inCalendar, filled };
+  if (cast.type === "timestamp" && TIME.test(type)) {
+    return { parsed: readTime(cast.field, notation.times), narrow: inCalendar, filled };
   }
-  if (reading.type === "boolean") {
+  if (cast.type === "boolean") {
     if (type === "BOOLEAN") return { parsed: id };
     if (WHOLE.test(type) || FRACTIONAL.test(type)) {
       return { parsed: `CASE ${id} WHEN 0 THEN false WHEN 1 THEN true END`, filled: `NOT isnan(${id})` };
     }
   }
-  return fromText(reading, style);
+  return fromText(cast, notation);
 }
 
-function fromText({ field, type, codes }: Reading, { marks, times, samples }: Style): Conversion {
+function fromText({ field, type, codes }: Cast, { marks, times, samples }: Notation): Conversion {
   const text = textOf(field);
   const mark = marks.get(field) ?? ".";
   // Not IN, which DuckDB turns into a join that every row of every scan pays for.
@@ -98,25 +98,25 @@ function fromText({ field, type, codes }: Reading, { marks, times, samples }: St
 }
 
 /** False for today's Parquet, whose only text is the flag and the request source. */
-export function needsParsing(readings: Reading[]): boolean {
-  return readings.some(({ field, type }) =>
+export function needsParsing(casts: Cast[]): boolean {
+  return casts.some(({ field, type }) =>
     type === "timestamp" ? !TIME.test(field.type) : isText(field) && type !== "boolean" && type !== "text",
   );
 }
 
-export function isText({ type }: Field): boolean {
+export function isText({ type }: SourceColumn): boolean {
   return type === "VARCHAR" || type === "BLOB";
 }
 
-export function textOf({ id, type }: Field): string {
+export function textOf({ id, type }: SourceColumn): string {
   // Older writers do not mark their strings as such.
   return type === "BLOB" ? `coalesce(try(decode(${id})), ${id}::VARCHAR)` : `${id}::VARCHAR`;
 }
 
-export function readTime(field: Field, style: TimeStyle): string {
-  if (!TIME.test(field.type)) return parseTime(textOf(field), style);
+export function readTime(field: SourceColumn, notation: TimeNotation): string {
+  if (!TIME.test(field.type)) return parseTime(textOf(field), notation);
   if (field.type !== "TIMESTAMP WITH TIME ZONE") return `${field.id}::TIMESTAMP`;
-  return style.instants ? `new_york(${field.id})` : `timezone('UTC', ${field.id})`;
+  return notation.instants ? `new_york(${field.id})` : `timezone('UTC', ${field.id})`;
 }
 
 /** DuckDB parses a constant once, so a row with a spelling that was seen before costs only a comparison. */

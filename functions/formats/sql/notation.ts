@@ -1,9 +1,9 @@
 import { type Duck, queryRows } from "../../duckdb/session.ts";
-import type { Reading } from "../../pipelines/taxi/layout.ts";
-import type { Field, SourceTable } from "../source.ts";
-import { isText, needsParsing, type Style, textOf } from "./conversions.ts";
+import type { Cast } from "../../pipelines/taxi/layout.ts";
+import type { SourceColumn, SourceTable } from "../source.ts";
+import { isText, type Notation, needsParsing, textOf } from "./conversions.ts";
 import { decimalMark, markShown } from "./numbers.ts";
-import { detectTimeStyle } from "./time-notation.ts";
+import { detectTimeNotation } from "./time-notation.ts";
 
 /** Enough to show how a file is written, at no cost worth counting. */
 const SAMPLE_ROWS = 4096;
@@ -11,28 +11,30 @@ const SAMPLE_ROWS = 4096;
 const LONGEST_SAMPLED = 40;
 
 /** Works out how a file writes its numbers and times. Throws `BadFile` rather than guess. */
-export async function detectStyle(
+export async function detectNotation(
   duck: Duck,
   table: SourceTable,
-  readings: Reading[],
+  casts: Cast[],
   month: string,
-): Promise<Style & { warnings: string[] }> {
-  const fields = needsParsing(readings) ? readings.map(({ field }) => field).filter(isText) : [];
+): Promise<Notation & { warnings: string[] }> {
+  const fields = needsParsing(casts) ? casts.map(({ field }) => field).filter(isText) : [];
   const samples = await sampleText(duck, table, fields);
-  const sampleOf = (field: Field): string[] => samples.get(field) ?? [];
+  const sampleOf = (field: SourceColumn): string[] => samples.get(field) ?? [];
 
-  const numbers = readings.flatMap(({ type, field }) =>
-    type === "decimal" || type === "integer" ? field : [],
-  );
+  const numbers = casts.flatMap(({ type, field }) => (type === "decimal" || type === "integer" ? field : []));
   const fileMark = markShown(numbers.flatMap(sampleOf));
   const marks = new Map(numbers.map((field) => [field, decimalMark(field.name, sampleOf(field), fileMark)]));
 
-  const { field } = readings.find(({ type }) => type === "timestamp") as Reading;
-  const { times, warnings } = await detectTimeStyle({ duck, table, field, month }, sampleOf(field));
+  const { field } = casts.find(({ type }) => type === "timestamp") as Cast;
+  const { times, warnings } = await detectTimeNotation({ duck, table, field, month }, sampleOf(field));
   return { marks, times, samples, warnings };
 }
 
-async function sampleText(duck: Duck, table: SourceTable, fields: Field[]): Promise<Map<Field, string[]>> {
+async function sampleText(
+  duck: Duck,
+  table: SourceTable,
+  fields: SourceColumn[],
+): Promise<Map<SourceColumn, string[]>> {
   if (fields.length === 0) return new Map();
   const columns = fields.map((field) => `left(${textOf(field)}, ${LONGEST_SAMPLED}) AS ${field.id}`);
   // The same rows each time, so that every step reads the file alike.

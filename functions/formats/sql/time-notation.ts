@@ -1,21 +1,21 @@
 import { type Duck, queryRows } from "../../duckdb/session.ts";
 import { BadFile } from "../../errors.ts";
-import type { Field, SourceTable } from "../source.ts";
+import type { SourceColumn, SourceTable } from "../source.ts";
 import { readTime } from "./conversions.ts";
-import { DAY_AND_MONTH, type TimeStyle, UTC_OFFSET } from "./times.ts";
+import { DAY_AND_MONTH, type TimeNotation, UTC_OFFSET } from "./times.ts";
 
 /** A file's pickup times, and the month that its name promises for them. */
 interface Pickups {
   duck: Duck;
   table: SourceTable;
-  field: Field;
+  field: SourceColumn;
   month: string;
 }
 
 interface Comparison {
-  /** Above zero if the first style suits the file better. */
+  /** Above zero if the first notation suits the file better. */
   lead: number;
-  /** Whether either style puts any pickup in the month. */
+  /** Whether either notation puts any pickup in the month. */
   fits: boolean;
   /** A pickup that the two read differently. */
   differs: string | null;
@@ -28,12 +28,12 @@ const MISLABELLED =
   "Times are marked with a time zone but fit the month as they stand, so they were taken as New York time.";
 
 /** Scans the whole file only if its type, or the `sample` of its text, leaves something to decide. */
-export async function detectTimeStyle(
+export async function detectTimeNotation(
   pickups: Pickups,
   sample: string[],
-): Promise<{ times: TimeStyle; warnings: string[] }> {
+): Promise<{ times: TimeNotation; warnings: string[] }> {
   const shows = (pattern: RegExp): boolean => sample.some((text) => pattern.test(text));
-  const times: TimeStyle = {};
+  const times: TimeNotation = {};
   const warnings = shows(/\d:\d\d/) && !shows(/:\d\d:\d\d/) ? [NO_SECONDS] : [];
   if (shows(DAY_AND_MONTH)) {
     const { lead, fits, differs } = await compare(pickups, { order: "day-first" }, { order: "month-first" });
@@ -58,8 +58,8 @@ export async function detectTimeStyle(
 /** A pickup scores once for being a time at all, and again for lying in the month. */
 async function compare(
   { duck, table, field, month }: Pickups,
-  first: TimeStyle,
-  second: TimeStyle,
+  first: TimeNotation,
+  second: TimeNotation,
 ): Promise<Comparison> {
   const inMonth = (time: string): string =>
     `count(*) FILTER (date_trunc('month', ${time}) = DATE '${month}-01')`;

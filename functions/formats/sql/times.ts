@@ -1,7 +1,7 @@
 import type { DateOrder } from "../date-order.ts";
 
 /** How a file writes its times. */
-export interface TimeStyle {
+export interface TimeNotation {
   /** Absent where dates begin with their year. */
   order?: DateOrder;
   /** The times are instants, not New York's clock with a UTC label on it. */
@@ -31,7 +31,7 @@ export const TIME_MACROS = String.raw`
   CREATE MACRO new_york(instant) AS timezone('America/New_York', instant)`;
 
 /** SQL that reads `text` as a TIMESTAMP, or null. The forms of whole months have a quick way of their own. */
-export function parseTime(text: string, { order, instants }: TimeStyle): string {
+export function parseTime(text: string, { order, instants }: TimeNotation): string {
   const parts = order ? YEAR_MONTH_DAY[order] : "unreadable";
   const date = order === "day-first" ? "%d/%m/%Y" : "%m/%d/%Y";
   return `CASE

@@ -5,7 +5,7 @@ import type { Column, Layout } from "./layout.ts";
 export type Cells = Record<Column, string>;
 
 /** One way to read a row: its `surplus` fields are taken for pieces of the column at `position`. */
-interface Reading {
+interface Alignment {
   position: number;
   surplus: number;
 }
@@ -18,33 +18,34 @@ export interface Aligned {
 
 /**
  * Gives each column its field. A row with too many has a separator inside some text, and is read only
- * if all the readings that give a date agree on the service and the date.
+ * if all the alignments that give a date agree on the service and the date.
  */
 export function align(fields: string[], layout: Layout, joint: string): Aligned {
-  const cellsOf = (reading: Reading): Cells => {
+  const cellsOf = (alignment: Alignment): Cells => {
     const cell = (column: Column): string =>
-      fieldValue(piecesAt(fields, layout.positions[column], reading).join(joint));
+      fieldValue(piecesAt(fields, layout.positions[column], alignment).join(joint));
     const [Id, titre, description] = [cell("Id"), cell("titre"), cell("description")];
     return { Id, titre, description, service: cell("service"), date: cell("date") };
   };
   const exact = { position: layout.positions.description, surplus: 0 };
-  const isDated = (reading: Reading): boolean => readDate(cellsOf(reading).date, "day-first") !== undefined;
+  const isDated = (alignment: Alignment): boolean =>
+    readDate(cellsOf(alignment).date, "day-first") !== undefined;
   if (fields.length <= layout.width || (filledWidth(fields) <= layout.width && isDated(exact))) {
     return { cells: cellsOf(exact), fit: "exact" };
   }
 
-  const readings = readingsOf(fields, layout);
-  const dated = readings.filter(isDated);
-  const [reading = readings[0] ?? exact] = dated;
-  const cells = cellsOf(reading);
-  if (reading.surplus === 0) return { cells, fit: "exact" };
+  const alignments = alignmentsOf(fields, layout);
+  const dated = alignments.filter(isDated);
+  const [alignment = alignments[0] ?? exact] = dated;
+  const cells = cellsOf(alignment);
+  if (alignment.surplus === 0) return { cells, fit: "exact" };
   const differs = (other: Cells): boolean => other.service !== cells.service || other.date !== cells.date;
-  const ambiguous = dated.map(cellsOf).some(differs) || splitsService(fields, layout, reading);
+  const ambiguous = dated.map(cellsOf).some(differs) || splitsService(fields, layout, alignment);
   return { cells, fit: ambiguous ? "ambiguous" : "mended" };
 }
 
 /** The likeliest first. */
-function readingsOf(fields: string[], { positions, width }: Layout): Reading[] {
+function alignmentsOf(fields: string[], { positions, width }: Layout): Alignment[] {
   const known = Object.values(positions);
   // Unknown columns that stand together move the known ones alike, so the first speaks for them all.
   const unknown = [0, ...known.map((position) => position + 1)].filter(
@@ -58,13 +59,14 @@ function readingsOf(fields: string[], { positions, width }: Layout): Reading[] {
   );
 }
 
-function piecesAt(fields: string[], column: number, { position, surplus }: Reading): string[] {
+function piecesAt(fields: string[], column: number, { position, surplus }: Alignment): string[] {
   const start = column > position ? column + surplus : column;
   return fields.slice(start, start + 1 + (column === position ? surplus : 0));
 }
 
 /** In `…,Urgences, pédiatrie,2024-01-30` the space shows that a comma next to the service is part of it. */
-function splitsService(fields: string[], { positions }: Layout, reading: Reading): boolean {
-  const spaced = (column: number): boolean => piecesAt(fields, column, reading)[0]?.startsWith(" ") ?? false;
+function splitsService(fields: string[], { positions }: Layout, alignment: Alignment): boolean {
+  const spaced = (column: number): boolean =>
+    piecesAt(fields, column, alignment)[0]?.startsWith(" ") ?? false;
   return !spaced(positions.date) && (spaced(positions.service) || spaced(positions.service + 1));
 }

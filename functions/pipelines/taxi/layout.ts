@@ -1,24 +1,24 @@
 import { BadFile } from "../../errors.ts";
 import { MOST_COLUMNS } from "../../formats/csv/limits.ts";
 import { normaliseName } from "../../formats/headers.ts";
-import type { Field } from "../../formats/source.ts";
+import type { SourceColumn } from "../../formats/source.ts";
 import type { Column, Dataset } from "./datasets/dataset.ts";
 
 /** Where a file has a column of the dataset: in one field, or as a point. */
 export type Match =
-  | { column: Column; field: Field; point?: undefined }
-  | { column: Column; field?: undefined; point: { longitude: Field; latitude: Field } };
+  | { column: Column; field: SourceColumn; point?: undefined }
+  | { column: Column; field?: undefined; point: { longitude: SourceColumn; latitude: SourceColumn } };
 
 export interface Layout {
   /** The columns that the file has, in the dataset's order. */
   matches: Match[];
   /** Every field that is read, with what to read it as. */
-  readings: Reading[];
+  casts: Cast[];
   warnings: string[];
 }
 
-export interface Reading extends Pick<Column, "type" | "codes"> {
-  field: Field;
+export interface Cast extends Pick<Column, "type" | "codes"> {
+  field: SourceColumn;
 }
 
 /** What pandas and R call the row index that they write. */
@@ -27,7 +27,7 @@ const NAMES_SHOWN = 20;
 const LONGEST_NAME_SHOWN = 60;
 
 /** Matches by name alone, because the same month exists in several layouts. */
-export function matchLayout(dataset: Dataset, fields: Field[]): Layout {
+export function matchLayout(dataset: Dataset, fields: SourceColumn[]): Layout {
   if (fields.length > MOST_COLUMNS) {
     throw new BadFile(`The file has ${fields.length} columns, and the limit is ${MOST_COLUMNS}.`);
   }
@@ -41,11 +41,11 @@ export function matchLayout(dataset: Dataset, fields: Field[]): Layout {
         `Its columns are ${listNames(fields)}.`,
     );
   }
-  const readings = matches.flatMap(readingsOf);
-  const used = new Set(readings.map(({ field }) => field));
+  const casts = matches.flatMap(castsOf);
+  const used = new Set(casts.map(({ field }) => field));
   const unknown = fields.filter((field) => !used.has(field) && !INDEX_NAME.test(field.name.trim()));
   const warnings = unknown.length > 0 ? [`Unknown columns were left out: ${listNames(unknown)}.`] : [];
-  return { matches, readings, warnings };
+  return { matches, casts, warnings };
 }
 
 /** Whether these could be the column names of a month. */
@@ -60,7 +60,7 @@ function namesOf(column: Column): string[] {
   return [column.name, ...(column.aliases ?? [])];
 }
 
-function matchColumn(column: Column, fields: Field[]): Match | undefined {
+function matchColumn(column: Column, fields: SourceColumn[]): Match | undefined {
   const field = findField(namesOf(column), fields);
   if (field || !column.coordinates) return field && { column, field };
   const longitude = findField(column.coordinates.longitude, fields);
@@ -68,13 +68,13 @@ function matchColumn(column: Column, fields: Field[]): Match | undefined {
   return longitude && latitude && { column, point: { longitude, latitude } };
 }
 
-function readingsOf({ column, field, point }: Match): Reading[] {
+function castsOf({ column, field, point }: Match): Cast[] {
   if (field) return [{ field, type: column.type, codes: column.codes }];
   return Object.values(point).map((field) => ({ field, type: "decimal" }));
 }
 
 /** The earliest of `names` wins, so `vendor_id` is taken over a `vendor_name` beside it. */
-function findField(names: string[], fields: Field[]): Field | undefined {
+function findField(names: string[], fields: SourceColumn[]): SourceColumn | undefined {
   for (const name of names) {
     const found = fields.filter((field) => normaliseName(field.name) === normaliseName(name));
     if (found.length > 1) {
@@ -85,7 +85,7 @@ function findField(names: string[], fields: Field[]): Field | undefined {
   return undefined;
 }
 
-function listNames(fields: Field[]): string {
+function listNames(fields: SourceColumn[]): string {
   const shown = fields
     .slice(0, NAMES_SHOWN)
     .map(({ name }) => JSON.stringify(name.slice(0, LONGEST_NAME_SHOWN)));

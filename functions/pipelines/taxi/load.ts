@@ -1,6 +1,6 @@
 import { deleteObject } from "../../bucket/objects.ts";
 import { scanBatches } from "../../duckdb/batches.ts";
-import { together } from "../../promises.ts";
+import { settleBoth } from "../../promises.ts";
 import type { Counts } from "../../runtime/receipt.ts";
 import type { Step, StepInput } from "../../runtime/step.ts";
 import { type Database, withDatabase } from "../../warehouse/connect.ts";
@@ -30,7 +30,7 @@ async function loadMonth(input: StepInput, trips: Trips, database: Database): Pr
     const table = await createStaging(database, month);
     const batches = scanBatches(trips.duck, columns, `trips WHERE ${keptCondition(rules)}`);
     const kept = await copyBatches(database, table, columns, totalling(batches, columns, totals));
-    const [setAside] = await together(
+    const [setAside] = await settleBoth(
       rejectRows(trips, input, name, rules, kept),
       indexStaging(database, month),
     );

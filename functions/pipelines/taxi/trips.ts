@@ -6,7 +6,7 @@ import { BadFile } from "../../errors.ts";
 import { checkPages } from "../../formats/parquet/table.ts";
 import type { SourceTable } from "../../formats/source.ts";
 import { needsParsing, SQL_TYPES } from "../../formats/sql/conversions.ts";
-import { detectStyle } from "../../formats/sql/notation.ts";
+import { detectNotation } from "../../formats/sql/notation.ts";
 import { NUMBER_MACROS } from "../../formats/sql/numbers.ts";
 import { openSource } from "../../formats/sql/open.ts";
 import { typedQuery } from "../../formats/sql/query.ts";
@@ -57,11 +57,11 @@ async function createView(
   scratch: string,
 ): Promise<Trips> {
   await duck.run(`SET TimeZone = 'UTC'; SET Calendar = 'gregorian'; ${NUMBER_MACROS}; ${TIME_MACROS}`);
-  const style = await detectStyle(duck, table, layout.readings, month);
-  const query = typedQuery(table, layout, style);
+  const notation = await detectNotation(duck, table, layout.casts, month);
+  const query = typedQuery(table, layout, notation);
   // Steps scan the view several times, and parsing text or locating points is too dear to do for each.
   const costly =
-    layout.matches.some(({ point }) => point) || needsParsing(layout.readings) || style.times.instants;
+    layout.matches.some(({ point }) => point) || needsParsing(layout.casts) || notation.times.instants;
   const rows = costly ? await computeOnce(duck, query, join(scratch, "typed.parquet")) : query;
   if (table.csvCopy) await rm(table.csvCopy);
 
@@ -75,7 +75,7 @@ async function createView(
       source_row, source_line, unreadable
     FROM (${rows})`);
   await refuseIfNothingReads(duck);
-  const warnings = [...table.warnings, ...layout.warnings, ...style.warnings];
+  const warnings = [...table.warnings, ...layout.warnings, ...notation.warnings];
   return { duck, sourceRows: table.rows, present, warnings };
 }
 

@@ -1,7 +1,7 @@
 import { publishMetrics } from "../../aws/observability.ts";
 import { messagesOfEvent } from "../../kafka/event.ts";
 import { produce } from "../../kafka/produce.ts";
-import { together } from "../../promises.ts";
+import { settleBoth } from "../../promises.ts";
 import { planBatch, withoutPayload } from "./batch.ts";
 import { weatherSettings } from "./settings.ts";
 import { archiveMessages } from "./stream-archive.ts";
@@ -18,7 +18,7 @@ export async function handleBatch(event: unknown): Promise<BatchResult> {
   const { output, dead } = weatherTopics();
   const messages = messagesOfEvent(event);
   const { alerts, deadLetters, rows } = planBatch(messages, weatherSettings(), new Date().toISOString());
-  await together(
+  await settleBoth(
     produce(output, alerts).then(() => produce(dead, deadLetters, withoutPayload)),
     archiveMessages(rows),
   );

@@ -1,5 +1,6 @@
 import { listObjects } from "../../functions/bucket/objects.ts";
-import { SQL_TYPES } from "../../functions/formats/sql/conversions.ts";
+import { TYPES } from "../../functions/formats/types.ts";
+import { TRIP_TYPES } from "../../functions/pipelines/taxi/datasets/dataset.ts";
 import { datasets } from "../../functions/pipelines/taxi/datasets/index.ts";
 import { parseMonthKey, RAW, type TaxiMonth } from "../../functions/pipelines/taxi/datasets/months.ts";
 
@@ -21,7 +22,9 @@ export interface LakeView {
 
 export const tripColumns: Record<string, string> = {
   ...Object.fromEntries(
-    datasets.flatMap(({ columns }) => columns.map(({ name, type }) => [name, SQL_TYPES[type]])),
+    datasets.flatMap(({ columns }) =>
+      columns.map(({ name, type }) => [name, TYPES[TRIP_TYPES[type]].duckdb]),
+    ),
   ),
   taxi_type: "VARCHAR",
   source_month: "DATE",

@@ -1,4 +1,6 @@
 import { CLEANED, REJECTED } from "../../functions/bucket/keys.ts";
+import { duckdbTypes } from "../../functions/formats/types.ts";
+import { REJECTED_COLUMNS } from "../../functions/runtime/outputs.ts";
 import { history } from "./history.ts";
 import { filesUnder, type LakeView, tripColumns } from "./view.ts";
 import { weather } from "./weather.ts";
@@ -12,16 +14,7 @@ const cleaned: LakeView = {
 /** Of every pipeline. */
 const rejected: LakeView = {
   name: "rejected",
-  columns: {
-    source_key: "VARCHAR",
-    step: "VARCHAR",
-    source_row: "INTEGER",
-    source_line: "INTEGER",
-    reasons: "VARCHAR[]",
-    detail: "VARCHAR",
-    source_text: "VARCHAR",
-    ...tripColumns,
-  },
+  columns: { ...duckdbTypes(REJECTED_COLUMNS), ...tripColumns },
   files: () => filesUnder(REJECTED),
 };
 

@@ -7,6 +7,14 @@ export interface SourceColumn {
   id: string;
 }
 
+/** What a column of the file is to be read as. */
+export interface Cast {
+  field: SourceColumn;
+  type: "int" | "double" | "timestamp" | "boolean" | "text";
+  /** Text that stands for a number, in upper case. */
+  codes?: Record<string, number>;
+}
+
 /** A file of which only the header or footer has been read, so that a wrong one is refused quickly. */
 export interface SourceFile {
   fields: SourceColumn[];

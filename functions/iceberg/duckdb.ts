@@ -9,16 +9,7 @@ import { type Duck, queryRows } from "../duckdb/session.ts";
 import { type DataFile, sum } from "./data-file.ts";
 import { Lost } from "./errors.ts";
 import { keyOf } from "./layout.ts";
-import type { Field, FieldType } from "./schema.ts";
-
-const SQL_TYPES: Record<FieldType, string> = {
-  boolean: "BOOLEAN",
-  int: "INTEGER",
-  double: "DOUBLE",
-  date: "DATE",
-  timestamp: "TIMESTAMP",
-  string: "VARCHAR",
-};
+import type { Field } from "./schema.ts";
 
 /** Iceberg's usual size for a data file. */
 const TARGET_FILE_BYTES = 512 * 1024 * 1024;
@@ -52,10 +43,10 @@ export async function writeDataFiles(
 
 /** SQL for the rows of local data files. Columns are found by id, and those that a file lacks are null. */
 export function selectDataFiles(paths: string[], fields: Field[]): string {
-  if (paths.length === 0) return noRows(fields.map(({ name, type }) => [name, SQL_TYPES[type]]));
+  // DuckDB knows Iceberg's names for these types.
+  if (paths.length === 0) return noRows(fields.map(({ name, type }) => [name, type]));
   const schema = fields.map(
-    ({ id, name, type }) =>
-      `${id}: {name: ${literal(name)}, type: '${SQL_TYPES[type]}', default_value: NULL}`,
+    ({ id, name, type }) => `${id}: {name: ${literal(name)}, type: '${type}', default_value: NULL}`,
   );
   return `SELECT * FROM read_parquet(${pathList(paths)},
     schema = MAP {${schema.join(", ")}}, hive_partitioning = false)`;

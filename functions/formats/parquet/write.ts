@@ -1,29 +1,14 @@
 import { fileWriter, ParquetWriter } from "hyparquet-writer";
+import { type SchemaElement, TYPES, type ValueType } from "../types.ts";
 
-/** `date`, `timestamp` (wall-clock, held as if UTC) and `instant` take a `Date`, `long` a bigint. */
-export type ColumnType = keyof typeof ELEMENTS | "text[]";
-
-/** The columns of a file, in their order. Any value may be null. */
-export type Columns<Row> = { [Name in keyof Row]: ColumnType };
+/** The columns of a file, in their order. Any value may be null. A day or a time is a `Date`, a `long` a bigint. */
+export type Columns<Row> = { [Name in keyof Row]: ValueType };
 
 export interface ParquetFile<Row> {
   add(row: Row): void;
   /** Completes the file, which is valid even with no rows. */
   close(): void;
 }
-
-type SchemaElement = ParquetWriter["schema"][number];
-
-const ELEMENTS = {
-  text: { type: "BYTE_ARRAY", converted_type: "UTF8" },
-  boolean: { type: "BOOLEAN" },
-  int: { type: "INT32" },
-  long: { type: "INT64" },
-  double: { type: "DOUBLE" },
-  date: { type: "INT32", converted_type: "DATE" },
-  timestamp: { type: "INT64", logical_type: { type: "TIMESTAMP", isAdjustedToUTC: false, unit: "MICROS" } },
-  instant: { type: "INT64", logical_type: { type: "TIMESTAMP", isAdjustedToUTC: true, unit: "MICROS" } },
-} satisfies Record<string, Omit<SchemaElement, "name">>;
 
 /** Only one row group is in memory at a time. Encoding it takes some 200 bytes a value, besides its text. */
 const GROUP_VALUES = 100_000;
@@ -40,7 +25,7 @@ export function createParquet<Row extends object>(
     schema: parquetSchema(columns),
     kvMetadata: Object.entries(metadata).map(([key, value]) => ({ key, value })),
   });
-  const group = Object.entries<ColumnType>(columns).map(([name, type]) => ({
+  const group = Object.entries<ValueType>(columns).map(([name, type]) => ({
     name,
     data: [] as unknown[],
     // The writer would hold each group's least and greatest text, whole, until the file is closed.
@@ -74,12 +59,12 @@ export function createParquet<Row extends object>(
 }
 
 export function parquetSchema<Row>(columns: Columns<Row>): SchemaElement[] {
-  const declared = Object.entries<ColumnType>(columns);
+  const declared = Object.entries<ValueType>(columns);
   return [{ name: "root", num_children: declared.length }, ...declared.flatMap(schemaOf)];
 }
 
-function schemaOf([name, type]: [string, ColumnType]): SchemaElement[] {
-  if (type !== "text[]") return [{ name, repetition_type: "OPTIONAL", ...ELEMENTS[type] }];
+function schemaOf([name, type]: [string, ValueType]): SchemaElement[] {
+  if (type !== "text[]") return [{ name, repetition_type: "OPTIONAL", ...TYPES[type].parquet }];
   return [
     { name, repetition_type: "OPTIONAL", converted_type: "LIST", num_children: 1 },
     { name: "list", repetition_type: "REPEATED", num_children: 1 },

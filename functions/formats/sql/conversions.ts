@@ -1,17 +1,8 @@
 import { literal } from "../../duckdb/quote.ts";
-import type { ColumnType } from "../../pipelines/taxi/datasets/dataset.ts";
-import type { Cast } from "../../pipelines/taxi/layout.ts";
-import type { SourceColumn } from "../source.ts";
+import type { Cast, SourceColumn } from "../source.ts";
+import { TYPES } from "../types.ts";
 import { type DecimalMark, parseNumber } from "./numbers.ts";
 import { parseTime, type TimeNotation } from "./times.ts";
-
-export const SQL_TYPES: Record<ColumnType, string> = {
-  integer: "INTEGER",
-  decimal: "DOUBLE",
-  timestamp: "TIMESTAMP",
-  boolean: "BOOLEAN",
-  text: "VARCHAR",
-};
 
 /** How a file writes its values. */
 export interface Notation {
@@ -48,13 +39,13 @@ const MOST_SHORT_CUTS = 16;
 export function convert(cast: Cast, notation: Notation): Conversion {
   const { id, type } = cast.field;
   const filled = `${id} IS NOT NULL`;
-  if (type === '"NULL"') return { parsed: `NULL::${SQL_TYPES[cast.type]}` };
-  if (cast.type === "integer") {
+  if (type === '"NULL"') return { parsed: `NULL::${TYPES[cast.type].duckdb}` };
+  if (cast.type === "int") {
     if (FITS_INTEGER.test(type)) return { parsed: `${id}::INTEGER` };
     if (WHOLE.test(type)) return { parsed: `TRY_CAST(${id} AS INTEGER)`, filled };
     if (FRACTIONAL.test(type)) return { parsed: id, narrow: whole, filled: `NOT isnan(${id})` };
   }
-  if (cast.type === "decimal") {
+  if (cast.type === "double") {
     // A widened float would turn 0.3 into 0.30000001192.
     if (type === "FLOAT") return { parsed: `${id}::VARCHAR::DOUBLE`, narrow: notNaN };
     if (WHOLE.test(type) || FRACTIONAL.test(type)) return { parsed: `${id}::DOUBLE`, narrow: notNaN };
@@ -77,12 +68,12 @@ function fromText({ field, type, codes }: Cast, { marks, times, samples }: Notat
   // Not IN, which DuckDB turns into a join that every row of every scan pays for.
   const filled = `CASE WHEN ${text} IS NOT NULL THEN NOT list_contains([${BLANKS.map(literal).join(", ")}], ${word(text)}) END`;
   switch (type) {
-    case "integer": {
+    case "int": {
       if (!codes) return { parsed: parseNumber(text, mark), narrow: whole, filled };
       const parse = (code: string): string => `coalesce(${lookUp(code, codes)}, ${parseNumber(code, mark)})`;
       return { parsed: withShortCuts(text, samples.get(field) ?? [], parse), narrow: whole, filled };
     }
-    case "decimal":
+    case "double":
       return { parsed: parseNumber(text, mark), narrow: notNaN, filled };
     case "timestamp":
       return { parsed: readTime(field, times), narrow: inCalendar, filled };

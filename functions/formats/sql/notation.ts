@@ -1,6 +1,5 @@
 import { type Duck, queryRows } from "../../duckdb/session.ts";
-import type { Cast } from "../../pipelines/taxi/layout.ts";
-import type { SourceColumn, SourceTable } from "../source.ts";
+import type { Cast, SourceColumn, SourceTable } from "../source.ts";
 import { isText, type Notation, needsParsing, textOf } from "./conversions.ts";
 import { decimalMark, markShown } from "./numbers.ts";
 import { detectTimeNotation } from "./time-notation.ts";
@@ -21,7 +20,7 @@ export async function detectNotation(
   const samples = await sampleText(duck, table, fields);
   const sampleOf = (field: SourceColumn): string[] => samples.get(field) ?? [];
 
-  const numbers = casts.flatMap(({ type, field }) => (type === "decimal" || type === "integer" ? field : []));
+  const numbers = casts.flatMap(({ type, field }) => (type === "double" || type === "int" ? field : []));
   const fileMark = markShown(numbers.flatMap(sampleOf));
   const marks = new Map(numbers.map((field) => [field, decimalMark(field.name, sampleOf(field), fileMark)]));
 

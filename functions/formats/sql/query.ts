@@ -1,12 +1,11 @@
 import { literal } from "../../duckdb/quote.ts";
-import type { Layout, Match } from "../../pipelines/taxi/layout.ts";
-import type { SourceColumn, SourceTable } from "../source.ts";
+import type { Cast, SourceColumn, SourceTable } from "../source.ts";
 import { convert, type Notation } from "./conversions.ts";
 
 const LONGEST_VALUE_SHOWN = 80;
 
-/** Gives the columns that the file has, then `source_row`, `source_line` and `unreadable`. */
-export function typedQuery(table: SourceTable, { matches, casts }: Layout, notation: Notation): string {
+/** Gives each cast column under the name `typed(column)`, then `source_row`, `source_line` and `unreadable`. */
+export function typedQuery(table: SourceTable, casts: Cast[], notation: Notation): string {
   const parsing: string[] = [];
   const narrowing: string[] = [];
   const faults: string[] = [];
@@ -18,7 +17,7 @@ export function typedQuery(table: SourceTable, { matches, casts }: Layout, notat
     if (filled) faults.push(`WHEN ${typed(field)} IS NULL AND ${filled} THEN ${fault(field)}`);
   }
   return `
-    SELECT ${matches.map((match) => `${columnValue(match)} AS ${match.column.name}`).join(", ")},
+    SELECT ${casts.map(({ field }) => typed(field)).join(", ")},
       source_row, source_line,
       CASE WHEN malformed IS NOT NULL THEN malformed ${faults.join("\n")} END AS unreadable
     FROM (
@@ -26,12 +25,8 @@ export function typedQuery(table: SourceTable, { matches, casts }: Layout, notat
       FROM (SELECT *, ${parsing.join(",\n")} FROM (${table.query})))`;
 }
 
-function typed(field: SourceColumn): string {
+export function typed(field: SourceColumn): string {
   return `${field.id}_typed`;
-}
-
-function columnValue({ field, point }: Match): string {
-  return field ? typed(field) : `zone_at(${typed(point.longitude)}, ${typed(point.latitude)})`;
 }
 
 function fault({ name, id }: SourceColumn): string {

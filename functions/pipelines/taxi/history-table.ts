@@ -1,20 +1,13 @@
+import { TYPES } from "../../formats/types.ts";
 import { loadTable, type Table } from "../../iceberg/catalog.ts";
 import { monthOfFile } from "../../iceberg/data-file.ts";
 import { keyOf, PARTITION } from "../../iceberg/layout.ts";
 import { currentSchema, currentSnapshot, withColumns } from "../../iceberg/metadata.ts";
 import { planFiles } from "../../iceberg/scan.ts";
-import { evolveFields, type Field, type FieldType, type TableColumn } from "../../iceberg/schema.ts";
-import type { ColumnType, Dataset } from "./datasets/dataset.ts";
+import { evolveFields, type Field, type TableColumn } from "../../iceberg/schema.ts";
+import { type Dataset, TRIP_TYPES } from "./datasets/dataset.ts";
 import { datasets } from "./datasets/index.ts";
 import type { TaxiMonth } from "./datasets/months.ts";
-
-const FIELD_TYPES: Record<ColumnType, FieldType> = {
-  integer: "int",
-  decimal: "double",
-  timestamp: "timestamp",
-  boolean: "boolean",
-  text: "string",
-};
 
 /** The entry of a snapshot's summary that names the dropped file. */
 export const SUMMARY_SOURCE = "dropoff.source";
@@ -25,7 +18,7 @@ export function tableName(dataset: Dataset): string {
 
 export function tableColumns(dataset: Dataset): TableColumn[] {
   return [
-    ...dataset.columns.map(({ name, type }) => ({ name, type: FIELD_TYPES[type] })),
+    ...dataset.columns.map(({ name, type }) => ({ name, type: TYPES[TRIP_TYPES[type]].iceberg })),
     { name: "taxi_type", type: "string" },
     { name: PARTITION, type: "date" },
     { name: "source_row", type: "int" },

@@ -1,8 +1,8 @@
 import { BadFile } from "../../errors.ts";
 import { MOST_COLUMNS } from "../../formats/csv/limits.ts";
 import { normaliseName } from "../../formats/headers.ts";
-import type { SourceColumn } from "../../formats/source.ts";
-import type { Column, Dataset } from "./datasets/dataset.ts";
+import type { Cast, SourceColumn } from "../../formats/source.ts";
+import { type Column, type Dataset, TRIP_TYPES } from "./datasets/dataset.ts";
 
 /** Where a file has a column of the dataset: in one field, or as a point. */
 export type Match =
@@ -15,10 +15,6 @@ export interface Layout {
   /** Every field that is read, with what to read it as. */
   casts: Cast[];
   warnings: string[];
-}
-
-export interface Cast extends Pick<Column, "type" | "codes"> {
-  field: SourceColumn;
 }
 
 /** What pandas and R call the row index that they write. */
@@ -69,8 +65,8 @@ function matchColumn(column: Column, fields: SourceColumn[]): Match | undefined 
 }
 
 function castsOf({ column, field, point }: Match): Cast[] {
-  if (field) return [{ field, type: column.type, codes: column.codes }];
-  return Object.values(point).map((field) => ({ field, type: "decimal" }));
+  if (field) return [{ field, type: TRIP_TYPES[column.type], codes: column.codes }];
+  return Object.values(point).map((field) => ({ field, type: "double" }));
 }
 
 /** The earliest of `names` wins, so `vendor_id` is taken over a `vendor_name` beside it. */

@@ -5,15 +5,17 @@ import { type Duck, queryRows, withDuck } from "../../duckdb/session.ts";
 import { BadFile } from "../../errors.ts";
 import { checkPages } from "../../formats/parquet/table.ts";
 import type { SourceTable } from "../../formats/source.ts";
-import { needsParsing, SQL_TYPES } from "../../formats/sql/conversions.ts";
+import { needsParsing } from "../../formats/sql/conversions.ts";
 import { detectNotation } from "../../formats/sql/notation.ts";
 import { NUMBER_MACROS } from "../../formats/sql/numbers.ts";
 import { openSource } from "../../formats/sql/open.ts";
-import { typedQuery } from "../../formats/sql/query.ts";
+import { typed, typedQuery } from "../../formats/sql/query.ts";
 import { TIME_MACROS } from "../../formats/sql/times.ts";
+import { TYPES } from "../../formats/types.ts";
 import type { StepInput } from "../../runtime/step.ts";
+import { TRIP_TYPES } from "./datasets/dataset.ts";
 import { monthOf, type TaxiMonth } from "./datasets/months.ts";
-import { type Layout, matchLayout } from "./layout.ts";
+import { isTripHeader, type Layout, type Match, matchLayout } from "./layout.ts";
 import { registerZoneAt } from "./zones/sql.ts";
 import { loadIndex } from "./zones/store.ts";
 
@@ -34,7 +36,7 @@ export interface Trips {
 export function withTrips<Value>(input: StepInput, work: (trips: Trips) => Promise<Value>): Promise<Value> {
   const month = monthOf(input.key);
   return withDuck(input.scratch, async (duck) => {
-    const source = await openSource(duck, input, month.dataset);
+    const source = await openSource(duck, input, (names) => isTripHeader(month.dataset, names));
     const layout = matchLayout(month.dataset, source.fields);
     if (layout.matches.some(({ point }) => point)) registerZoneAt(duck, await loadIndex());
     const table = await source.read();
@@ -58,7 +60,10 @@ async function createView(
 ): Promise<Trips> {
   await duck.run(`SET TimeZone = 'UTC'; SET Calendar = 'gregorian'; ${NUMBER_MACROS}; ${TIME_MACROS}`);
   const notation = await detectNotation(duck, table, layout.casts, month);
-  const query = typedQuery(table, layout, notation);
+  const values = layout.matches.map((match) => `${columnValue(match)} AS ${match.column.name}`);
+  const query = `
+    SELECT ${values.join(", ")}, source_row, source_line, unreadable
+    FROM (${typedQuery(table, layout.casts, notation)})`;
   // Steps scan the view several times, and parsing text or locating points is too dear to do for each.
   const costly =
     layout.matches.some(({ point }) => point) || needsParsing(layout.casts) || notation.times.instants;
@@ -67,7 +72,7 @@ async function createView(
 
   const present = new Set(layout.matches.map(({ column }) => column.name));
   const columns = dataset.columns.map(({ name, type }) =>
-    present.has(name) ? name : `NULL::${SQL_TYPES[type]} AS ${name}`,
+    present.has(name) ? name : `NULL::${TYPES[TRIP_TYPES[type]].duckdb} AS ${name}`,
   );
   await duck.run(`
     CREATE VIEW trips AS
@@ -98,4 +103,8 @@ async function refuseIfNothingReads(duck: Duck): Promise<void> {
   throw new BadFile(
     `No row can be read (row 1: ${cause}). Export the file again with plain numbers and ISO times.`,
   );
+}
+
+function columnValue({ field, point }: Match): string {
+  return field ? typed(field) : `zone_at(${typed(point.longitude)}, ${typed(point.latitude)})`;
 }

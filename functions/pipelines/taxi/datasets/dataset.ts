@@ -1,5 +1,13 @@
-/** `decimal` is a double in Parquet and Iceberg, and `numeric(10,2)` in PostgreSQL. */
-export type ColumnType = "integer" | "decimal" | "timestamp" | "boolean" | "text";
+/** The released names of the trips' types, and what each is. In PostgreSQL a `decimal` is `numeric(10,2)`. */
+export const TRIP_TYPES = {
+  integer: "int",
+  decimal: "double",
+  timestamp: "timestamp",
+  boolean: "boolean",
+  text: "text",
+} as const;
+
+export type ColumnType = keyof typeof TRIP_TYPES;
 
 export interface Column {
   name: string;

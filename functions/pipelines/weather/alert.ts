@@ -1,10 +1,13 @@
-import type { Settings } from "../settings.ts";
 import type { Reading } from "./reading.ts";
+import type { weatherSettings } from "./settings.ts";
 import { convert, type Quantity, reaches } from "./units.ts";
 
 export type Level = "level_0" | "level_1" | "level_2" | "unknown";
 
-export type Thresholds = Pick<Settings, "DROPOFF_WIND_LEVELS" | "DROPOFF_HEAT_LEVELS">;
+export type Thresholds = Pick<
+  ReturnType<typeof weatherSettings>,
+  "DROPOFF_WIND_LEVELS" | "DROPOFF_HEAT_LEVELS"
+>;
 
 /** A message of the output topic. Others read it, so a change of meaning needs a new `version`. */
 export interface Alert {

@@ -14,6 +14,12 @@ it.each([
   ["zones.csv", "LocationID,Borough,Zone", "reference/zones.csv"],
   ["Paris.jsonl", "", "weather/Paris.jsonl"],
   ["e\u0301te\u0301 + 1.CSV", "Id,titre,description,service,date", "incidents/été + 1.CSV"],
+  [
+    "titled.csv",
+    "Id,titre,description,service,date\n1,Trip distance,Total amount,Bloc,",
+    "incidents/titled.csv",
+  ],
+  ["headless.csv", "1,Trip distance,Total amount,Bloc,2024-01-31", "incidents/headless.csv"],
   ["empty.csv", "", "incidents/empty.csv"],
   ["january.csv", "VendorID, Trip_distance,fare_amount", "raw/january.csv"],
   ["fhv_tripdata_2019-01.csv", "base,pickup", "raw/fhv_tripdata_2019-01.csv"],

@@ -1,15 +1,15 @@
 import { basename } from "node:path";
 import { BadFile } from "../functions/errors.ts";
 import { openCsv } from "../functions/formats/csv/file.ts";
-import { normaliseName } from "../functions/formats/headers.ts";
+import { countColumns } from "../functions/formats/headers.ts";
 import { INCIDENTS } from "../functions/pipelines/incidents/keys.ts";
 import { RAW } from "../functions/pipelines/taxi/datasets/months.ts";
 import { REFERENCE } from "../functions/pipelines/taxi/zones/keys.ts";
 import { WEATHER } from "../functions/pipelines/weather/keys.ts";
-import { dropOf } from "../functions/runtime/drops.ts";
+import { allDrops, dropOf } from "../functions/runtime/drops.ts";
 
-/** Every layout of trips has this column, and nothing else does. */
-const TRIPS_COLUMN = "tripdistance";
+/** One name could be chance. */
+const FEWEST_COLUMNS = 2;
 
 /**
  * The key under which a local file is dropped. A file that no pipeline takes still gets one, so that
@@ -25,12 +25,15 @@ export async function dropKey(path: string): Promise<string> {
   return (await folderByHeader(path)) + name;
 }
 
+/** The folder of those files whose columns one of the first rows names best. */
 async function folderByHeader(path: string): Promise<string> {
   try {
     const { head } = await openCsv(path);
-    const names = new Set(head.flatMap(({ fields }) => fields.map(normaliseName)));
-    if (names.has(TRIPS_COLUMN)) return RAW;
-    return names.has("locationid") && names.has("borough") ? REFERENCE : INCIDENTS;
+    const scores = allDrops().flatMap(({ folder, columns = [] }) =>
+      head.map(({ fields }) => ({ folder, found: countColumns(fields, columns) })),
+    );
+    const best = scores.reduce((a, b) => (b.found > a.found ? b : a));
+    return best.found >= FEWEST_COLUMNS ? best.folder : INCIDENTS;
   } catch (error) {
     // The step will meet the same fault, and put it in the receipt.
     if (error instanceof BadFile) return INCIDENTS;

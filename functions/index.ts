@@ -1,7 +1,7 @@
 /** What `import … from "dropoff"` gives: the parts that need no bucket and no database. Once here, a name stays. */
 
 export { BadFile } from "./errors.ts";
-export { type IncidentDate, readDate as readIncidentDate } from "./formats/times.ts";
+export { type IncidentDate, readDate as readIncidentDate } from "./pipelines/incidents/dates.ts";
 export { readIncidents, type Sink as IncidentSink } from "./pipelines/incidents/read.ts";
 export type { Incident } from "./pipelines/incidents/row.ts";
 export { type Settings, settings } from "./pipelines/settings.ts";

@@ -1,6 +1,7 @@
 import { mkdtempSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
+import { parquetWriteFile } from "hyparquet-writer";
 import { beforeAll, describe, expect, it } from "vitest";
 import { writeObject } from "../functions/bucket/objects.ts";
 import { queryRows, withDuck } from "../functions/duckdb/session.ts";
@@ -106,6 +107,7 @@ describe("Parquet", () => {
   it.each([
     ["passenger_count", "1.5::DOUBLE", "1.5"],
     ["VendorID", "3000000000", "3000000000"],
+    ["fare_amount", "'inf'::DOUBLE", "inf"],
     ["payment_type", "'Barter'", "Barter"],
     ["store_and_fwd_flag", "'maybe'", "maybe"],
     ["tpep_dropoff_datetime", "'infinity'::TIMESTAMP", "infinity"],
@@ -133,6 +135,35 @@ describe("Parquet", () => {
       expect(rows).toMatchObject([{ tpep_pickup_datetime: at(time), tpep_dropoff_datetime: at(time) }]);
       expect(warnings).toEqual([expect.stringContaining(warning)]);
     }
+  });
+
+  it.each(["DOUBLE", "FLOAT"])(
+    "has null for a NaN of the type %s, which its statistics leave out",
+    async (type) => {
+      const path = join(folder, "nan.parquet");
+      const columnData = [
+        ...["pickup_datetime", "dropoff_datetime"].map((name) => ({
+          name,
+          data: [1, 2].map(() => "2025-06-15 14:30:00"),
+        })),
+        { name: "total_amount", type, data: [Number.NaN, 2] },
+        { name: "passenger_count", type, data: [1, Number.NaN] },
+      ];
+      parquetWriteFile({ filename: path, columnData });
+      expect((await read(readFileSync(path))).rows).toMatchObject([
+        { total_amount: null, passenger_count: 1, unreadable: null },
+        { total_amount: 2, passenger_count: null, unreadable: null },
+      ]);
+    },
+  );
+
+  it("reads times that are stored as Unix times", async () => {
+    const { rows } = await read(
+      parquet("SELECT 1749997800000 pickup_datetime, 1749997860::DOUBLE dropoff_datetime, 1 total_amount"),
+    );
+    expect(rows).toMatchObject([
+      { tpep_pickup_datetime: at("2025-06-15T10:30"), tpep_dropoff_datetime: at("2025-06-15T10:31") },
+    ]);
   });
 
   it("is blamed for damaged pages, but not for a step's own mistake", async () => {
@@ -188,6 +219,35 @@ describe("CSV", () => {
     expect(column("unreadable")).toEqual(codes.map(() => null));
   });
 
+  it("takes a unit in a header only if it is the column's own", async () => {
+    const names = "Trip Distance (km),Fare Amount ($),Tip Amount (%)";
+    const { rows, warnings } = await read(`${names},${pickups()}1,2,3,,,4\n`);
+    expect(rows).toMatchObject([{ trip_distance: null, fare_amount: 2, tip_amount: null }]);
+    expect(warnings).toEqual(['Unknown columns were left out: "Trip Distance (km)", "Tip Amount (%)".']);
+  });
+
+  it("takes each zone from its coordinates only if all its ids are 0 or empty", async () => {
+    const withIds = (...ids) =>
+      read(`PULocationID,DOLocationID,${HEADER}\n${ids.map((pair) => `${pair},${LINE}\n`).join("")}`);
+    const { column, warnings } = await withIds("0,0", ",7", "0.0,", "NaN,0");
+    expect([column("pu_location_id"), column("do_location_id")]).toEqual([
+      [1, 1, 1, 1],
+      [0, 7, null, 0],
+    ]);
+    expect(warnings.at(-1)).toBe(
+      "PULocationID is 0 or empty throughout, so its zones come from the coordinates.",
+    );
+  });
+
+  it("warns of many pickups outside the month, but not of the few that every month has", async () => {
+    const withStrays = (count) =>
+      read(pickups(...Array(40).fill("2025-06-15 10:00:00").fill("2025-05-31 23:59:00", 0, count)));
+    expect((await withStrays(2)).warnings).toEqual([]);
+    expect((await withStrays(3)).warnings).toEqual([
+      expect.stringMatching(/^3 of 40 pickups lie outside 2025-06.* in 2025-05/),
+    ]);
+  });
+
   it("gives zone 264 to a point that is missing or far away", async () => {
     const lines = [",", "0,0", "NaN,40.61"].map((point) => LINE.replace("-74.04,40.61", point));
     expect((await read([HEADER, ...lines].join("\n"))).column("pu_location_id")).toEqual([264, 264, 264]);
@@ -212,21 +272,21 @@ describe("a file that cannot be a month", () => {
     ],
     [
       "has a column twice",
-      `${HEADER},Fare Amount\n`,
-      '"fare_amount", "Fare Amount" all stand for fare_amount',
+      `${HEADER},Fare_Amount\n`,
+      '"fare_amount", "Fare_Amount" all stand for fare_amount',
     ],
-    ["has too many columns", `${HEADER},${wide}\n`, "1014 columns, and the limit is 1000"],
+    ["has too many columns", `${HEADER},${wide}\n`, "1014 columns, over the limit of 1000"],
     ["is cut off", CSV.slice(0, -30), "is cut off"],
     ["is a workbook", "PK\x03\x04", "an Excel workbook"],
     [
       "has dates that fit either way",
       pickups("01/02/2025 10:00:00"),
-      '"01/02/2025 10:00:00" in pickup_datetime is ambiguous',
+      '"01/02/2025" in pickup_datetime is ambiguous',
     ],
     [
       "has no row that can be read",
-      pickups(...Array(20).fill(45823.6)),
-      'row 1: pickup_datetime: cannot read "45823.6"',
+      pickups(...Array(20).fill(823.6)),
+      'row 1: pickup_datetime: cannot read "823.6"',
     ],
   ])("is refused if it %s", async (_, content, cause) => {
     const error = await read(content).catch((thrown) => thrown);

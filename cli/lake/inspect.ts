@@ -3,7 +3,7 @@ import { downloadAll } from "../../functions/bucket/transfer.ts";
 import { pathLiteral, readParquet } from "../../functions/duckdb/quote.ts";
 import { type Duck, withDuck } from "../../functions/duckdb/session.ts";
 import { withFileName } from "../../functions/errors.ts";
-import { plainFile } from "../../functions/formats/bytes.ts";
+import { refuseLfsPointer } from "../../functions/formats/bytes.ts";
 import { openCsv } from "../../functions/formats/csv/file.ts";
 import { checkParquet } from "../../functions/formats/parquet/footer.ts";
 import type { Rows } from "../rows.ts";
@@ -37,8 +37,9 @@ export async function inspectKey(target: string): Promise<Inspection> {
 async function inspect(name: string, paths: string[], scratch: string): Promise<Inspection> {
   const [path = ""] = paths;
   try {
+    await refuseLfsPointer(path);
     if (/\.jsonl?$/i.test(name)) return await inspectRelation(`read_json(${pathLiteral(path)})`, scratch);
-    if (/\.(csv|tsv|txt|gz)$/i.test(name)) return await inspectCsv(path, scratch);
+    if (/\.(csv|tsv|txt|gz)$/i.test(name)) return await inspectCsv(path);
     for (const each of paths) await checkParquet(each);
     return await inspectRelation(readParquet(paths), scratch);
   } catch (error) {
@@ -60,11 +61,11 @@ function inspectRelation(relation: string, scratch: string): Promise<Inspection>
 }
 
 /** With the steps' own reader, which knows more encodings than DuckDB. */
-async function inspectCsv(path: string, scratch: string): Promise<Inspection> {
-  const { head, records } = await openCsv(await plainFile(path, scratch));
+async function inspectCsv(path: string): Promise<Inspection> {
+  const { head, records } = await openCsv(path);
   const [columns = [], ...first] = head.map(({ fields }) => fields);
   let rows = -1;
-  for await (const _ of records()) rows++;
+  for await (const _ of records({ fromLine: 1, width: columns.length })) rows++;
   const schema = columns.map((name) => ({ name, type: "VARCHAR" }));
   return { rows, schema, head: { columns, rows: first.slice(0, HEAD_ROWS) } };
 }

@@ -9,13 +9,22 @@ import { MOST_UNPACKED_BYTES } from "./limits.ts";
 /** Few enough calls to be quick, and small enough for the text made of each to die young. */
 const CHUNK_BYTES = 64 * 1024;
 
-export async function startsWith(chunks: AsyncIterable<Buffer>, magic: string): Promise<boolean> {
-  for await (const chunk of chunks) return chunk.toString("latin1", 0, magic.length) === magic;
-  return false;
+/** The first bytes as text, by which formats are told. */
+export async function startOf(chunks: AsyncIterable<Buffer>): Promise<string> {
+  for await (const chunk of chunks) return chunk.toString("latin1", 0, 64);
+  return "";
 }
 
-export function isGzip(path: string): Promise<boolean> {
-  return startsWith(createReadStream(path), "\x1f\x8b");
+async function isGzip(path: string): Promise<boolean> {
+  return (await startOf(createReadStream(path))).startsWith("\x1f\x8b");
+}
+
+/** A clone made without Git LFS has one of these in the place of each large file, whatever its format. */
+export async function refuseLfsPointer(path: string): Promise<void> {
+  if (!(await startOf(createReadStream(path))).startsWith("version https://git-lfs.github.com/spec/")) return;
+  throw new BadFile(
+    "This is a Git LFS pointer, not the file itself. Run `git lfs pull`, or download the file.",
+  );
 }
 
 /** A file's bytes, unpacked if it is gzipped. */

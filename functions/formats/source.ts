@@ -9,7 +9,7 @@ export interface SourceColumn {
 
 /** What a column of the file is to be read as. */
 export interface Cast {
-  field: SourceColumn;
+  source: SourceColumn;
   type: "int" | "double" | "timestamp" | "boolean" | "text";
   /** Text that stands for a number, in upper case. */
   codes?: Record<string, number>;

@@ -1,16 +1,26 @@
 import { DAY_MS } from "../units.ts";
+import { microsOf, splitClock } from "./clock.ts";
 import type { DateOrder } from "./date-order.ts";
 
-export interface IncidentDate {
-  /** Midnight UTC of the day as written. A time zone in the text moves nothing. */
+/** A day, and perhaps a time of it, as written: no zone has moved it. */
+export interface WrittenTime {
+  /** `serial` is a spreadsheet's count of days, and `year` a year alone, given as its first day. */
+  form: "date" | "serial" | "unix" | "year";
+  /** Its midnight, as if in UTC. */
   day: Date;
-  /** `HH:MM:SS`, if a time is given. */
-  time: string | null;
-  /** The numbers of a date such as 3/4/2022, whose reading depends on the file's order. */
+  /** Since midnight. */
+  micros?: number;
+  /** The minutes east of UTC that it is labelled with. */
+  offset?: number;
+  /** The numbers of a date such as 3/4/2022, whose reading depends on its column's order. */
   numeric?: string;
-  /** It was written as a spreadsheet's count of days. */
-  serial?: true;
 }
+
+/** A number that was taken for a time is worth a warning. */
+export const NUMBERS_AS_TIMES = {
+  serial: "A number was read as a spreadsheet's date, in days since 1900",
+  unix: "A number was read as a Unix time, which counts from 1970 in UTC",
+};
 
 const MONTHS = [
   "january janvier jan janv",
@@ -31,49 +41,56 @@ const MONTH_BY_NAME = new Map(
 );
 
 /** Longer than "Wednesday, September 30th, 2024 at 11:45:00.000000 PM +02:00". */
-const LONGEST_DATE = 80;
-/** A year outside these is a slip of the hand, or a database's stand-in for "none". */
-const FIRST_YEAR = 1901;
-const LAST_YEAR = 2199;
+const LONGEST_TIME = 80;
 /** As in POSIX: 68 is 2068, and 69 is 1969. */
 const CENTURY_PIVOT = 69;
 const SPREADSHEET_EPOCH = Date.UTC(1899, 11, 30);
+const DAY_SECONDS = DAY_MS / 1000;
 
 /** From 1982 to 2064. Other numbers are more likely to be something else. */
-const SERIAL = /^[345]\d{4}(?:[.,]\d+)?$/;
-/** 23:45:00.5, 9h05, 23 h 45 min 00 s, or the 9 of "9 pm". */
-const CLOCK = /(\d\d?)(?:(?::| ?h ?)(\d\d)(?:(?::| min )(\d\d)(?:[.,]\d+| s)?)?| ?h|(?= ?[ap]\.?m))/;
-const HALF_DAY = /(?: ?([ap])\.?m\.?)?/;
-const ZONE = /(?: ?(?:z|utc|gmt|[cemp][sd]t|ces?t))?(?: ?[+-]\d\d?(?::?\d\d)?)?/;
-const TIME = new RegExp(`(?:t|,? (?:at |a |- )?)${CLOCK.source}${HALF_DAY.source}${ZONE.source}$`);
+export const SERIAL = /^[345]\d{4}(?:[.,]\d+)?$/;
+/** From 2001 to 2033, for the same reason: in seconds, or in their thousandths, millionths or billionths. */
+export const UNIX = /^(1\d{9})((?:\d{3}){0,3})(?:[.,](\d+))?$/;
+const YEAR = /^(\d{4})(?:[.,]0)?$/;
 /** "mar" is mardi only where a month follows; otherwise it is March. */
 const WEEKDAY =
   /^(?:le )?(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|(?:lun|jeu)(?:di)?|mardi|mer(?:credi)?|ven(?:dredi)?|sam(?:edi)?|dim(?:anche)?|mar(?=\.? \d\S* [a-z])|le)\b[., ]+/;
 
 /** Undefined unless `text` is a whole date that exists. `order` settles only what could be either. */
-export function readDate(text: string, order: DateOrder): IncidentDate | undefined {
-  if (text.length > LONGEST_DATE) return undefined;
+export function readTime(text: string, order: DateOrder): WrittenTime | undefined {
+  if (text.length > LONGEST_TIME) return undefined;
   const plain = text.normalize("NFKD").replace(/\p{M}/gu, "").replace(/\s+/g, " ").trim().toLowerCase();
   if (SERIAL.test(plain)) return readSerial(Number(plain.replace(",", ".")));
-  const clock = TIME.exec(plain);
-  const time = clock ? readTime(clock) : null;
-  const date = readDay(plain.slice(0, clock?.index).replace(WEEKDAY, ""), order);
-  return date && time !== undefined ? { ...date, time } : undefined;
+  const unix = UNIX.exec(plain);
+  if (unix) return readUnix(unix);
+  const year = YEAR.exec(plain)?.[1];
+  const first = year && calendarDay(year, "1", "1");
+  if (first) return { ...first, form: "year" };
+
+  const clock = splitClock(plain);
+  const date = clock && readDay(clock.rest.replace(WEEKDAY, ""), order);
+  if (!date) return undefined;
+  // 24:00 is the next day's midnight.
+  if (clock.micros === DAY_MS * 1000)
+    return { ...date, day: new Date(+date.day + DAY_MS), micros: 0, offset: clock.offset };
+  return { ...date, micros: clock.micros, offset: clock.offset };
 }
 
-function readSerial(days: number): IncidentDate {
-  const moment = SPREADSHEET_EPOCH + Math.round((days * DAY_MS) / 1000) * 1000;
-  const time = moment % DAY_MS === 0 ? null : new Date(moment).toISOString().slice(11, 19);
-  return { day: new Date(moment - (moment % DAY_MS)), time, serial: true };
+function readSerial(days: number): WrittenTime {
+  const time = atSecond(SPREADSHEET_EPOCH / 1000 + Math.round(days * DAY_SECONDS), 0);
+  return { ...time, micros: time.micros || undefined, form: "serial" };
 }
 
-function readTime([, hours, minutes = "00", seconds = "00", half]: RegExpExecArray): string | undefined {
-  if (Number(hours) > (half ? 12 : 23) || Number(minutes) > 59 || Number(seconds) > 59) return undefined;
-  const hour = half ? (Number(hours) % 12) + (half === "p" ? 12 : 0) : Number(hours);
-  return `${String(hour).padStart(2, "0")}:${minutes}:${seconds}`;
+function readUnix([, seconds, finer = "", decimals = ""]: RegExpExecArray): WrittenTime {
+  return { ...atSecond(Number(seconds), microsOf(finer + decimals)), offset: 0, form: "unix" };
 }
 
-function readDay(text: string, order: DateOrder): Omit<IncidentDate, "time"> | undefined {
+function atSecond(seconds: number, micros: number): Pick<WrittenTime, "day" | "micros"> {
+  const ofDay = seconds % DAY_SECONDS;
+  return { day: new Date((seconds - ofDay) * 1000), micros: ofDay * 1e6 + micros };
+}
+
+function readDay(text: string, order: DateOrder): WrittenTime | undefined {
   const parts = text
     .replace(/^(\d{4})(\d\d)(\d\d)$/, "$1-$2-$3")
     .replace(/^(\d\d?)([a-z]{3,9})(\d+)$/, "$1-$2-$3")
@@ -89,12 +106,13 @@ function readDay(text: string, order: DateOrder): Omit<IncidentDate, "time"> | u
   return date && { ...date, numeric: parts.join("/") };
 }
 
-function calendarDay(yearText: string, monthText: string, dayText: string): { day: Date } | undefined {
+function calendarDay(yearText: string, monthText: string, dayText: string): WrittenTime | undefined {
   if (!/^(?:\d\d){1,2}$/.test(yearText) || !/^\d\d?$/.test(dayText)) return undefined;
   const month = /^\d\d?$/.test(monthText) ? Number(monthText) : MONTH_BY_NAME.get(monthText);
   const century = Number(yearText) < CENTURY_PIVOT ? 2000 : 1900;
   const year = Number(yearText) + (yearText.length === 2 ? century : 0);
-  if (!month || year < FIRST_YEAR || year > LAST_YEAR) return undefined;
-  const day = new Date(Date.UTC(year, month - 1, Number(dayText)));
-  return day.getUTCMonth() === month - 1 ? { day } : undefined;
+  if (!month || year === 0) return undefined;
+  // Not Date.UTC, which takes the years up to 99 for those of the 1900s.
+  const day = new Date(new Date(0).setUTCFullYear(year, month - 1, Number(dayText)));
+  return day.getUTCMonth() === month - 1 ? { form: "date", day } : undefined;
 }

@@ -2,6 +2,7 @@ import { listObjects, objectExists } from "../bucket/objects.ts";
 import { downloadAll } from "../bucket/transfer.ts";
 import { readParquet } from "../duckdb/quote.ts";
 import { type Duck, queryRows } from "../duckdb/session.ts";
+import { type Choices, readerChoices } from "../formats/settings.ts";
 import type { Counts } from "./receipt.ts";
 
 /** Counts and sums, by what they are of. */
@@ -73,4 +74,9 @@ export async function checkRejected(audit: Audit, duck: Duck, key: string, task:
 /** What to say of outputs, by their names, that belong to no file. */
 export function unaccounted(strays: string[], where = ""): string[] {
   return strays.map((stray) => `No receipt accounts for ${stray}${where && ` in ${where}`}.`);
+}
+
+/** What the file was read with. The receipt has only what was set then, so today's settings fill in the rest. */
+export function choicesOf({ steps }: Audit): Choices {
+  return Object.assign({}, readerChoices(), ...Object.values(steps).map((step) => step.read_with));
 }

@@ -1,3 +1,5 @@
+import type { HeaderNames } from "../formats/headers.ts";
+
 /** A kind of file that users drop. */
 export interface Drop {
   name: string;
@@ -5,6 +7,8 @@ export interface Drop {
   /** The accepted names, as shown to someone who used another. */
   accepts: string;
   matches(key: string): boolean;
+  /** By which `dropoff run` knows a CSV file whose name does not tell. */
+  columns?: HeaderNames[];
   /** The key that stands for all files that replace each other. By default a file replaces only itself. */
   slot?(key: string): string;
   /** The name of the file, or of the folder, that its outputs have under `cleaned/` and `rejected/`. */

@@ -1,3 +1,5 @@
+import type { Choices } from "../formats/settings.ts";
+
 export const RECEIPT_FORMAT = 1;
 
 export type State = "queued" | "running" | "waiting" | "done" | "failed";
@@ -12,6 +14,8 @@ export interface Counts {
   warnings: string[];
   /** Tells the rows that the step wrote from others of the same number. */
   fingerprint?: string;
+  /** The settings that the user chose for reading the file, so that a recount reads it alike. */
+  read_with?: Choices;
   /** Whatever else the step has to tell, such as a snapshot id. */
   details?: Record<string, string | number | boolean | null>;
 }
@@ -82,11 +86,11 @@ export function tasksOf(receipt: Receipt): Record<string, Task> {
 
 /** The counts of the outputs that are in place, if there are any. */
 export function publishedCounts(task: Partial<Task>): Counts | undefined {
-  const { state, previous, source_rows, kept = 0, rejected = 0, reasons = {}, fingerprint } = task;
+  const { state, previous, source_rows, kept = 0, rejected = 0, reasons = {}, fingerprint, read_with } = task;
   if (state !== "done") return previous;
   return source_rows === undefined
     ? undefined
-    : { source_rows, kept, rejected, reasons, fingerprint, warnings: [] };
+    : { source_rows, kept, rejected, reasons, fingerprint, read_with, warnings: [] };
 }
 
 /** Asks for a task to be done afresh. Someone at work on it keeps the lease, and will start over. */

@@ -1,105 +1,94 @@
+/**
+ * Rewrites a table as strict CSV, which DuckDB can read on all cores and in any order. A record becomes one
+ * line: its row number, its line number, its number of fields if that is more than the header's, why it is
+ * malformed, and the header's fields.
+ */
 import { BadFile } from "../../errors.ts";
-import { MOST_MALFORMED_LINES, MOST_ROWS } from "../limits.ts";
-import { faultOf, type Header, quoteField, soundRecord, splitLine } from "./fields.ts";
-import { MOST_RECORD_BYTES } from "./limits.ts";
-import { filledWidth } from "./records.ts";
+import { MOST_MALFORMED_LINES } from "../limits.ts";
+import { type Remarks, remark } from "../remarks.ts";
+import { fits } from "./fields.ts";
+import type { CsvFile, Extent } from "./file.ts";
+import { noWidths, tallyWidth, type WidthTally } from "./padding.ts";
+import { cutOff, STRAY_QUOTE, type Visitor } from "./records.ts";
 
-/** How far a file has been read. */
+/** Stands for a line break within a field. `decodeText` leaves none of these in the text. */
+export const LINE_BREAK = "\ufeff";
+/** Enough to keep the whole of a real line in its rejected row. */
+export const LONGEST_SHOWN = 500;
+
+/** What has been copied so far. */
 export interface Progress {
-  lines: number;
   rows: number;
   malformed: number;
+  hasLineBreaks: boolean;
+  widths: WidthTally;
+  remarks: Remarks;
 }
 
-/** A quote that has not closed within this many characters is a stray one, and costs only its own line. */
-const LONGEST_WRAPPED = 4096;
-/** Enough to keep the whole of a real line in its rejected row. */
-const LONGEST_SHOWN = 500;
+export function noProgress(): Progress {
+  return { rows: 0, malformed: 0, hasLineBreaks: false, widths: noWidths(), remarks: new Map() };
+}
 
-/**
- * Rewrites the text below a header as strict CSV, which DuckDB can read on all cores and in any order.
- * A record becomes one line: its row number, its line number, why it is malformed, and the header's fields.
- */
-export async function* numberLines(
-  pieces: AsyncIterable<string> | Iterable<string>,
-  header: Header,
+/** `extent` starts with the header, which is left out. */
+export async function* copyRecords(
+  { separator, scan }: Pick<CsvFile, "separator" | "scan">,
+  extent: Extent,
   progress: Progress,
 ): AsyncGenerator<string> {
-  const sound = soundRecord(header);
-  let text = "";
-  for await (const piece of pieces) {
-    text += piece;
-    // The margin lets a record that wraps be seen whole, wherever the pieces were cut.
-    const { output, rest } = rewrite(text, text.length - LONGEST_WRAPPED, sound, header, progress);
-    refuseLongLine(rest.length - LONGEST_WRAPPED, progress.lines + 1);
-    text = rest;
-    yield output;
-  }
-  const { malformed } = progress;
-  yield rewrite(`${text}\n`, Infinity, sound, header, progress).output;
-  if (progress.malformed > malformed && isCutShort(text.slice(text.lastIndexOf("\n") + 1), header)) {
-    throw new BadFile(
-      `The file is cut off in the middle of line ${progress.lines}. Download it again, ` +
-        "or, if it is whole, end that line with a line break.",
-    );
-  }
-}
-
-/** Rewrites the records whose first line ends before `limit`. Nearly all are sound, and are only copied. */
-function rewrite(
-  text: string,
-  limit: number,
-  sound: RegExp,
-  header: Header,
-  progress: Progress,
-): { output: string; rest: string } {
-  const { separator } = header;
+  const { width, fromLine } = extent;
+  const sound = soundLine(separator, width);
   let output = "";
-  for (let start = 0, end = 0; ; start = end + 1) {
-    end = text.indexOf("\n", start);
-    if (end < 0 || end >= limit) return { output, rest: text.slice(start) };
-    const line = ++progress.lines;
-    refuseLongLine(end - start, line);
-    if (line > MOST_ROWS) throw new BadFile(`The file has more than the limit of ${MOST_ROWS} lines.`);
-    if (line <= header.line || start === end) continue;
+  const write = (line: number, count: number, fault: string, fields: string): void => {
+    const padded = count > width ? count : "";
+    output += `${++progress.rows}${separator}${line}${separator}${padded}${separator}${fault}${separator}${fields}\n`;
+  };
+  const quote = (text: string): string => {
+    progress.hasLineBreaks ||= text.includes("\n");
+    return text && `"${text.replaceAll('"', '""').replaceAll("\n", LINE_BREAK)}"`;
+  };
 
-    sound.lastIndex = start;
-    const soundEnd = sound.test(text) ? sound.lastIndex : Infinity;
-    const copied = soundEnd <= end;
-    const wraps = !copied && soundEnd - start < LONGEST_WRAPPED;
-    if (wraps) end = text.indexOf("\n", soundEnd);
-    const fields = copied
-      ? separator + text.slice(start, soundEnd)
-      : mend(text.slice(start, end), header, progress);
-    if (fields) output += `${++progress.rows}${separator}${line}${separator}${fields}\n`;
+  const visitor: Visitor = {
+    // Nearly all lines are sound, and are only copied.
+    line(text, start, end, line) {
+      sound.lastIndex = start;
+      if (line === fromLine || !sound.test(text)) return false;
+      const { lastIndex } = sound;
+      const isLastEmpty = text[lastIndex - 1] === separator || text.endsWith(`${separator}""`, lastIndex);
+      tallyWidth(progress.widths, width + end - lastIndex, width, isLastEmpty);
+      write(line, width + end - lastIndex, "", text.slice(start, lastIndex));
+      return true;
+    },
+    record({ fields, line, strayQuote }, source, isUnended) {
+      if (line === fromLine) return;
+      if (!strayQuote && fits(fields, width)) {
+        tallyWidth(progress.widths, fields.length, width, fields[width - 1] === "");
+        return write(line, fields.length, "", fields.slice(0, width).map(quote).join(separator));
+      }
+      if (isUnended && fields.length < width) throw cutOff(line);
+      if (strayQuote) remark(progress.remarks, STRAY_QUOTE, line);
+      const cause = `line ${line} ${strayQuote ? "has a stray quote" : wrongWidth(fields.length, width)}`;
+      if (++progress.malformed > MOST_MALFORMED_LINES) {
+        throw new BadFile(
+          `More than the limit of ${MOST_MALFORMED_LINES} lines are malformed: ${cause}. Check the header.`,
+        );
+      }
+      write(line, 0, quote(`${cause}: ${source.slice(0, LONGEST_SHOWN)}`), separator.repeat(width - 1));
+    },
+  };
+  for await (const _ of scan(extent, visitor)) {
+    yield output;
+    output = "";
   }
 }
 
-/** The slow way, for any other record. Gives why it is malformed and its fields, or nothing if it is blank. */
-function mend(record: string, header: Header, progress: Progress): string | undefined {
-  const { separator, names } = header;
-  const lines = record.split("\n");
-  progress.lines += lines.length - 1;
-  const fields = splitLine(lines.join(" "), separator);
-  if (fields && filledWidth(fields) === 0) return undefined;
-  const fault = faultOf(fields, header);
-  if (fields && !fault) return ["", ...fields.slice(0, names.length)].map(quoteField).join(separator);
-  const cause = `line ${progress.lines} ${fault}`;
-  if (++progress.malformed > MOST_MALFORMED_LINES) {
-    throw new BadFile(
-      `More than the limit of ${MOST_MALFORMED_LINES} lines are malformed: ${cause}. Check the header.`,
-    );
-  }
-  return quoteField(`${cause}: ${record.slice(0, LONGEST_SHOWN)}`) + separator.repeat(names.length);
+export function wrongWidth(fields: number, width: number): string {
+  return `has ${fields} field${fields === 1 ? "" : "s"} where the header has ${width}`;
 }
 
-function isCutShort(lastLine: string, { separator, names }: Header): boolean {
-  const fields = splitLine(lastLine, separator);
-  return !fields || (filledWidth(fields) > 0 && fields.length < names.length);
-}
-
-function refuseLongLine(length: number, line: number): void {
-  if (length > MOST_RECORD_BYTES) {
-    throw new BadFile(`Line ${line} is longer than the limit of ${MOST_RECORD_BYTES} characters.`);
-  }
+/** Matches, at its `lastIndex`, a line that has just one reading, up to any empty fields past the header. */
+function soundLine(separator: string, width: number): RegExp {
+  const quoted = String.raw`"[^"\\\n]*(?:""[^"\\\n]*)*"`;
+  const fields = Array(width).fill(`(?:[^${separator}"\\n]*|${quoted})`).join(`[${separator}]`);
+  const blank = `(?:[${separator}"]|[^\\S\\n])*\\n`;
+  return new RegExp(`(?!${blank})${fields}(?=[${separator}]*\\n)`, "y");
 }

@@ -1,43 +1,77 @@
-import { filledWidth } from "./records.ts";
+/** How a quote is written within quotes: twice, or after a backslash as Spark and MySQL write it. */
+export type Escape = "double" | "backslash";
 
-/** How the lines of a CSV file divide. */
-export interface Header {
-  separator: string;
-  names: string[];
-  /** From 1. */
-  line: number;
+export interface SplitLine {
+  fields: string[];
+  /** The last field's quote does not close on this line. */
+  open: boolean;
 }
 
-const QUOTED = '"[^"]*(?:""[^"]*)*"';
+/** One way to read a line's quotes. Gives nothing if they make no sense that way. */
+export type Splitter = (line: string, continued?: boolean) => SplitLine | undefined;
 
-/** Matches, at its `lastIndex`, a record with exactly the header's fields, up to any empty ones after them. */
-export function soundRecord({ separator, names }: Header): RegExp {
-  const field = `(?:[^${separator}"\\n]*|${QUOTED})`;
-  const fields = names.map(() => field).join(`[${separator}]`);
-  const blank = `(?:[${separator}\\t ]|"")*\\n`;
-  return new RegExp(`(?!${blank})${fields}(?=[${separator}]*\\n)`, "y");
+const IN_QUOTES: Record<Escape, string> = {
+  double: '[^"]*(?:""[^"]*)*',
+  backslash: String.raw`[^"\\]*(?:(?:\\[^]|\\$|"")[^"\\]*)*`,
+};
+
+const UNESCAPE: Record<Escape, (text: string) => string> = {
+  double: (text) => text.replaceAll('""', '"'),
+  backslash: (text) => text.replace(/\\(["\\])|"(")/g, "$1$2"),
+};
+
+/**
+ * A quote counts only at the start of a field, or with `spaced` after spaces there. A field that goes on after
+ * its closing quote, as in `"Fall" in room 3`, is text as it stands. A `continued` line starts within quotes.
+ */
+export function splitter(separator: string, escaping: Escape, spaced: boolean): Splitter {
+  const quote = spaced ? ' *"' : '"';
+  const inside = IN_QUOTES[escaping];
+  const quoted = `${quote}(${inside})(" *|$)`;
+  // A quote between a separator and a letter opens another field, and closes no word.
+  const word = `${quote}${inside}"(?:(?<![${separator}]")|(?= ))`;
+  const field = new RegExp(`(?:${quoted}|((?:${word}|(?!${quote}))[^${separator}]*))([${separator}]|$)`, "y");
+  return (text, continued) => {
+    const line = continued ? `"${text}` : text;
+    const fields: string[] = [];
+    field.lastIndex = 0;
+    for (let match = field.exec(line); match; match = field.exec(line)) {
+      const [, inQuotes = "", closing, plain, next] = match;
+      if (continued && fields.length === 0 && plain !== undefined) break;
+      fields.push(plain ?? UNESCAPE[escaping](inQuotes));
+      if (!next) return { fields, open: closing === "" };
+    }
+    return undefined;
+  };
 }
 
-/** The fields of one line, or nothing if a quote in it does not close where a field ends. */
-export function splitLine(line: string, separator: string): string[] | undefined {
-  if (!line.includes('"')) return line.split(separator);
-  const field = new RegExp(`(?: *(${QUOTED}) *|(?! *")([^${separator}]*))([${separator}]|$)`, "y");
-  const fields: string[] = [];
-  for (let match = field.exec(line); match; match = field.exec(line)) {
-    const [, quoted, plain = "", next] = match;
-    fields.push(quoted ? quoted.slice(1, -1).replaceAll('""', '"') : plain);
-    if (!next) return fields;
-  }
-  return undefined;
+/** For writers that put quotes around a field and escape none within it. */
+export function carelessSplitter(separator: string): Splitter {
+  const field = new RegExp(`(?:"([^]*?)"|(?!")([^${separator}]*))([${separator}]|$)`, "y");
+  return (line) => {
+    const fields: string[] = [];
+    field.lastIndex = 0;
+    for (let match = field.exec(line); match; match = field.exec(line)) {
+      fields.push(match[1] ?? match[2] ?? "");
+      if (!match[3]) return { fields, open: false };
+    }
+    return undefined;
+  };
 }
 
-/** Why these fields are no record under the header, if they are not. */
-export function faultOf(fields: string[] | undefined, { names }: Header): string | undefined {
-  if (!fields) return "has a stray quote";
-  if (fields.length >= names.length && filledWidth(fields) <= names.length) return undefined;
-  return `has ${fields.length} field${fields.length === 1 ? "" : "s"} where the header has ${names.length}`;
+/** The number of fields, less the blank ones that spreadsheets leave at the end. */
+export function filledWidth(fields: string[]): number {
+  return fields.findLastIndex((field) => field.trim() !== "") + 1;
 }
 
-export function quoteField(text: string): string {
-  return text && `"${text.replaceAll('"', '""')}"`;
+/** Whether there is a field for each of `width` columns, and nothing after them. */
+export function fits(fields: string[], width: number): boolean {
+  return fields.length === width || (fields.length > width && filledWidth(fields) <= width);
+}
+
+/** A field's value, without the spaces around it, and without quotes that those hid from the splitter. */
+export function fieldValue(field: string): string {
+  const value = field.trim();
+  const quoted = value !== field && value.length > 1 && value.startsWith('"') && value.endsWith('"');
+  return quoted ? value.slice(1, -1).replaceAll('""', '"').trim() : value;
 }

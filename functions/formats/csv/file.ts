@@ -1,19 +1,35 @@
-import { createReadStream } from "node:fs";
-import { open } from "node:fs/promises";
 import { BadFile } from "../../errors.ts";
+import { startOf, unpacked } from "../bytes.ts";
 import { decodeText } from "../decode.ts";
-import { HEAD_LINES, MOST_RECORD_BYTES } from "./limits.ts";
-import { type CsvRecord, readRecords } from "./records.ts";
-import { isPadded, sniffSeparator } from "./separator.ts";
+import { MOST_ROWS } from "../limits.ts";
+import { escapeJudge } from "./escape.ts";
+import type { Escape } from "./fields.ts";
+import { HEAD_LINES, MOST_RECORD_CHARACTERS } from "./limits.ts";
+import { type CsvRecord, readRecords, scanRecords, type Visitor } from "./records.ts";
+import { sniffTable } from "./separator.ts";
+
+export interface CsvOptions {
+  /** Whether these are the names of the table that the caller expects. */
+  isHeader?(names: string[]): boolean;
+  mostLines?: number;
+  /** Once unpacked. */
+  mostBytes?: number;
+}
+
+/** Where the table starts, and how many columns it has. */
+export interface Extent {
+  fromLine: number;
+  width: number;
+}
 
 export interface CsvFile {
   separator: string;
-  /** The separator as it was typed: with its space, if the file has one after each. */
-  joint: string;
-  /** The first records, among which to look for a header. Never empty. */
-  head: CsvRecord[];
-  /** Reads the file from that line on, each time it is called. */
-  records(fromLine?: number): AsyncGenerator<CsvRecord>;
+  /** The first records, among which to look for a header. */
+  head: [CsvRecord, ...CsvRecord[]];
+  /** Reads the file anew each time it is called. */
+  records(extent: Extent): AsyncGenerator<CsvRecord>;
+  /** The same, for a reader that cannot afford to have every line split. */
+  scan(extent: Extent, visitor: Visitor): AsyncGenerator<void>;
   /** What had to be guessed in the part that was read so far. */
   warnings: Set<string>;
 }
@@ -22,47 +38,71 @@ export interface CsvFile {
 const OTHER_FORMATS: Record<string, string> = {
   "PK\x03\x04": "an Excel workbook or a zip archive",
   "\xd0\xcf\x11\xe0": "an old Excel workbook",
-  "\x1f\x8b": "a gzip archive",
   "PAR1\x15": "a Parquet file",
   "%PDF-": "a PDF",
 };
 
-/** Works out how a CSV file was saved. Throws `BadFile` if it is empty, or no text. */
-export async function openCsv(path: string): Promise<CsvFile> {
+/** Some hundred real lines. */
+const HEAD_CHARACTERS = 64 * 1024;
+
+/** Works out how a CSV file, plain or gzipped, was saved. Throws `BadFile` if it is empty, or no text. */
+export async function openCsv(path: string, options: CsvOptions = {}): Promise<CsvFile> {
   await refuseOtherFormats(path);
   const warnings = new Set<string>();
   const text = (): AsyncGenerator<string> =>
-    decodeText(createReadStream(path), (warning) => warnings.add(warning));
-  const start = (await take(text(), (pieces) => pieces.length === 2)).join("");
-  const separator = sniffSeparator(start);
-  const padded = isPadded(start, separator);
-  const records = (fromLine?: number): AsyncGenerator<CsvRecord> =>
-    readRecords(text(), separator, { fromLine, padded });
-  const head = await take(records(), isEnough);
-  if (head.length === 0) throw new BadFile("The file is empty. Export it again.");
-  return { separator, joint: padded ? `${separator} ` : separator, head, records, warnings };
+    decodeText(unpacked(path, options.mostBytes), (warning) => warnings.add(warning));
+  const start = (await take(text(), (pieces) => pieces.join("").length >= HEAD_CHARACTERS)).join("");
+  const table = sniffTable(start, options.isHeader);
+  const { separator } = table;
+  const [first, ...others] = await take(
+    readRecords(text(), { ...table, escaping: "double", fromLine: 1 }),
+    isEnough,
+  );
+  if (!first) throw new BadFile("The file is empty. Export it again.");
+
+  let escaping: Escape | undefined;
+  const decided = async (): Promise<Escape> => {
+    escaping ??= await survey(text(), separator, options.mostLines);
+    return escaping;
+  };
+  return {
+    separator,
+    head: [first, ...others],
+    warnings,
+    async *records(extent) {
+      yield* readRecords(text(), { ...extent, separator, escaping: await decided() });
+    },
+    async *scan(extent, visitor) {
+      yield* scanRecords(text(), { ...extent, separator, escaping: await decided() }, visitor);
+    },
+  };
 }
 
-/** Takes a moment even for the largest file, so call it before the slow work of reading rows. */
-export async function refuseMoreLines(path: string, limit: number): Promise<void> {
+/** A quick pass before the slow work of reading rows. It also refuses a file that has too many. */
+async function survey(
+  text: AsyncIterable<string>,
+  separator: string,
+  mostLines = MOST_ROWS,
+): Promise<Escape> {
+  const judge = escapeJudge(separator);
   let lines = 0;
-  for await (const piece of decodeText(createReadStream(path), () => {})) {
-    lines += piece.split("\n").length - 1;
-    if (lines > limit) throw new BadFile(`The file is over the limit of ${limit} lines. Split it.`);
+  for await (const piece of text) {
+    judge.see(piece);
+    for (let at = piece.indexOf("\n"); at >= 0; at = piece.indexOf("\n", at + 1)) lines++;
+    if (lines > mostLines) throw new BadFile(`The file is over the limit of ${mostLines} lines. Split it.`);
   }
+  return judge.verdict();
 }
 
-export async function refuseOtherFormats(path: string): Promise<void> {
-  const file = await open(path);
-  const { buffer } = await file.read(Buffer.alloc(8)).finally(() => file.close());
-  const start = buffer.toString("latin1");
+async function refuseOtherFormats(path: string): Promise<void> {
+  const start = await startOf(unpacked(path));
   const [, format] = Object.entries(OTHER_FORMATS).find(([magic]) => start.startsWith(magic)) ?? [];
   if (format) throw new BadFile(`This is ${format}, not CSV. Save it as CSV.`);
 }
 
 function isEnough(head: CsvRecord[]): boolean {
   const characters = head.reduce((sum, { fields }) => sum + fields.join().length, 0);
-  return head.length === HEAD_LINES || characters > MOST_RECORD_BYTES;
+  return head.length === HEAD_LINES || characters > MOST_RECORD_CHARACTERS;
 }
 
 async function take<Item>(items: AsyncIterable<Item>, enough: (taken: Item[]) => boolean): Promise<Item[]> {

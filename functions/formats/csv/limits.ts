@@ -1,5 +1,5 @@
-/** Real rows have a few hundred bytes. Far more is a quote that never closes, or no CSV at all. */
-export const MOST_RECORD_BYTES = 1024 * 1024;
+/** With the line breaks in its cells. Real rows have a few hundred; far more is no CSV at all. */
+export const MOST_RECORD_CHARACTERS = 1024 * 1024;
 
 /** The widest real file has about 25. */
 export const MOST_COLUMNS = 1000;

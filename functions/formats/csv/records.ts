@@ -1,111 +1,108 @@
-import { promisify } from "node:util";
-import { CsvError, Parser } from "csv-parse";
 import { BadFile } from "../../errors.ts";
-import { MOST_COLUMNS, MOST_PADDED_COLUMNS, MOST_RECORD_BYTES } from "./limits.ts";
+import { type Escape, filledWidth } from "./fields.ts";
+import { MOST_COLUMNS, MOST_PADDED_COLUMNS, MOST_RECORD_CHARACTERS } from "./limits.ts";
+import { recordSplitter } from "./split.ts";
+import type { Table } from "./wrapped.ts";
 
 export interface CsvRecord {
   /** As written, spaces included, and however many there are. */
   fields: string[];
   /** The line on which the record starts, from 1. */
   line: number;
+  /** It has a quote that never closes. Its fields are those of its one line, quotes and all. */
+  strayQuote?: true;
 }
 
-export interface ReadOptions {
-  /** The lines before it are skipped. Start at the header: rows as wide as the first are read fastest. */
-  fromLine?: number;
-  /** Spaces after a separator belong to it, so a quote may follow them. */
-  padded?: boolean;
+export interface Dialect extends Table {
+  /** The one to try first. */
+  escaping: Escape;
+  /** The lines before it are skipped. */
+  fromLine: number;
 }
 
-const QUOTE_ADVICE = 'Look there for a quote (") that does not close';
+export interface Visitor {
+  /** Is offered each line first. True means that it took the line as a record, which is then not split. */
+  line?(text: string, start: number, end: number, line: number): boolean;
+  /** Blank records are left out. `isUnended` marks the last, if no line break follows it. */
+  record(record: CsvRecord, source: string, isUnended: boolean): void;
+}
 
-/** The records of text from `decodeText`, less those with nothing in them. */
-export async function* readRecords(
-  text: AsyncIterable<string> | Iterable<string>,
-  separator: string,
-  { fromLine = 1, padded = false }: ReadOptions = {},
-): AsyncGenerator<CsvRecord> {
+export const STRAY_QUOTE = 'A quote (") opens and never closes, so its row was rejected';
+
+type Text = AsyncIterable<string> | Iterable<string>;
+
+/** Shows `visitor` the records of text from `decodeText`, and pauses after each piece of it. */
+export async function* scanRecords(pieces: Text, dialect: Dialect, visitor: Visitor): AsyncGenerator<void> {
+  const split = recordSplitter(dialect, dialect.escaping);
+  let line = 1;
+
+  /** Returns the text of the record that is not whole yet. */
+  function scan(text: string, isLast: boolean, isUnended: boolean): string {
+    for (let start = 0, end = 0; ; start = end + 1, line++) {
+      end = text.indexOf("\n", start);
+      if (end < 0) return text.slice(start);
+      refuseLongRecord(end - start, line);
+      if (line < dialect.fromLine || start === end || visitor.line?.(text, start, end, line)) continue;
+      const found = split(text.slice(start, end), () => linesAfter(text, end), isLast);
+      if (!found) return text.slice(start);
+      if (found.isCut && isUnended) throw cutOff(line);
+      for (let more = 1; more < found.lines; more++) end = text.indexOf("\n", end + 1);
+      refuseLongRecord(end - start, line);
+      const { fields, isStray } = found;
+      const record: CsvRecord = isStray ? { fields, line, strayQuote: true } : { fields, line };
+      if (filledWidth(fields) > 0)
+        visitor.record(record, text.slice(start, end), isUnended && end === text.length - 1);
+      line += found.lines - 1;
+    }
+  }
+
+  let rest = "";
+  for await (const piece of pieces) {
+    rest = scan(rest + piece, false, false);
+    // Twice, because a stray quote's line may need the whole of the next to show that it is one.
+    refuseLongRecord(rest.length / 2, line);
+    yield;
+  }
+  const isUnended = rest !== "" && !rest.endsWith("\n");
+  scan(isUnended ? `${rest}\n` : rest, true, isUnended);
+  yield;
+}
+
+export async function* readRecords(pieces: Text, dialect: Dialect): AsyncGenerator<CsvRecord> {
   const ready: CsvRecord[] = [];
-  let linesBehind = fromLine - 1;
-  const parser = new Parser({
-    delimiter: separator,
-    record_delimiter: "\n",
-    ltrim: padded,
-    relax_column_count: true,
-    relax_quotes: true,
-    skip_empty_lines: true,
-    on_record: (fields: string[]) => {
-      ready.push({ fields, line: currentLine() });
-      linesBehind += 1 + fields.reduce((breaks, field) => breaks + countBreaks(field), 0);
-      return null;
-    },
-  });
-  const currentLine = (): number => linesBehind + parser.info.empty_lines + 1;
-  // The same error reaches the callback of `write` or `end`.
-  parser.on("error", () => {});
-  const write = promisify<string, void>(parser.write.bind(parser));
-
-  // The parser's own `max_record_size` does not count separators, so it would not bound memory.
-  let unfinishedBytes = 0;
-  try {
-    for await (const piece of skipLines(text, fromLine - 1)) {
-      const line = currentLine();
-      await write(piece);
-      unfinishedBytes = currentLine() > line ? 0 : unfinishedBytes + Buffer.byteLength(piece);
-      if (unfinishedBytes > MOST_RECORD_BYTES) {
-        const limit = `the limit of ${MOST_RECORD_BYTES} bytes`;
-        throw new BadFile(`The row on line ${line} is over ${limit}. ${QUOTE_ADVICE}.`);
-      }
-      yield* ready.splice(0).filter(isWorthReading);
+  for await (const _ of scanRecords(pieces, dialect, { record: (record) => ready.push(record) })) {
+    for (const record of ready.splice(0)) {
+      refuseWideRecord(record);
+      yield record;
     }
-    await promisify<void>(parser.end.bind(parser))();
-    yield* ready.filter(isWorthReading);
-  } catch (error) {
-    if (!(error instanceof CsvError)) throw error;
-    // The parser's message is left out, because it may quote the row.
-    throw new BadFile(
-      `The row on line ${currentLine()} never ends. ${QUOTE_ADVICE}, or the file is cut off.`,
-    );
   }
 }
 
-/** With the parser's own `from_line`, some skipped lines would be counted as empty ones too. */
-async function* skipLines(
-  text: AsyncIterable<string> | Iterable<string>,
-  count: number,
-): AsyncGenerator<string> {
-  let left = count;
-  for await (const piece of text) {
-    if (left === 0) {
-      yield piece;
-      continue;
-    }
-    const lines = piece.split("\n");
-    yield lines.slice(left).join("\n");
-    left = Math.max(left - (lines.length - 1), 0);
+export function cutOff(line: number): BadFile {
+  return new BadFile(
+    `The file is cut off in the middle of line ${line}. Download it again, ` +
+      "or, if it is whole, end its last line with a line break.",
+  );
+}
+
+function* linesAfter(text: string, lineEnd: number): Generator<string> {
+  for (let start = lineEnd + 1, end = text.indexOf("\n", start); end >= 0; end = text.indexOf("\n", start)) {
+    yield text.slice(start, end);
+    start = end + 1;
   }
 }
 
-function countBreaks(field: string): number {
-  return field.includes("\n") ? field.split("\n").length - 1 : 0;
+function refuseLongRecord(length: number, line: number): void {
+  if (length <= MOST_RECORD_CHARACTERS) return;
+  throw new BadFile(
+    `The row on line ${line} is longer than the limit of ${MOST_RECORD_CHARACTERS} characters. ` +
+      'Look there for a quote (") that does not close.',
+  );
 }
 
-function isWorthReading({ fields, line }: CsvRecord): boolean {
+function refuseWideRecord({ fields, line }: CsvRecord): void {
   const width = fields.length > MOST_PADDED_COLUMNS ? fields.length : filledWidth(fields);
   if (width > MOST_COLUMNS) {
     throw new BadFile(`Line ${line} has ${width} columns, over the limit of ${MOST_COLUMNS}.`);
   }
-  return width > 0;
-}
-
-/** The number of fields, less the blank ones that spreadsheets leave at the end. */
-export function filledWidth(fields: string[]): number {
-  return fields.findLastIndex((field) => field.trim() !== "") + 1;
-}
-
-/** A field's value, without the spaces around it, and without quotes that those hid from the parser. */
-export function fieldValue(field: string): string {
-  const value = field.trim();
-  const quoted = value !== field && value.length > 1 && value.startsWith('"') && value.endsWith('"');
-  return quoted ? value.slice(1, -1).replaceAll('""', '"').trim() : value;
 }

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { sniffSeparator } from "./separator.ts";
+import { sniffTable } from "./separator.ts";
 
 it.each([
   ["commas in prose", "1;Stock;a, b, c, d, e, f;Bloc;2024-01-01\n", ";"],
@@ -9,5 +9,11 @@ it.each([
   ["Excel's first line", "sep=;\na,b,c;d\n", ";"],
   ["one column", "a\nb\n", ","],
 ])("finds the separator of a table with %s", (_, text, separator) => {
-  expect(sniffSeparator(text)).toBe(separator);
+  expect(sniffTable(text).separator).toBe(separator);
+});
+
+it("goes by a header that the caller knows, whatever the rows below it hold", () => {
+  const text = `a;b\n${"1;p,q,r,s,t\n".repeat(20)}`;
+  expect(sniffTable(text).separator).toBe(",");
+  expect(sniffTable(text, (names) => names.includes("a"))).toEqual({ separator: ";", width: 2 });
 });

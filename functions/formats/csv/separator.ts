@@ -1,15 +1,30 @@
+import { splitter } from "./fields.ts";
 import { HEAD_LINES } from "./limits.ts";
+import type { Table } from "./wrapped.ts";
 
 /** A tie goes to the first, as the least likely to occur in prose or numbers. */
 const SEPARATORS = ["\t", ";", "|", ","];
 /** A line has this many votes for each separator, so that one wordy cell cannot outvote the table. */
 const VOTES_PER_LINE = 4;
 
-/** The separator of a table that begins with `text`. Excel's `sep=` line has the last word. */
-export function sniffSeparator(text: string): string {
-  const declared = /^"?sep=([\t;|,])"?$/im.exec(text.slice(0, text.indexOf("\n")))?.[1];
-  if (declared) return declared;
-  const lines = headLines(text);
+/**
+ * The separator and the likely width of a table that begins with `text`. A header that the caller knows decides,
+ * so that no row has a say. Failing that, Excel's `sep=` line does, and then the first lines vote.
+ */
+export function sniffTable(text: string, isHeader: (names: string[]) => boolean = () => false): Table {
+  const top = filledLines(text);
+  for (const separator of SEPARATORS) {
+    const split = splitter(separator, "double", true);
+    const header = top.map((line) => split(line)?.fields ?? []).find(isHeader);
+    if (header) return { separator, width: header.length };
+  }
+  const lines = filledLines(text.replace(/(?<=^|[\t;|, ])"[^"]*(?:""[^"]*)*"/gm, "_"));
+  const separator = /^"?sep=([\t;|,])"?$/i.exec(top[0] ?? "")?.[1] ?? commonest(lines);
+  const widths = lines.map((line) => line.split(separator).length).sort((a, b) => a - b);
+  return { separator, width: widths[widths.length >> 1] ?? 1 };
+}
+
+function commonest(lines: string[]): string {
   const votes = SEPARATORS.map((separator) =>
     lines.reduce((sum, line) => sum + line.split(separator, VOTES_PER_LINE + 1).length - 1, 0),
   );
@@ -17,19 +32,8 @@ export function sniffSeparator(text: string): string {
   return (most > 0 && SEPARATORS[votes.indexOf(most)]) || ",";
 }
 
-/** Whether the table was typed with a space after each separator. */
-export function isPadded(text: string, separator: string): boolean {
-  const rows = headLines(text)
-    .map((line) => line.split(separator).slice(1))
-    .filter((fields) => fields.length > 1);
-  const padded = rows.filter((fields) => fields.every((field) => field === "" || field.startsWith(" ")));
-  return padded.length > rows.length / 2;
-}
-
-/** The first lines, with each quoted field blanked out. */
-function headLines(text: string): string[] {
+function filledLines(text: string): string[] {
   return text
-    .replace(/(?<=^|[\t;|, ])"[^"]*(?:""[^"]*)*"/gm, "_")
     .split("\n")
     .filter((line) => line.trim() !== "")
     .slice(0, HEAD_LINES);

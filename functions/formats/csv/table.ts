@@ -2,42 +2,65 @@ import { createWriteStream } from "node:fs";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { literal, pathLiteral } from "../../duckdb/quote.ts";
-import { unpacked } from "../bytes.ts";
-import { decodeText } from "../decode.ts";
-import { columnId, type SourceColumn, type SourceFile, type SourceTable } from "../source.ts";
-import { numberLines } from "./copy.ts";
-import type { Header } from "./fields.ts";
-import { MOST_RECORD_BYTES } from "./limits.ts";
+import { asWarnings } from "../remarks.ts";
+import { columnId, type SourceFile, type SourceTable } from "../source.ts";
+import { copyRecords, LINE_BREAK, LONGEST_SHOWN, noProgress, wrongWidth } from "./copy.ts";
+import { filledWidth } from "./fields.ts";
+import type { CsvFile } from "./file.ts";
+import { MOST_RECORD_CHARACTERS } from "./limits.ts";
+import { oddWidths } from "./padding.ts";
+import type { CsvRecord } from "./records.ts";
 
 /** A character of the longest line may take three bytes. */
-const LONGEST_COPIED_LINE = 4 * MOST_RECORD_BYTES;
+const LONGEST_COPIED_LINE = 4 * MOST_RECORD_CHARACTERS;
 
-export function openTripCsv(path: string, header: Header, scratch: string): SourceFile {
-  const fields = header.names.map((name, at) => ({ name, type: "VARCHAR", id: columnId(at) }));
-  return { fields, read: () => read(path, header, fields, join(scratch, "numbered.csv")) };
+export function csvSource(csv: CsvFile, header: CsvRecord, scratch: string): SourceFile {
+  const names = header.fields.slice(0, filledWidth(header.fields));
+  const columns = names.map((name, at) => ({ name, type: "VARCHAR", id: columnId(at) }));
+  const ids = columns.map(({ id }) => id);
+  return { fields: columns, read: () => read(csv, header, ids, join(scratch, "numbered.csv")) };
 }
 
 /** DuckDB's reader knows no line numbers and guesses at uneven lines, so it reads a copy that has neither fault. */
-async function read(
-  path: string,
-  header: Header,
-  fields: SourceColumn[],
-  csvCopy: string,
-): Promise<SourceTable> {
-  const warnings =
-    header.line > 1 ? [`The header is on line ${header.line}. What is above it was skipped.`] : [];
-  const progress = { lines: 0, rows: 0, malformed: 0 };
-  const text = decodeText(unpacked(path), (warning) => warnings.push(warning));
+async function read(csv: CsvFile, header: CsvRecord, ids: string[], csvCopy: string): Promise<SourceTable> {
+  const progress = noProgress();
   await pipeline(
-    numberLines(text, header, progress),
-    createWriteStream(csvCopy, { highWaterMark: MOST_RECORD_BYTES }),
+    copyRecords(csv, { fromLine: header.line, width: ids.length }, progress),
+    createWriteStream(csvCopy, { highWaterMark: MOST_RECORD_CHARACTERS }),
   );
-  const query = `
+  let query = `
     FROM read_csv(${pathLiteral(csvCopy)},
-      columns = {source_row: 'INTEGER', source_line: 'INTEGER', malformed: 'VARCHAR',
-        ${fields.map(({ id }) => `${id}: 'VARCHAR'`).join(", ")}},
+      columns = {source_row: 'INTEGER', source_line: 'INTEGER', padded: 'INTEGER', malformed: 'VARCHAR',
+        ${ids.map((id) => `${id}: 'VARCHAR'`).join(", ")}},
       auto_detect = false, header = false, hive_partitioning = false,
-      delim = ${literal(header.separator)}, quote = '"', escape = '"', new_line = '\\n',
+      delim = ${literal(csv.separator)}, quote = '"', escape = '"', new_line = '\\n',
       max_line_size = ${LONGEST_COPIED_LINE}, buffer_size = ${2 * LONGEST_COPIED_LINE})`;
+  if (progress.hasLineBreaks) query = withLineBreaks(query, [...ids, "malformed"]);
+  const odd = oddWidths(progress.widths, header.fields.length);
+  if (odd.length > 0) query = withoutWidths(query, odd, ids, csv.separator);
+
+  const skipped =
+    header.line > 1 ? [`The header is on line ${header.line}. What is above it was skipped.`] : [];
+  const warnings = [...skipped, ...csv.warnings, ...asWarnings(progress.remarks)];
   return { query, rows: progress.rows, warnings, csvCopy };
+}
+
+function withLineBreaks(query: string, ids: string[]): string {
+  const restored = ids.map((id) => `replace(${id}, chr(${LINE_BREAK.charCodeAt(0)}), chr(10)) AS ${id}`);
+  return `SELECT * REPLACE (${restored.join(", ")}) FROM (${query})`;
+}
+
+/** Which widths are `odd` is known only once all is copied, so their rows become malformed here. */
+function withoutWidths(query: string, odd: number[], ids: string[], separator: string): string {
+  const causes = odd.map(
+    (fields) => `WHEN ${fields} THEN ${literal(` ${wrongWidth(fields, ids.length)}: `)}`,
+  );
+  const source = `concat_ws(${literal(separator)}, ${ids.map((id) => `coalesce(${id}, '')`).join(", ")})
+    || repeat(${literal(separator)}, padded - ${ids.length})`;
+  const blanked = ids.map((id) => `CASE WHEN cause IS NULL THEN ${id} END AS ${id}`);
+  return `
+    SELECT source_row, source_line, ${blanked.join(", ")},
+      CASE WHEN cause IS NULL THEN malformed
+        ELSE 'line ' || source_line || cause || left(${source}, ${LONGEST_SHOWN}) END AS malformed
+    FROM (SELECT *, CASE padded ${causes.join(" ")} END AS cause FROM (${query}))`;
 }

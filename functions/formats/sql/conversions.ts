@@ -2,22 +2,23 @@ import { literal } from "../../duckdb/quote.ts";
 import type { Cast, SourceColumn } from "../source.ts";
 import { TYPES } from "../types.ts";
 import { type DecimalMark, parseNumber } from "./numbers.ts";
-import { parseTime, type TimeNotation } from "./times.ts";
+import { clockAt, parseTime, type TimeNotation } from "./times.ts";
 
 /** How a file writes its values. */
 export interface Notation {
+  /** Of the columns that do not have a point. */
   marks: Map<SourceColumn, DecimalMark>;
   times: TimeNotation;
-  /** The first values of the fields that hold text. */
-  samples: Map<SourceColumn, string[]>;
+  /** Some values of the columns that hold codes or flags. They make reading faster, and decide nothing. */
+  spellings: Map<SourceColumn, string[]>;
 }
 
-/** How a field becomes a column, in SQL. Parsing stands apart so that it is done once for each row. */
+/** How a file's column gets its type, in SQL. Parsing stands apart so that it is done once for each row. */
 export interface Conversion {
   parsed: string;
-  /** Brings what was parsed to the column's type. Null where the field is missing or unreadable. */
+  /** Brings what was parsed to the type. Null where the value is missing or unreadable. */
   narrow?: (parsed: string) => string;
-  /** Tells those two apart: true where the field holds something. Absent if nothing can be unreadable. */
+  /** Tells those two apart: true where the cell holds something. Absent if nothing can be unreadable. */
   filled?: string;
 }
 
@@ -25,19 +26,17 @@ const WHOLE = /^U?(TINY|SMALL|BIG|HUGE)?INT(EGER)?$/;
 const FITS_INTEGER = /^(U?TINYINT|U?SMALLINT|INTEGER)$/;
 const FRACTIONAL = /^(DOUBLE|FLOAT|DECIMAL\([\d,]+\))$/;
 const TIME = /^TIMESTAMP(_S|_MS|_NS| WITH TIME ZONE)?$/;
-/** What pandas, R and databases write for a missing value. */
-const BLANKS = ["", "NAN", "NAT", "NA", "<NA>", "NULL", "\\N"];
+/** What spreadsheets, pandas, R and databases write for a missing value. In a column of text, they are text. */
+const MISSING = ["", "NAN", "-NAN", "NAT", "NA", "N/A", "#N/A", "<NA>", "NONE", "NULL", "\\N"];
 // biome-ignore format: a line per meaning
 const FLAGS = {
   N: false, NO: false, FALSE: false, 0: false, "0.0": false, "0,0": false,
   Y: true, YES: true, TRUE: true, 1: true, "1.0": true, "1,0": true,
 };
-/** A real month spells its codes in up to a dozen ways. */
-const MOST_SHORT_CUTS = 16;
 
-/** The cheapest SQL that the field's type allows. Any type without a short cut is read as its text. */
+/** The cheapest SQL that the column's own type allows. Any type without a short cut is read as its text. */
 export function convert(cast: Cast, notation: Notation): Conversion {
-  const { id, type } = cast.field;
+  const { id, type } = cast.source;
   const filled = `${id} IS NOT NULL`;
   if (type === '"NULL"') return { parsed: `NULL::${TYPES[cast.type].duckdb}` };
   if (cast.type === "int") {
@@ -46,12 +45,14 @@ export function convert(cast: Cast, notation: Notation): Conversion {
     if (FRACTIONAL.test(type)) return { parsed: id, narrow: whole, filled: `NOT isnan(${id})` };
   }
   if (cast.type === "double") {
+    if (type === "DOUBLE") return { parsed: id, narrow: finite, filled: `NOT isnan(${id})` };
     // A widened float would turn 0.3 into 0.30000001192.
-    if (type === "FLOAT") return { parsed: `${id}::VARCHAR::DOUBLE`, narrow: notNaN };
-    if (WHOLE.test(type) || FRACTIONAL.test(type)) return { parsed: `${id}::DOUBLE`, narrow: notNaN };
+    if (type === "FLOAT")
+      return { parsed: `${id}::VARCHAR::DOUBLE`, narrow: finite, filled: `NOT isnan(${id})` };
+    if (WHOLE.test(type) || FRACTIONAL.test(type)) return { parsed: `${id}::DOUBLE` };
   }
   if (cast.type === "timestamp" && TIME.test(type)) {
-    return { parsed: readTime(cast.field, notation.times), narrow: inCalendar, filled };
+    return { parsed: timeOf(cast.source, notation.times), narrow: inCalendar, filled };
   }
   if (cast.type === "boolean") {
     if (type === "BOOLEAN") return { parsed: id };
@@ -62,24 +63,23 @@ export function convert(cast: Cast, notation: Notation): Conversion {
   return fromText(cast, notation);
 }
 
-function fromText({ field, type, codes }: Cast, { marks, times, samples }: Notation): Conversion {
-  const text = textOf(field);
-  const mark = marks.get(field) ?? ".";
-  // Not IN, which DuckDB turns into a join that every row of every scan pays for.
-  const filled = `CASE WHEN ${text} IS NOT NULL THEN NOT list_contains([${BLANKS.map(literal).join(", ")}], ${word(text)}) END`;
+function fromText({ source, type, codes }: Cast, { marks, times, spellings }: Notation): Conversion {
+  const text = textOf(source);
+  const mark = marks.get(source) ?? ".";
+  const filled = isFilled(source);
   switch (type) {
     case "int": {
       if (!codes) return { parsed: parseNumber(text, mark), narrow: whole, filled };
       const parse = (code: string): string => `coalesce(${lookUp(code, codes)}, ${parseNumber(code, mark)})`;
-      return { parsed: withShortCuts(text, samples.get(field) ?? [], parse), narrow: whole, filled };
+      return { parsed: withShortCuts(text, spellings.get(source) ?? [], parse), narrow: whole, filled };
     }
     case "double":
-      return { parsed: parseNumber(text, mark), narrow: notNaN, filled };
+      return { parsed: parseNumber(text, mark), narrow: finite, filled };
     case "timestamp":
-      return { parsed: readTime(field, times), narrow: inCalendar, filled };
+      return { parsed: timeOf(source, times), narrow: inCalendar, filled };
     case "boolean":
       return {
-        parsed: withShortCuts(text, samples.get(field) ?? ["N"], (flag) => lookUp(flag, FLAGS)),
+        parsed: withShortCuts(text, spellings.get(source) ?? ["N"], (flag) => lookUp(flag, FLAGS)),
         filled: `${filled} AND ${word(text)} <> '*'`,
       };
     case "text":
@@ -89,10 +89,10 @@ function fromText({ field, type, codes }: Cast, { marks, times, samples }: Notat
 }
 
 /** False for today's Parquet, whose only text is the flag and the request source. */
-export function needsParsing(casts: Cast[]): boolean {
-  return casts.some(({ field, type }) =>
-    type === "timestamp" ? !TIME.test(field.type) : isText(field) && type !== "boolean" && type !== "text",
-  );
+export function needsParsing({ source, type }: Cast): boolean {
+  return type === "timestamp"
+    ? !TIME.test(source.type)
+    : isText(source) && type !== "boolean" && type !== "text";
 }
 
 export function isText({ type }: SourceColumn): boolean {
@@ -104,17 +104,22 @@ export function textOf({ id, type }: SourceColumn): string {
   return type === "BLOB" ? `coalesce(try(decode(${id})), ${id}::VARCHAR)` : `${id}::VARCHAR`;
 }
 
-export function readTime(field: SourceColumn, notation: TimeNotation): string {
-  if (!TIME.test(field.type)) return parseTime(textOf(field), notation);
-  if (field.type !== "TIMESTAMP WITH TIME ZONE") return `${field.id}::TIMESTAMP`;
-  return notation.instants ? `new_york(${field.id})` : `timezone('UTC', ${field.id})`;
+/** SQL that is true where the column holds more than a mark for a missing value. */
+export function isFilled(column: SourceColumn): string {
+  const text = textOf(column);
+  // Not IN, which DuckDB turns into a join that every row of every scan pays for.
+  return `CASE WHEN ${text} IS NOT NULL THEN NOT list_contains([${MISSING.map(literal).join(", ")}], ${word(text)}) END`;
 }
 
-/** DuckDB parses a constant once, so a row with a spelling that was seen before costs only a comparison. */
-function withShortCuts(text: string, seen: string[], parse: (text: string) => string): string {
-  const spellings = [...new Set(seen)]
-    .filter((spelling) => !spelling.includes("\0"))
-    .slice(0, MOST_SHORT_CUTS);
+export function timeOf(column: SourceColumn, notation: TimeNotation): string {
+  if (!TIME.test(column.type)) return parseTime(textOf(column), notation);
+  return column.type === "TIMESTAMP WITH TIME ZONE"
+    ? clockAt(column.id, notation)
+    : `${column.id}::TIMESTAMP`;
+}
+
+/** DuckDB parses a constant once, so a row with one of these spellings costs only a comparison. */
+function withShortCuts(text: string, spellings: string[], parse: (text: string) => string): string {
   const cuts = spellings.map(literal).map((spelling) => `WHEN ${text} = ${spelling} THEN ${parse(spelling)}`);
   return `CASE WHEN ${text} IS NULL THEN NULL ${cuts.join(" ")} ELSE ${parse(text)} END`;
 }
@@ -132,8 +137,9 @@ function whole(number: string): string {
   return `CASE WHEN ${number} = trunc(${number}) THEN TRY_CAST(${number} AS INTEGER) END`;
 }
 
-function notNaN(number: string): string {
-  return `nullif(${number}, 'NaN'::DOUBLE)`;
+/** No comparison with NaN would do: Parquet's statistics leave it out, and DuckDB then drops the comparison. */
+function finite(number: string): string {
+  return `CASE WHEN isfinite(${number}) THEN ${number} END`;
 }
 
 /** The years that PostgreSQL, Iceberg and Python all hold. */

@@ -1,47 +1,94 @@
 import { type Duck, queryRows } from "../../duckdb/session.ts";
+import { BadFile } from "../../errors.ts";
 import type { Cast, SourceColumn, SourceTable } from "../source.ts";
 import { isText, type Notation, needsParsing, textOf } from "./conversions.ts";
-import { decimalMark, markShown } from "./numbers.ts";
-import { detectTimeNotation } from "./time-notation.ts";
+import { type DecimalMark, markShown } from "./numbers.ts";
+import { detectTimeNotation, type TimeContext } from "./time-notation.ts";
+import { PLAIN_TIME } from "./times.ts";
 
-/** Enough to show how a file is written, at no cost worth counting. */
-const SAMPLE_ROWS = 4096;
-/** Longer text is no number, code or time. */
-const LONGEST_SAMPLED = 40;
+/** A real month spells its codes in up to a dozen ways, and shows them in this many rows. */
+const SPELLINGS = { most: 16, rows: 4096, longest: 40 };
 
-/** Works out how a file writes its numbers and times. Throws `BadFile` rather than guess. */
+/** Works out from every row how a file writes its numbers and times. Throws `BadFile` rather than guess. */
 export async function detectNotation(
   duck: Duck,
   table: SourceTable,
   casts: Cast[],
-  month: string,
+  context: TimeContext,
 ): Promise<Notation & { warnings: string[] }> {
-  const fields = needsParsing(casts) ? casts.map(({ field }) => field).filter(isText) : [];
-  const samples = await sampleText(duck, table, fields);
-  const sampleOf = (field: SourceColumn): string[] => samples.get(field) ?? [];
-
-  const numbers = casts.flatMap(({ type, field }) => (type === "double" || type === "int" ? field : []));
-  const fileMark = markShown(numbers.flatMap(sampleOf));
-  const marks = new Map(numbers.map((field) => [field, decimalMark(field.name, sampleOf(field), fileMark)]));
-
-  const { field } = casts.find(({ type }) => type === "timestamp") as Cast;
-  const { times, warnings } = await detectTimeNotation({ duck, table, field, month }, sampleOf(field));
-  return { marks, times, samples, warnings };
+  const parsed = casts.filter(needsParsing);
+  const numbers = sourcesOf(parsed, "int", "double");
+  // Most files have neither, and this scan is far quicker than those that settle them.
+  const [hasCommas, hasOddTimes] = await anyRow(duck, table, [
+    numbers.map((column) => `contains(${textOf(column)}, ',')`),
+    sourcesOf(parsed, "timestamp").map((column) => `${textOf(column)} NOT LIKE ${PLAIN_TIME}`),
+  ]);
+  const marks = hasCommas ? await decimalMarks(duck, table, numbers) : new Map();
+  const columns = sourcesOf(casts, "timestamp");
+  const texts = hasOddTimes ? sourcesOf(parsed, "timestamp") : [];
+  const { times, warnings } = await detectTimeNotation({ duck, table, columns, texts }, context);
+  const coded = casts.filter(({ source, type, codes }) => isText(source) && (codes || type === "boolean"));
+  const spellings = parsed.length > 0 ? await firstSpellings(duck, table, coded) : new Map();
+  return { marks, times, spellings, warnings };
 }
 
-async function sampleText(
+function sourcesOf(casts: Cast[], ...types: Cast["type"][]): SourceColumn[] {
+  return casts.filter(({ type }) => types.includes(type)).map(({ source }) => source);
+}
+
+/** For each list of conditions, whether any row meets one. */
+async function anyRow(duck: Duck, { query }: SourceTable, lists: string[][]): Promise<boolean[]> {
+  if (lists.flat().length === 0) return [];
+  const tests = lists.map((conditions) => `bool_or(${[...conditions, "false"].join(" OR ")})`);
+  const [row] = await queryRows<{ found: boolean[] }>(
+    duck,
+    `SELECT [${tests.join(", ")}] AS found FROM (${query})`,
+  );
+  return row?.found ?? [];
+}
+
+/** A column's own numbers decide, and else the file's: a spreadsheet may have converted only some columns. */
+async function decimalMarks(
   duck: Duck,
-  table: SourceTable,
-  fields: SourceColumn[],
-): Promise<Map<SourceColumn, string[]>> {
-  if (fields.length === 0) return new Map();
-  const columns = fields.map((field) => `left(${textOf(field)}, ${LONGEST_SAMPLED}) AS ${field.id}`);
-  // The same rows each time, so that every step reads the file alike.
-  await duck.run("SET preserve_insertion_order = true");
+  { query }: SourceTable,
+  columns: SourceColumn[],
+): Promise<Map<SourceColumn, DecimalMark>> {
+  const shown = columns.map((column) => `${markShown(textOf(column))} AS ${column.id}_mark`);
+  const tallies = columns.map((column) => {
+    const [mark, text] = [`${column.id}_mark`, textOf(column)];
+    return `{lead: coalesce(sum(${mark}), 0)::INTEGER, doubtful: min(${text}) FILTER (${mark} = 0 AND contains(${text}, ','))}`;
+  });
+  const [{ votes } = { votes: [] }] = await queryRows<{ votes: { lead: number; doubtful: string | null }[] }>(
+    duck,
+    `SELECT [${tallies.join(", ")}] AS votes FROM (SELECT *, ${shown.join(", ")} FROM (${query}))`,
+  );
+  const fileLead = votes.reduce((sum, { lead }) => sum + lead, 0);
+  const markOf = (column: SourceColumn, at: number): [SourceColumn, DecimalMark] => {
+    const lead = votes[at]?.lead || fileLead;
+    const doubtful = votes[at]?.doubtful;
+    if (lead !== 0 || !doubtful) return [column, lead < 0 ? "," : "."];
+    throw new BadFile(
+      `${JSON.stringify(doubtful)} in ${column.name} is ambiguous: no number shows whether a comma marks decimals or ` +
+        "thousands. Save the file with decimal points and without thousands separators.",
+    );
+  };
+  return new Map(columns.map(markOf));
+}
+
+async function firstSpellings(
+  duck: Duck,
+  { query }: SourceTable,
+  casts: Cast[],
+): Promise<Notation["spellings"]> {
+  if (casts.length === 0) return new Map();
+  const texts = casts.map(({ source }) => `left(${textOf(source)}, ${SPELLINGS.longest}) AS ${source.id}`);
   const rows = await queryRows<Record<string, string | null>>(
     duck,
-    `SELECT ${columns.join(", ")} FROM (${table.query}) LIMIT ${SAMPLE_ROWS}`,
+    `SELECT ${texts.join(", ")} FROM (${query}) LIMIT ${SPELLINGS.rows}`,
   );
-  await duck.run("SET preserve_insertion_order = false");
-  return new Map(fields.map((field) => [field, rows.flatMap((row) => row[field.id] ?? [])]));
+  const spellingsOf = ({ id }: SourceColumn): string[] =>
+    [...new Set(rows.flatMap((row) => row[id] ?? []))]
+      .filter((text) => !text.includes("\0"))
+      .slice(0, SPELLINGS.most);
+  return new Map(casts.map(({ source }) => [source, spellingsOf(source)]));
 }

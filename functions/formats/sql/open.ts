@@ -1,8 +1,7 @@
 import type { Duck } from "../../duckdb/session.ts";
-import { isGzip, plainFile, startsWith, unpacked } from "../bytes.ts";
-import { refuseOtherFormats } from "../csv/file.ts";
-import { readHeader } from "../csv/header.ts";
-import { openTripCsv } from "../csv/table.ts";
+import { plainFile, startOf, unpacked } from "../bytes.ts";
+import { openCsv } from "../csv/file.ts";
+import { csvSource } from "../csv/table.ts";
 import { checkParquet } from "../parquet/footer.ts";
 import { openParquet } from "../parquet/table.ts";
 import type { SourceFile } from "../source.ts";
@@ -14,10 +13,12 @@ export async function openSource(
   isHeader: (names: string[]) => boolean,
 ): Promise<SourceFile> {
   const { key, file, scratch } = input;
-  if (await startsWith(unpacked(file), "PAR1")) return openParquet(duck, await plainFile(file, scratch));
-  if (!(await isGzip(file))) await refuseOtherFormats(file);
-  const header = await readHeader(file, isHeader);
+  if ((await startOf(unpacked(file))).startsWith("PAR1"))
+    return openParquet(duck, await plainFile(file, scratch));
+  const csv = await openCsv(file, { isHeader });
+  const header = csv.head.find(({ fields }) => isHeader(fields));
   // Neither Parquet nor the table: say why it is not what its name promises.
-  if (key.endsWith(".parquet") && !isHeader(header.names)) await checkParquet(file);
-  return openTripCsv(file, header, scratch);
+  if (!header && key.endsWith(".parquet")) await checkParquet(file);
+  // Without a header the first record stands in, for the caller's error to show.
+  return csvSource(csv, header ?? csv.head[0], scratch);
 }

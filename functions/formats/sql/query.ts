@@ -1,32 +1,54 @@
 import { literal } from "../../duckdb/quote.ts";
+import type { Duck } from "../../duckdb/session.ts";
 import type { Cast, SourceColumn, SourceTable } from "../source.ts";
-import { convert, type Notation } from "./conversions.ts";
+import { convert, needsParsing } from "./conversions.ts";
+import { detectNotation } from "./notation.ts";
+import { NUMBER_MACROS } from "./numbers.ts";
+import type { TimeContext } from "./time-notation.ts";
+import { registerReadTime } from "./times.ts";
 
 const LONGEST_VALUE_SHOWN = 80;
 
-/** Gives each cast column under the name `typed(column)`, then `source_row`, `source_line` and `unreadable`. */
-export function typedQuery(table: SourceTable, casts: Cast[], notation: Notation): string {
+export interface TypedTable {
+  /** Gives each cast column under the name `typed(column)`, then `source_row`, `source_line` and `unreadable`. */
+  query: string;
+  /** It parses text or converts times, which is too dear to do in each of several scans. */
+  isCostly: boolean;
+  warnings: string[];
+}
+
+/** Gives a file's columns their types. Call it once for a DuckDB. */
+export async function typeTable(
+  duck: Duck,
+  table: SourceTable,
+  casts: Cast[],
+  context: TimeContext,
+): Promise<TypedTable> {
+  await duck.run(`SET TimeZone = 'UTC'; SET Calendar = 'gregorian'; ${NUMBER_MACROS}`);
+  registerReadTime(duck);
+  const notation = await detectNotation(duck, table, casts, context);
   const parsing: string[] = [];
   const narrowing: string[] = [];
   const faults: string[] = [];
   for (const cast of casts) {
-    const { field } = cast;
+    const { source } = cast;
     const { parsed, narrow = String, filled } = convert(cast, notation);
-    parsing.push(`${parsed} AS ${field.id}_parsed`);
-    narrowing.push(`${narrow(`${field.id}_parsed`)} AS ${typed(field)}`);
-    if (filled) faults.push(`WHEN ${typed(field)} IS NULL AND ${filled} THEN ${fault(field)}`);
+    parsing.push(`${parsed} AS ${source.id}_parsed`);
+    narrowing.push(`${narrow(`${source.id}_parsed`)} AS ${typed(source)}`);
+    if (filled) faults.push(`WHEN ${typed(source)} IS NULL AND ${filled} THEN ${fault(source)}`);
   }
-  return `
-    SELECT ${casts.map(({ field }) => typed(field)).join(", ")},
-      source_row, source_line,
+  const query = `
+    SELECT ${casts.map(({ source }) => typed(source)).join(", ")}, source_row, source_line,
       CASE WHEN malformed IS NOT NULL THEN malformed ${faults.join("\n")} END AS unreadable
     FROM (
       SELECT *, ${narrowing.join(",\n")}
       FROM (SELECT *, ${parsing.join(",\n")} FROM (${table.query})))`;
+  const isCostly = casts.some(needsParsing) || notation.times.zone !== undefined;
+  return { query, isCostly, warnings: notation.warnings };
 }
 
-export function typed(field: SourceColumn): string {
-  return `${field.id}_typed`;
+export function typed(column: SourceColumn): string {
+  return `${column.id}_typed`;
 }
 
 function fault({ name, id }: SourceColumn): string {

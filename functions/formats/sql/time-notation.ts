@@ -1,75 +1,138 @@
 import { type Duck, queryRows } from "../../duckdb/session.ts";
 import { BadFile } from "../../errors.ts";
+import { type DateOrder, decideOrder, noVotes, orderShown, voteOnOrder } from "../date-order.ts";
+import type { Choices } from "../settings.ts";
 import type { SourceColumn, SourceTable } from "../source.ts";
-import { readTime } from "./conversions.ts";
-import { DAY_AND_MONTH, type TimeNotation, UTC_OFFSET } from "./times.ts";
+import { NUMBERS_AS_TIMES, readTime, SERIAL, UNIX } from "../times.ts";
+import { textOf, timeOf } from "./conversions.ts";
+import type { TimeNotation } from "./times.ts";
 
-/** A file's pickup times, and the month that its name promises for them. */
-interface Pickups {
+/** What is known of a file's times before it is read. */
+export interface TimeContext {
+  /** `YYYY-MM`, as its name promises. */
+  month: string;
+  /** The zone whose clock they are to show, such as `America/New_York`. */
+  zone: string;
+  choices: Choices;
+}
+
+interface Times {
   duck: Duck;
   table: SourceTable;
-  field: SourceColumn;
-  month: string;
+  /** The first is the one that should lie in the month. */
+  columns: SourceColumn[];
+  /** Those that must be parsed, if any of their values is not plain. */
+  texts: SourceColumn[];
 }
 
-interface Comparison {
-  /** Above zero if the first notation suits the file better. */
-  lead: number;
-  /** Whether either notation puts any pickup in the month. */
-  fits: boolean;
-  /** A pickup that the two read differently. */
-  differs: string | null;
+/** The times that start with the same date and have the same form. */
+interface Group {
+  /** Such as 6/15/2025. Empty where the date is not three such numbers. */
+  date: string;
+  form: "serial" | "unix" | "seconds" | "minutes" | null;
+  mayBeLabelled: boolean;
+  rows: number;
 }
 
+const NUMERIC_DATE = String.raw`^\D{0,14}\d\d?[/., -]+\d\d?[/., -]+\d{2,4}`;
 const NO_SECONDS =
   "Times have no seconds, as when a spreadsheet drops them. Trips within one minute count as bad_times.";
-const INSTANTS = "Times are marked with a time zone, and were converted to New York time.";
-const MISLABELLED =
-  "Times are marked with a time zone but fit the month as they stand, so they were taken as New York time.";
 
-/** Scans the whole file only if its type, or the `sample` of its text, leaves something to decide. */
 export async function detectTimeNotation(
-  pickups: Pickups,
-  sample: string[],
+  times: Times,
+  context: TimeContext,
 ): Promise<{ times: TimeNotation; warnings: string[] }> {
-  const shows = (pattern: RegExp): boolean => sample.some((text) => pattern.test(text));
-  const times: TimeNotation = {};
-  const warnings = shows(/\d:\d\d/) && !shows(/:\d\d:\d\d/) ? [NO_SECONDS] : [];
-  if (shows(DAY_AND_MONTH)) {
-    const { lead, fits, differs } = await compare(pickups, { order: "day-first" }, { order: "month-first" });
-    if (lead === 0 && differs) {
-      throw new BadFile(
-        `${JSON.stringify(differs)} in ${pickups.field.name} is ambiguous: neither the dates nor the month in the ` +
-          "file's name show whether the day or the month comes first. Save the dates as YYYY-MM-DD.",
-      );
-    }
-    times.order = lead > 0 ? "day-first" : "month-first";
-    if (!fits) warnings.push(`Dates were read ${times.order}, and no pickup lies in ${pickups.month}.`);
-  }
-  if (pickups.field.type === "TIMESTAMP WITH TIME ZONE" || shows(UTC_OFFSET)) {
-    // Spark and pandas often put a UTC label on New York's clock time, and as often mean UTC.
-    const { lead, differs } = await compare(pickups, { ...times, instants: true }, times);
-    times.instants = lead >= 0;
-    if (differs) warnings.push(times.instants ? INSTANTS : MISLABELLED);
-  }
-  return { times, warnings };
+  const groups = await groupTimes(times);
+  const forms = new Set(groups.map(({ form }) => form));
+  const { order, warning } = orderOf(groups, times, context);
+  const isLabelled =
+    times.columns.some(({ type }) => type === "TIMESTAMP WITH TIME ZONE") ||
+    groups.some(({ form, mayBeLabelled }) => mayBeLabelled || form === "unix");
+  const labels =
+    isLabelled && context.choices.DROPOFF_TIME_LABELS !== "clock"
+      ? await judgeLabels(times, order, context)
+      : {};
+  const warnings = [
+    forms.has("minutes") && !forms.has("seconds") && NO_SECONDS,
+    forms.has("serial") && `${NUMBERS_AS_TIMES.serial}.`,
+    forms.has("unix") && `${NUMBERS_AS_TIMES.unix}.`,
+    warning,
+    labels.warning,
+  ];
+  return { times: { order, zone: labels.zone }, warnings: warnings.flatMap((text) => text || []) };
 }
 
-/** A pickup scores once for being a time at all, and again for lying in the month. */
-async function compare(
-  { duck, table, field, month }: Pickups,
-  first: TimeNotation,
-  second: TimeNotation,
-): Promise<Comparison> {
+async function groupTimes({ duck, table, texts }: Times): Promise<Group[]> {
+  if (texts.length === 0) return [];
+  return queryRows<Group>(
+    duck,
+    String.raw`SELECT regexp_extract(text, '${NUMERIC_DATE}') AS date,
+       CASE WHEN regexp_matches(text, '\d:\d\d') THEN if(regexp_matches(text, ':\d\d:\d\d'), 'seconds', 'minutes')
+         WHEN regexp_matches(trim(text), '${SERIAL.source}') THEN 'serial'
+         WHEN regexp_matches(trim(text), '${UNIX.source}') THEN 'unix' END AS form,
+       regexp_matches(text, '(?i)(\d{6}|\d ?[:hap]).*([z+-]|utc|gmt|[a-z]{2}t\b)') AS "mayBeLabelled",
+       count(*)::INTEGER AS rows
+     FROM (SELECT unnest([${texts.map(textOf).join(", ")}]) AS text FROM (${table.query}))
+     WHERE text IS NOT NULL GROUP BY ALL ORDER BY date`,
+  );
+}
+
+/** The dates decide, then the month that they should lie in, then the setting. */
+function orderOf(
+  groups: Group[],
+  { texts }: Times,
+  { month, choices }: TimeContext,
+): ReturnType<typeof decideOrder> {
+  const votes = noVotes();
+  const inMonth = noVotes();
+  let doubtful = "";
+  for (const { date, rows } of groups) {
+    const { either } = votes;
+    voteOnOrder(votes, readTime(date, "day-first")?.numeric, rows);
+    if (votes.either > either) doubtful ||= date;
+    for (const order of ["day-first", "month-first"] satisfies DateOrder[]) {
+      if (readTime(date, order)?.day.toISOString().startsWith(month)) inMonth[order] += rows;
+    }
+  }
+  const byMonth = orderShown(inMonth);
+  if (byMonth && votes["day-first"] + votes["month-first"] === 0) return { order: byMonth };
+  const fallback = orderShown(votes) ?? byMonth ?? choices.DROPOFF_DATE_ORDER;
+  if (fallback || !doubtful) return decideOrder(votes, fallback ?? "month-first");
+  throw new BadFile(
+    `${JSON.stringify(doubtful)} in ${texts[0]?.name} is ambiguous: neither the dates nor the month in the file's ` +
+      "name show whether the day or the month comes first. Save the dates as YYYY-MM-DD, or set DROPOFF_DATE_ORDER.",
+  );
+}
+
+/** Spark and pandas often put a UTC label on a local clock's time, and as often mean UTC. The month tells. */
+async function judgeLabels(
+  { duck, table, columns }: Times,
+  order: DateOrder,
+  { month, zone }: TimeContext,
+): Promise<{ zone?: string; warning?: string }> {
+  const both = columns.map(
+    (column, at) =>
+      `${timeOf(column, { order, zone })} AS converted_${at}, ${timeOf(column, { order })} AS clock_${at}`,
+  );
   const inMonth = (time: string): string =>
     `count(*) FILTER (date_trunc('month', ${time}) = DATE '${month}-01')`;
-  const [comparison] = await queryRows<Comparison>(
+  const [{ fitsAsItStands, differs } = {}] = await queryRows<Record<string, boolean | null>>(
     duck,
-    `SELECT (count(a) + ${inMonth("a")} - count(b) - ${inMonth("b")})::INTEGER AS lead,
-       ${inMonth("a")} + ${inMonth("b")} > 0 AS fits,
-       (min(written) FILTER (a <> b))::VARCHAR AS differs
-     FROM (SELECT ${field.id} AS written, ${readTime(field, first)} AS a, ${readTime(field, second)} AS b
-           FROM (${table.query}))`,
+    `SELECT ${inMonth("clock_0")} > ${inMonth("converted_0")} AS "fitsAsItStands",
+       bool_or(${columns.map((_, at) => `converted_${at} <> clock_${at}`).join(" OR ")}) AS differs
+     FROM (SELECT ${both.join(", ")} FROM (${table.query}))`,
   );
-  return comparison as Comparison;
+  if (!differs) return {};
+  const place = zone.replace(/.*\//, "").replaceAll("_", " ");
+  if (fitsAsItStands) {
+    return {
+      warning: `Times are marked with a time zone but fit the month as they stand, so they were taken as ${place} time.`,
+    };
+  }
+  return {
+    zone,
+    warning:
+      `Times are marked with a time zone, and were converted to ${place} time. ` +
+      `If they show ${place}'s clock already, set DROPOFF_TIME_LABELS=clock and drop the file again.`,
+  };
 }

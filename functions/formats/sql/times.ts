@@ -1,42 +1,77 @@
+/** `readTime` in SQL. The forms that fill whole files have a short cut, and the others call it. */
+import { BIGINT, BOOLEAN, DuckDBScalarFunction, VARCHAR } from "@duckdb/node-api";
+import { literal } from "../../duckdb/quote.ts";
+import type { Duck } from "../../duckdb/session.ts";
 import type { DateOrder } from "../date-order.ts";
+import { readTime, SERIAL } from "../times.ts";
 
 /** How a file writes its times. */
 export interface TimeNotation {
-  /** Absent where dates begin with their year. */
-  order?: DateOrder;
-  /** The times are instants, not New York's clock with a UTC label on it. */
-  instants?: boolean;
+  order: DateOrder;
+  /** The zone to which labelled times are converted. Without it, their labels are ignored. */
+  zone?: string;
 }
 
-/** A date such as 6/15/2025 or 15.06.25, in a form that both JavaScript and DuckDB take. */
-export const DAY_AND_MONTH = /^\s*(\d\d?)[/.-](\d\d?)[/.-](\d\d\d\d|\d\d)\b/;
-export const UTC_OFFSET = /:\d\d(\.\d+)? ?(Z|UTC|[+-]\d\d(:?\d\d)?)\s*$/;
+/** A pattern for LIKE. A column of such times leaves nothing to decide. */
+export const PLAIN_TIME = "'____-__-__ __:__:__'";
 
-/** Times that DuckDB's cast does not read, as spreadsheets and NYC Open Data write them. */
-const CLOCKS = ["%H:%M:%S", "%H:%M", "%I:%M:%S %p", "%I:%M %p"];
-// biome-ignore format: one short list
-const DATES = [
-  "%Y-%m-%d", "%Y/%m/%d", "%d-%b-%y", "%d-%b-%Y", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%Y %b %d",
-];
-const FORMATS = DATES.flatMap((date) => CLOCKS.map((clock) => `'${date} ${clock}'`));
+const ISO = String.raw`\d{4}-\d\d-\d\d[T ]\d\d:\d\d`;
+const SECONDS = String.raw`:\d\d(\.\d{1,6})?`;
+const LABEL = String.raw`(Z| UTC|[+-][01]\d(:?[0-5]\d)?)`;
+const SLASHED = String.raw`\d\d?/\d\d?/\d{4} \d\d?:\d\d(:\d\d( [AP]M)?)?`;
 
-const YEAR_MONTH_DAY = { "month-first": String.raw`\3-\1-\2`, "day-first": String.raw`\3-\2-\1` };
+/** Gives SQL `read_time(text, day_first, as_instant)`: microseconds since 1970. Only a labelled time is an instant. */
+export function registerReadTime(duck: Duck): void {
+  const read = (text: string, dayFirst: boolean, asInstant: boolean): bigint | null => {
+    const time = readTime(text, dayFirst ? "day-first" : "month-first");
+    if (!time || time.form === "year" || (asInstant && time.offset === undefined)) return null;
+    const shift = asInstant ? (time.offset ?? 0) * 60e6 : 0;
+    return BigInt(time.day.getTime()) * 1000n + BigInt((time.micros ?? 0) - shift);
+  };
+  duck.registerScalarFunction(
+    DuckDBScalarFunction.create({
+      name: "read_time",
+      parameterTypes: [VARCHAR, BOOLEAN, BOOLEAN],
+      returnType: BIGINT,
+      mainFunction: (_, input, output) => {
+        const [texts = [], dayFirst, asInstant] = input.getColumns() as [string[], boolean[], boolean[]];
+        for (const [row, text] of texts.entries()) {
+          output.setItem(
+            row,
+            text === null ? null : read(text, Boolean(dayFirst[row]), Boolean(asInstant[row])),
+          );
+        }
+        output.flush();
+      },
+    }),
+  );
+}
 
-export const TIME_MACROS = String.raw`
-  CREATE MACRO year_first(text, parts) AS regexp_replace(
-    regexp_replace(trim(replace(text, ',', '')), '${DAY_AND_MONTH.source}', parts), '^(\d\d-\d)', '20\1');
-  CREATE MACRO spelled_time(text) AS coalesce(
-    CASE WHEN regexp_matches(text, '^\d{4}\D.*[^Mm]$') THEN TRY_CAST(text AS TIMESTAMP) END,
-    try_strptime(regexp_replace(text, '[\s\pZ]*([AaPp][Mm])$', ' \1'), [${FORMATS.join(", ")}]));
-  CREATE MACRO new_york(instant) AS timezone('America/New_York', instant)`;
+/** SQL for the clock's time at an `instant`, which is a TIMESTAMPTZ. */
+export function clockAt(instant: string, { zone = "UTC" }: TimeNotation): string {
+  return `timezone(${literal(zone)}, ${instant})`;
+}
 
-/** SQL that reads `text` as a TIMESTAMP, or null. The forms of whole months have a quick way of their own. */
-export function parseTime(text: string, { order, instants }: TimeNotation): string {
-  const parts = order ? YEAR_MONTH_DAY[order] : "unreadable";
+/** SQL that reads `text` as a TIMESTAMP, or null. */
+export function parseTime(text: string, notation: TimeNotation): string {
+  const { order, zone } = notation;
+  const is = (pattern: string): string => `regexp_full_match(${text}, '${pattern}')`;
+  const fromUtc = (micros: string): string =>
+    zone ? clockAt(`make_timestamptz(${micros})`, notation) : `make_timestamp(${micros})`;
+  const call = (asInstant: boolean): string => `read_time(${text}, ${order === "day-first"}, ${asInstant})`;
   const date = order === "day-first" ? "%d/%m/%Y" : "%m/%d/%Y";
-  return `CASE
-    WHEN ${text} LIKE '____-__-__ __:__:__' THEN TRY_CAST(${text} AS TIMESTAMP)
-    ${order ? `WHEN ${text} LIKE '__/__/____ __:__:__ _M' THEN try_strptime(${text}, '${date} %I:%M:%S %p')` : ""}
-    ${instants ? `WHEN regexp_matches(${text}, '${UTC_OFFSET.source}') THEN new_york(TRY_CAST(${text} AS TIMESTAMPTZ))` : ""}
-    WHEN regexp_matches(${text}, '[0-9]') THEN spelled_time(year_first(${text}, '${parts}')) END`;
+  const labelled = zone
+    ? clockAt(`TRY_CAST(${text} AS TIMESTAMPTZ)`, notation)
+    : `TRY_CAST(regexp_replace(${text}, '${LABEL}$', '') AS TIMESTAMP)`;
+  return `coalesce(
+    CASE
+      WHEN ${text} LIKE ${PLAIN_TIME} OR ${is(`${ISO}(${SECONDS})?`)} THEN TRY_CAST(${text} AS TIMESTAMP)
+      WHEN ${is(SLASHED)} THEN try_strptime(${text}, ['${date} %I:%M:%S %p', '${date} %H:%M:%S', '${date} %H:%M'])
+      WHEN ${is(ISO + SECONDS + LABEL)} THEN ${labelled}
+      WHEN ${is(String.raw`1\d{9}(\d{3}){0,2}`)} THEN ${fromUtc(`rpad(${text}, 16, '0')::BIGINT`)}
+      WHEN ${is(SERIAL.source)}
+        THEN TIMESTAMP '1899-12-30' + to_seconds(round(replace(${text}, ',', '.')::DOUBLE * 86400)::BIGINT)
+    END,
+    CASE WHEN regexp_matches(${text}, '[0-9]')
+      THEN coalesce(${zone ? fromUtc(call(true)) : "NULL"}, make_timestamp(${call(false)})) END)`;
 }

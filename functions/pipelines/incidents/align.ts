@@ -1,6 +1,7 @@
-import { fieldValue, filledWidth } from "../../formats/csv/records.ts";
-import { readDate } from "../../formats/times.ts";
-import type { Column, Layout } from "./layout.ts";
+import { fieldValue, filledWidth } from "../../formats/csv/fields.ts";
+import type { Column } from "./columns.ts";
+import { readDate } from "./dates.ts";
+import type { Layout } from "./layout.ts";
 
 export type Cells = Record<Column, string>;
 
@@ -18,34 +19,40 @@ export interface Aligned {
 
 /**
  * Gives each column its field. A row with too many has a separator inside some text, and is read only
- * if all the alignments that give a date agree on the service and the date.
+ * if all the alignments that give a date agree on the service and the date. With `isPadded`, blank fields
+ * at its end are known to be none too many.
  */
-export function align(fields: string[], layout: Layout, joint: string): Aligned {
+export function align(fields: string[], layout: Layout, separator: string, isPadded = true): Aligned {
   const cellsOf = (alignment: Alignment): Cells => {
     const cell = (column: Column): string =>
-      fieldValue(piecesAt(fields, layout.positions[column], alignment).join(joint));
+      fieldValue(piecesAt(fields, layout.positions[column], alignment).join(separator));
     const [Id, titre, description] = [cell("Id"), cell("titre"), cell("description")];
     return { Id, titre, description, service: cell("service"), date: cell("date") };
   };
   const exact = { position: layout.positions.description, surplus: 0 };
   const isDated = (alignment: Alignment): boolean =>
     readDate(cellsOf(alignment).date, "day-first") !== undefined;
-  if (fields.length <= layout.width || (filledWidth(fields) <= layout.width && isDated(exact))) {
+  if (fields.length <= layout.width || (isPadded && filledWidth(fields) <= layout.width && isDated(exact))) {
     return { cells: cellsOf(exact), fit: "exact" };
   }
 
-  const alignments = alignmentsOf(fields, layout);
-  const dated = alignments.filter(isDated);
+  const alignments = alignmentsOf(fields, layout, isPadded);
+  // The 2024 of "January 31, 2024" is no date of its own.
+  const hasDay = (alignment: Alignment): boolean => !readDate(cellsOf(alignment).date, "day-first")?.yearOnly;
+  const readable = alignments.filter(isDated);
+  const dated = readable.some(hasDay) ? readable.filter(hasDay) : readable;
   const [alignment = alignments[0] ?? exact] = dated;
   const cells = cellsOf(alignment);
-  if (alignment.surplus === 0) return { cells, fit: "exact" };
   const differs = (other: Cells): boolean => other.service !== cells.service || other.date !== cells.date;
-  const ambiguous = dated.map(cellsOf).some(differs) || splitsService(fields, layout, alignment);
-  return { cells, fit: ambiguous ? "ambiguous" : "mended" };
+  const ambiguous =
+    dated.map(cellsOf).some(differs) ||
+    ((dated.length > 0 || alignment.surplus > 0) && splitsService(fields, layout, alignment));
+  if (ambiguous) return { cells, fit: "ambiguous" };
+  return { cells, fit: alignment.surplus === 0 ? "exact" : "mended" };
 }
 
 /** The likeliest first. */
-function alignmentsOf(fields: string[], { positions, width }: Layout): Alignment[] {
+function alignmentsOf(fields: string[], { positions, width }: Layout, isPadded: boolean): Alignment[] {
   const known = Object.values(positions);
   // Unknown columns that stand together move the known ones alike, so the first speaks for them all.
   const unknown = [0, ...known.map((position) => position + 1)].filter(
@@ -53,7 +60,7 @@ function alignmentsOf(fields: string[], { positions, width }: Layout): Alignment
   );
   // Blank fields at the end are a spreadsheet's padding, except for as many as the last columns need.
   const least = Math.max(filledWidth(fields) - width, 0);
-  const most = Math.min(fields.length - width, least + width - 1 - Math.max(...known));
+  const most = Math.min(fields.length - width, least + width - Number(isPadded) - Math.max(...known));
   return Array.from({ length: most - least + 1 }, (_, index) => least + index).flatMap((surplus) =>
     [positions.description, positions.date, ...unknown].map((position) => ({ position, surplus })),
   );

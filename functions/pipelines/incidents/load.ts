@@ -1,22 +1,23 @@
+import { readerChoices, readerSettings } from "../../formats/settings.ts";
 import { checkOutputs, publishOutputs, removeOutputs } from "../../runtime/outputs.ts";
 import type { Counts } from "../../runtime/receipt.ts";
 import type { Step, StepInput } from "../../runtime/step.ts";
 import { withDatabase } from "../../warehouse/connect.ts";
 import { fileSink, outputFiles, STEP } from "./outputs.ts";
 import { readIncidents } from "./read.ts";
-import { incidentSettings } from "./settings.ts";
 import { type Copies, removeRows, replaceRows } from "./store.ts";
 
 export async function loadIncidents(input: StepInput): Promise<Counts> {
   const { key, file, scratch } = input;
   const files = outputFiles(scratch);
-  const counts = await readIncidents(file, incidentSettings().DROPOFF_DATE_ORDER, () => fileSink(key, files));
+  const counts = await readIncidents(file, readerSettings().DROPOFF_DATE_ORDER, () => fileSink(key, files));
   await checkOutputs(input, files, counts);
   const copies = await withDatabase((database) => replaceRows(database, key, files.copy, counts.kept));
   await publishOutputs(key, files, counts);
   return {
     ...counts,
     warnings: [...counts.warnings, ...describeCopies(copies)],
+    read_with: readerChoices(),
     details: { duplicates: copies.repeated + copies.shared },
   };
 }

@@ -19,9 +19,10 @@ export const KEPT_COLUMNS = {
   source_key: "text",
   source_row: "int",
   source_line: "int",
+  year: "int",
 } as const;
 
-const METADATA = { "dropoff.format": "1" };
+const METADATA = { "dropoff.format": "2" };
 const COPY_BATCH_CHARACTERS = 1_000_000;
 const COPY_ESCAPES: Record<string, string> = { "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };
 
@@ -49,12 +50,13 @@ export function fileSink(source_key: string, files: OutputFiles): Sink {
         description,
         service,
         service_key: serviceKey,
-        date: date.day,
+        date: date.yearOnly ? null : date.day,
         time: date.time,
         fingerprint,
         source_key,
         source_row,
         source_line: line,
+        year: date.day.getUTCFullYear(),
       };
       cleaned.add(row);
       batch += `${names.map((name) => copyText(row[name])).join("\t")}\n`;

@@ -1,21 +1,24 @@
 import { CLEANED, REJECTED } from "../../bucket/keys.ts";
+import { readerSettings } from "../../formats/settings.ts";
 import type { Drop } from "../../runtime/drops.ts";
 import { step } from "../../runtime/function.ts";
 import { parquetName } from "../../runtime/output-name.ts";
 import { definePipeline, onDemand } from "../../runtime/pipeline.ts";
-import { MIB } from "../../units.ts";
+import { COLUMNS } from "./columns.ts";
 import { INCIDENTS } from "./keys.ts";
+import { MOST_BYTES } from "./limits.ts";
 import { incidents as tables } from "./migrations/002-incidents.ts";
-import { incidentSettings } from "./settings.ts";
+import { incidentYears } from "./migrations/003-incident-years.ts";
 
 const file: Drop = {
   name: "incidents",
   folder: INCIDENTS,
   accepts: `${INCIDENTS}*.csv`,
   matches: (key) => /\.csv$/i.test(key),
+  columns: Object.values(COLUMNS),
   outputName: (key) => INCIDENTS + parquetName(key, ".csv"),
   onDelete: "remove",
-  maxBytes: 1024 * MIB,
+  maxBytes: MOST_BYTES,
 };
 
 const outputs = [CLEANED + INCIDENTS, REJECTED + INCIDENTS];
@@ -36,8 +39,8 @@ export const incidents = definePipeline({
       access: { write: outputs, delete: outputs, database: true },
     }),
   ],
-  settings: incidentSettings.shape,
-  migrations: { 2: tables },
+  settings: readerSettings.shape,
+  migrations: { 2: tables, 3: incidentYears },
   writes: onDemand<typeof import("./writes.ts")>(import.meta, "writes"),
   recount: onDemand<typeof import("./recount.ts")>(import.meta, "recount"),
   sample: onDemand<typeof import("./sample.ts")>(import.meta, "sample"),

@@ -1,12 +1,12 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import iconv from "iconv-lite";
 import { describe, expect, it } from "vitest";
 import { useFolder } from "../../../tests/support/services.ts";
 import { BadFile } from "../../errors.ts";
-import { MOST_LINES, readIncidents } from "./read.ts";
+import { MOST_LINES } from "./limits.ts";
+import { readIncidents } from "./read.ts";
 
 const HEADER = "Id,titre,description,service,date\n";
 const folder = useFolder();
@@ -73,6 +73,18 @@ describe("the table", () => {
     expect(warnings).toEqual(["Columns that were ignored: Gravité."]);
   });
 
+  it("is matched by its exact names before its near ones", async () => {
+    const { rows } = await read(
+      "ID #,titre,description,Service #,Service (code),Service,date\n1,a,b,7,B,Bloc,2024-01-31",
+    );
+    expect(rows).toEqual(["1|a|b|Bloc|2024-01-31"]);
+  });
+
+  it("does not take a row of cells that are named like columns for its header", async () => {
+    const { rows } = await read("1,Objet,Description,Service,2024-01-31\n");
+    expect(rows).toEqual(["1|Objet|Description|Service|2024-01-31"]);
+  });
+
   it.each([
     [",a,b,Bloc,2024-01-31", "|a|b|Bloc|2024-01-31"],
     ["1,a,b,Bloc,soon", "2: unreadable_date"],
@@ -90,7 +102,8 @@ describe("the table", () => {
     ],
     ["1,a,b,c,Bloc,2024-01-31", "lacks the columns Id, titre, description, service, date"],
     ["\n ,,\n", "is empty"],
-    [gzipSync(HEADER), "a gzip archive, not CSV"],
+    ["%PDF-1.7", "a PDF, not CSV"],
+    ["Id,titre,description,Service #,date\n", "lacks the column service."],
   ])("is refused if it is not one of incidents (%#)", async (content, message) => {
     await expect(read(content)).rejects.toThrow(message);
   });
@@ -134,9 +147,43 @@ describe("a row", () => {
     expect((await read(header + row)).rows).toEqual([expected]);
   });
 
-  it("is pointed out if stray quotes make it swallow the next", async () => {
-    const { warnings } = await read(`${HEADER}1,a,"b,Bloc,2024-01-31\n2,c,15",Bloc,2024-02-01\n`);
-    expect(warnings).toEqual([expect.stringMatching(/Check that its quote closes: line 2\./)]);
+  it("with a stray quote is rejected, and does not swallow the next", async () => {
+    const { rows, warnings } = await read(`${HEADER}1,a,"b,Bloc,2024-01-31\n2,c,15",Bloc,2024-02-01\n`);
+    expect(rows).toEqual(["2: stray_quote", '2|c|15"|Bloc|2024-02-01']);
+    expect(warnings).toEqual([expect.stringMatching(/never closes.*: line 2\./)]);
+  });
+
+  it.each([
+    ["Id,date,titre,description,service,note", "1,2024-01-31,a,b,Bloc,", "2,2024-01-31,a,b,c,Bloc,"],
+    ["Id,titre,date,service,description", "1,a,2024-01-31,Bloc,", "2,a,2024-01-31,Urgences, pédiatrie,"],
+  ])("with a comma too many is not hidden by an empty last column: %s", async (header, good, shifted) => {
+    const { rows } = await read([header, good, shifted, good].join("\n"));
+    expect(rows[1]).toBe("3: ambiguous_row");
+  });
+
+  it("reads the same wherever it stands in the file", async () => {
+    const odd = [
+      '1,a,"open,Bloc,3/4/2022',
+      '2,a,screen 9",Bloc,4/25/2022',
+      '3,"A" side,"b\nc",Bloc,2021',
+      '4,a,"7\\" tall",Bloc,5/6/2022',
+      "5,a,b; c; d; e; f; g,Bloc,25/4/2022",
+      "6,Service,Description,Unit,4/26/2022,",
+      "7,a,b, c,Bloc,1/2/2022",
+    ];
+    const outcome = async (lines) =>
+      (await read(`${HEADER}${lines.join("\n")}\n`)).rows.map((row) => row.replace(/^\d+: /, "")).sort();
+    const files = fc.subarray(odd).chain((some) => {
+      const lines = [...some, ...Array(55).fill("8,a,b,Bloc,3/4/2022")];
+      return fc.tuple(fc.constant(lines), fc.shuffledSubarray(lines, { minLength: lines.length }));
+    });
+    await fc.assert(
+      fc.asyncProperty(files, async ([lines, shuffled]) => {
+        const rows = await outcome(lines);
+        expect(rows).toHaveLength(lines.length);
+        expect(await outcome(shuffled)).toEqual(rows);
+      }),
+    );
   });
 });
 

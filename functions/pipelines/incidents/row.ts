@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
 import type { DateOrder } from "../../formats/date-order.ts";
-import { type IncidentDate, readDate } from "../../formats/times.ts";
 import type { Aligned } from "./align.ts";
+import { type IncidentDate, readDate } from "./dates.ts";
 
 export interface Incident {
   id: string;
@@ -15,7 +15,8 @@ export interface Incident {
   fingerprint: string;
 }
 
-export type Reason = "no_service" | "service_too_long" | "no_date" | "unreadable_date" | "ambiguous_row";
+export type Reason =
+  "no_service" | "service_too_long" | "no_date" | "unreadable_date" | "ambiguous_row" | "stray_quote";
 
 export interface Rejection {
   reasons: Reason[];
@@ -31,7 +32,7 @@ const SHOWN_CHARACTERS = 40;
 const REMEMBERED_VALUES = 5000;
 
 const serviceKeyOf = remembering(keyOfService);
-const dateOf = {
+export const dateOf = {
   "day-first": remembering((text) => readDate(text, "day-first")),
   "month-first": remembering((text) => readDate(text, "month-first")),
 };
@@ -62,7 +63,14 @@ export function readRow({ cells, fit }: Aligned, order: DateOrder): Incident | R
   const id = cells.Id.normalize("NFC").replace(/^(\d+)[.,]0$/, "$1");
   const title = cells.titre.normalize("NFC");
   const description = cells.description.normalize("NFC");
-  const identity = [id, title, description, serviceKey, date.day.getTime(), date.time ?? "00:00:00"];
+  const identity = [
+    id,
+    title,
+    description,
+    serviceKey,
+    date.day.getTime(),
+    date.yearOnly ? "" : (date.time ?? "00:00:00"),
+  ];
   const fingerprint = hash("sha256", identity.join("\0")).slice(0, 32);
   return { id, title, description, service, serviceKey, date, fingerprint };
 }

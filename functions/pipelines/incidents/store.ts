@@ -39,8 +39,7 @@ export function removeRows(database: Database, key: string): Promise<void> {
   return inTransaction(database, LOCK, () => takeOut(database, key));
 }
 
-const COUNTED =
-  "SELECT service_key, service, date_part('year', date)::integer, count(*)::integer FROM incidents GROUP BY 1, 2, 3";
+const COUNTED = "SELECT service_key, service, year, count(*)::integer FROM incidents GROUP BY 1, 2, 3";
 
 export async function areCountsOutOfStep(database: Database): Promise<boolean> {
   const { rows } = await database.query(`
@@ -70,12 +69,12 @@ async function takeOut(database: Database, key: string): Promise<void> {
 async function count(database: Database, key: string, sign: 1 | -1): Promise<Copies> {
   const { rows } = await database.query(
     `WITH own AS (
-       SELECT fingerprint, service_key, date, min(service COLLATE "C") AS service, count(*) AS copies
+       SELECT fingerprint, service_key, year, min(service COLLATE "C") AS service, count(*) AS copies
        FROM incident_rows
        WHERE source_key = $1
-       GROUP BY fingerprint, service_key, date
+       GROUP BY fingerprint, service_key, year
      ), compared AS (
-       SELECT own.service_key, own.service, date_part('year', own.date) AS year,
+       SELECT own.service_key, own.service, own.year,
               other.service AS other_service, min(other.source_key) AS other_key,
               count(*) AS incidents, sum(own.copies - 1) AS repeated
        FROM own

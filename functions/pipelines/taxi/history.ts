@@ -6,7 +6,7 @@ import type { Field } from "../../iceberg/schema.ts";
 import { removeMonth, storeMonth } from "../../iceberg/store.ts";
 import type { Counts } from "../../runtime/receipt.ts";
 import type { Step, StepInput } from "../../runtime/step.ts";
-import { addMonths, monthOf, rejectedKey } from "./datasets/months.ts";
+import { inMonth, monthOf, rejectedKey } from "./datasets/months.ts";
 import { SUMMARY_SOURCE, tableColumns, tableName } from "./history-table.ts";
 import { keptCondition, rejectRows } from "./rejected.ts";
 import { type Trips, withTrips } from "./trips.ts";
@@ -64,9 +64,7 @@ async function writeMonth(
     const query = `SELECT ${columns} FROM trips WHERE ${keptCondition(NO_RULES)} AND ${condition}`;
     return writeDataFiles(duck, query, fields, scratch);
   };
-  const inMonth = `tpep_pickup_datetime >= TIMESTAMP '${month}-01'
-    AND tpep_pickup_datetime < TIMESTAMP '${addMonths(month, 1)}-01'`;
-  const main = await write(inMonth);
-  const strays = await write(`(${inMonth}) IS NOT TRUE`);
+  const main = await write(inMonth(month));
+  const strays = await write(`(${inMonth(month)}) IS NOT TRUE`);
   return { paths: [...main.paths, ...strays.paths], rows: main.rows + strays.rows };
 }

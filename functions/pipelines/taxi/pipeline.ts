@@ -1,3 +1,4 @@
+import { readerSettings } from "../../formats/settings.ts";
 import { definePipeline, onDemand } from "../../runtime/pipeline.ts";
 import { month, zoneLookup, zoneShapes } from "./drops.ts";
 import { fetchSettings } from "./fetch/settings.ts";
@@ -10,7 +11,7 @@ export const taxi = definePipeline({
   takes: [month, zoneLookup, zoneShapes],
   functions,
   awaits: [REFERENCE, ...AWAITED],
-  settings: { ...fetchSettings.shape, ...taxiSettings.shape },
+  settings: { ...fetchSettings.shape, ...taxiSettings.shape, ...readerSettings.shape },
   migrations: { 1: starSchema },
   writes: onDemand<typeof import("./writes.ts")>(import.meta, "writes"),
   recount: onDemand<typeof import("./recount.ts")>(import.meta, "recount"),

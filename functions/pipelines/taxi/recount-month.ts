@@ -13,6 +13,7 @@ import {
   type Audit,
   checkRejected,
   checksum,
+  choicesOf,
   compare,
   type Figures,
   fetchOutput,
@@ -122,7 +123,11 @@ async function checkHint({ differences }: Audit, { name, version }: Table): Prom
 export function recountMonth(audit: Audit): Promise<void> {
   const { key, file, scratch } = audit;
   if (!file) return withDuck(scratch, (duck) => checkSteps(audit, duck));
-  return withTrips({ key, file, scratch }, ({ duck, sourceRows }) => checkSteps(audit, duck, sourceRows));
+  return withTrips(
+    { key, file, scratch },
+    ({ duck, sourceRows }) => checkSteps(audit, duck, sourceRows),
+    choicesOf(audit),
+  );
 }
 
 async function checkSteps(audit: Audit, duck: Duck, sourceRows?: number): Promise<void> {

@@ -35,7 +35,14 @@ export async function rejectRows(
   const tallies = rejected === 0 ? [] : await tally(trips, file);
   const target = rejectedKey(monthOf(key), step);
   const reasons = Object.fromEntries(tallies.map(({ reason, rows }) => [reason, rows]));
-  const counts = { source_rows: trips.sourceRows, kept, rejected, reasons, warnings: trips.warnings };
+  const counts = {
+    source_rows: trips.sourceRows,
+    kept,
+    rejected,
+    reasons,
+    warnings: trips.warnings,
+    read_with: trips.choices,
+  };
   checkCounts(counts);
   return { counts, publish: () => (rejected === 0 ? deleteObject(target) : uploadFile(target, file)) };
 }

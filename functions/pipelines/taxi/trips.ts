@@ -1,21 +1,20 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { literal, pathLiteral } from "../../duckdb/quote.ts";
-import { type Duck, queryRows, withDuck } from "../../duckdb/session.ts";
+import { type Duck, withDuck } from "../../duckdb/session.ts";
 import { BadFile } from "../../errors.ts";
 import { checkPages } from "../../formats/parquet/table.ts";
+import { type Choices, readerChoices } from "../../formats/settings.ts";
 import type { SourceTable } from "../../formats/source.ts";
-import { needsParsing } from "../../formats/sql/conversions.ts";
-import { detectNotation } from "../../formats/sql/notation.ts";
-import { NUMBER_MACROS } from "../../formats/sql/numbers.ts";
 import { openSource } from "../../formats/sql/open.ts";
-import { typed, typedQuery } from "../../formats/sql/query.ts";
-import { TIME_MACROS } from "../../formats/sql/times.ts";
+import { typed, typeTable } from "../../formats/sql/query.ts";
 import { TYPES } from "../../formats/types.ts";
 import type { StepInput } from "../../runtime/step.ts";
+import { refuseIfNothingReads, strayWarnings } from "./checks.ts";
 import { TRIP_TYPES } from "./datasets/dataset.ts";
-import { monthOf, type TaxiMonth } from "./datasets/months.ts";
-import { isTripHeader, type Layout, type Match, matchLayout } from "./layout.ts";
+import { monthOf } from "./datasets/months.ts";
+import { castsOf, isTripHeader, layoutWarnings, type Match, matchColumns } from "./layout.ts";
+import { preferPoints } from "./points.ts";
 import { registerZoneAt } from "./zones/sql.ts";
 import { loadIndex } from "./zones/store.ts";
 
@@ -30,19 +29,40 @@ export interface Trips {
   /** The dataset's columns that the file has. The others are null throughout. */
   present: Set<string>;
   warnings: string[];
+  choices?: Choices;
 }
 
+const ZONE = "America/New_York";
+
 /** Lends `work` a month's file in the trip columns, whatever its layout. */
-export function withTrips<Value>(input: StepInput, work: (trips: Trips) => Promise<Value>): Promise<Value> {
-  const month = monthOf(input.key);
+export function withTrips<Value>(
+  input: StepInput,
+  work: (trips: Trips) => Promise<Value>,
+  choices: Choices | undefined = readerChoices(),
+): Promise<Value> {
+  const { dataset, month } = monthOf(input.key);
   return withDuck(input.scratch, async (duck) => {
-    const source = await openSource(duck, input, (names) => isTripHeader(month.dataset, names));
-    const layout = matchLayout(month.dataset, source.fields);
-    if (layout.matches.some(({ point }) => point)) registerZoneAt(duck, await loadIndex());
-    const table = await source.read();
+    const file = await openSource(duck, input, (names) => isTripHeader(dataset, names));
+    const named = matchColumns(dataset, file.fields);
+    // Before the rows are read, so that a month which must wait for the shapes does so at once.
+    const index = named.some(isPoint) ? await loadIndex() : undefined;
+    const table = await file.read();
     if (table.rows === 0) throw new BadFile("The file is empty: it has columns but no rows.");
     try {
-      return await work(await createView(duck, table, layout, month, input.scratch));
+      const { matches, warnings: zoneWarnings } = await preferPoints(duck, table, named);
+      if (matches.some(isPoint)) registerZoneAt(duck, index ?? (await loadIndex()));
+      const valueWarnings = await createView(duck, table, matches, input, choices);
+      await refuseIfNothingReads(duck);
+      const used = [...named, ...matches].flatMap(castsOf).map(({ source }) => source);
+      const warnings = [
+        ...table.warnings,
+        ...layoutWarnings(dataset, file.fields, used),
+        ...zoneWarnings,
+        ...valueWarnings,
+        ...(await strayWarnings(duck, month)),
+      ];
+      const present = new Set(matches.map(({ column }) => column.name));
+      return await work({ duck, sourceRows: table.rows, present, warnings, choices });
     } catch (error) {
       // The file is to blame only if reading it alone fails too.
       if (!table.csvCopy) await checkPages(duck, table);
@@ -51,37 +71,41 @@ export function withTrips<Value>(input: StepInput, work: (trips: Trips) => Promi
   });
 }
 
+function isPoint({ source }: Match): boolean {
+  return !source;
+}
+
+/** Returns warnings. */
 async function createView(
   duck: Duck,
   table: SourceTable,
-  layout: Layout,
-  { dataset, month }: TaxiMonth,
-  scratch: string,
-): Promise<Trips> {
-  await duck.run(`SET TimeZone = 'UTC'; SET Calendar = 'gregorian'; ${NUMBER_MACROS}; ${TIME_MACROS}`);
-  const notation = await detectNotation(duck, table, layout.casts, month);
-  const values = layout.matches.map((match) => `${columnValue(match)} AS ${match.column.name}`);
-  const query = `
-    SELECT ${values.join(", ")}, source_row, source_line, unreadable
-    FROM (${typedQuery(table, layout.casts, notation)})`;
-  // Steps scan the view several times, and parsing text or locating points is too dear to do for each.
-  const costly =
-    layout.matches.some(({ point }) => point) || needsParsing(layout.casts) || notation.times.instants;
-  const rows = costly ? await computeOnce(duck, query, join(scratch, "typed.parquet")) : query;
+  matches: Match[],
+  { key, scratch }: StepInput,
+  choices: Choices = {},
+): Promise<string[]> {
+  const { dataset, month } = monthOf(key);
+  const read = await typeTable(duck, table, matches.flatMap(castsOf), { month, zone: ZONE, choices });
+  const values = matches.map(({ column, source, point }) => {
+    const value = source ? typed(source) : `zone_at(${typed(point.longitude)}, ${typed(point.latitude)})`;
+    return `${value} AS ${column.name}`;
+  });
+  const query = `SELECT ${values.join(", ")}, source_row, source_line, unreadable FROM (${read.query})`;
+  // Steps scan the view several times.
+  const isCostly = read.isCostly || matches.some(isPoint);
+  const rows = isCostly ? await computeOnce(duck, query, join(scratch, "typed.parquet")) : query;
   if (table.csvCopy) await rm(table.csvCopy);
 
-  const present = new Set(layout.matches.map(({ column }) => column.name));
   const columns = dataset.columns.map(({ name, type }) =>
-    present.has(name) ? name : `NULL::${TYPES[TRIP_TYPES[type]].duckdb} AS ${name}`,
+    matches.some(({ column }) => column.name === name)
+      ? name
+      : `NULL::${TYPES[TRIP_TYPES[type]].duckdb} AS ${name}`,
   );
   await duck.run(`
     CREATE VIEW trips AS
     SELECT ${columns.join(", ")}, ${literal(dataset.name)} AS taxi_type, DATE '${month}-01' AS source_month,
       source_row, source_line, unreadable
     FROM (${rows})`);
-  await refuseIfNothingReads(duck);
-  const warnings = [...table.warnings, ...layout.warnings, ...notation.warnings];
-  return { duck, sourceRows: table.rows, present, warnings };
+  return read.warnings;
 }
 
 /** Saves the rows of `query` at `path`, and gives a query that reads them back. */
@@ -89,22 +113,4 @@ async function computeOnce(duck: Duck, query: string, path: string): Promise<str
   const options = "FORMAT parquet, COMPRESSION uncompressed, WRITE_BLOOM_FILTER false";
   await duck.run(`COPY (${query}) TO ${literal(path)} (${options})`);
   return `FROM read_parquet(${pathLiteral(path)}, hive_partitioning = false)`;
-}
-
-/** Or a file in some form that we do not know would replace a good month with an empty one. */
-async function refuseIfNothingReads(duck: Duck): Promise<void> {
-  if ((await queryRows(duck, "SELECT 1 FROM trips WHERE unreadable IS NULL LIMIT 1")).length > 0) return;
-  const [first] = await queryRows<{ unreadable: string }>(
-    duck,
-    "SELECT unreadable FROM trips WHERE source_row = 1",
-  );
-  // What follows a malformed line's cause is the line itself, which belongs in no receipt.
-  const cause = first?.unreadable.replace(/^(line \d+ [^:]*):.*/s, "$1");
-  throw new BadFile(
-    `No row can be read (row 1: ${cause}). Export the file again with plain numbers and ISO times.`,
-  );
-}
-
-function columnValue({ field, point }: Match): string {
-  return field ? typed(field) : `zone_at(${typed(point.longitude)}, ${typed(point.latitude)})`;
 }

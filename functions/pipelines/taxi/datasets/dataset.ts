@@ -1,3 +1,5 @@
+import type { HeaderNames } from "../../../formats/headers.ts";
+
 /** The released names of the trips' types, and what each is. In PostgreSQL a `decimal` is `numeric(10,2)`. */
 export const TRIP_TYPES = {
   integer: "int",
@@ -14,9 +16,11 @@ export interface Column {
   type: ColumnType;
   /** Other names that files have used. Case, spaces and underscores never matter. */
   aliases?: string[];
+  /** The units that a header may add to the name, such as the `$` of `Fare ($)`, in lower case. */
+  units?: string[];
   /** A file without this column is not a file of trips. */
   required?: true;
-  /** Text that old files have in place of a number, in upper case. */
+  /** Text that files have in place of a number, in upper case. */
   codes?: Record<string, number>;
   /** The names of the coordinates that old files have in place of this zone id. */
   coordinates?: { longitude: string[]; latitude: string[] };
@@ -32,6 +36,17 @@ export interface Dataset {
   /** The first month that TLC offers as Parquet. */
   firstMonth: string;
   columns: Column[];
+  /** Names of columns that tell its files from those of other datasets. */
+  marks?: string[];
   /** Those of the `clean` step. */
   rules: Rules;
+}
+
+/** A time's header may tell its format, as in `pickup_datetime (YYYY-MM-DD hh:mm)`. */
+const TIME_FORMAT = /^[ymdhs/:. -]{6,}$/;
+
+export function headerNames({ name, aliases = [], type, units = [] }: Column): HeaderNames {
+  const allows = (note: string): boolean =>
+    type === "timestamp" ? TIME_FORMAT.test(note) : units.includes(note);
+  return { names: [name, ...aliases], allows };
 }

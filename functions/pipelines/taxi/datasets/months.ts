@@ -55,3 +55,8 @@ export function monthsBetween(start: string, end: string): string[] {
   for (let month = start; month <= end; month = addMonths(month, 1)) months.push(month);
   return months;
 }
+
+/** SQL for a trip whose pickup lies in `month`. */
+export function inMonth(month: string): string {
+  return `tpep_pickup_datetime >= TIMESTAMP '${month}-01' AND tpep_pickup_datetime < TIMESTAMP '${addMonths(month, 1)}-01'`;
+}

@@ -1,7 +1,9 @@
 import { BadFile } from "../../../errors.ts";
+import { filledWidth, fits } from "../../../formats/csv/fields.ts";
 import { openCsv } from "../../../formats/csv/file.ts";
-import { type CsvRecord, filledWidth } from "../../../formats/csv/records.ts";
-import { normaliseName } from "../../../formats/headers.ts";
+import type { CsvRecord } from "../../../formats/csv/records.ts";
+import { countColumns, headerFinder } from "../../../formats/headers.ts";
+import { LOOKUP_COLUMNS, MOST_LOOKUP_BYTES } from "./lookup-format.ts";
 import { LARGEST_ZONE } from "./outline.ts";
 
 export interface ZoneName {
@@ -14,21 +16,21 @@ export interface ZoneName {
 /** SQL for a row of `dim_location` that a lookup has filled. */
 export const IS_NAMED = "coalesce(borough, zone, service_zone) IS NOT NULL";
 
-/** Older editions have no `service_zone`. */
-const REQUIRED = ["locationid", "borough", "zone"];
-
 /** Reads `taxi_zone_lookup.csv`. One wrong line refuses it all, because half a dimension would mislead. */
 export async function readLookup(path: string): Promise<{ zones: ZoneName[]; warnings: string[] }> {
-  const csv = await openCsv(path);
-  const header = csv.head.find(({ fields }) =>
-    REQUIRED.every((name) => fields.map(normaliseName).includes(name)),
-  );
+  const isHeader = (names: string[]): boolean =>
+    countColumns(names, LOOKUP_COLUMNS) === LOOKUP_COLUMNS.length;
+  const csv = await openCsv(path, { isHeader, mostBytes: MOST_LOOKUP_BYTES });
+  const header = csv.head.find(({ fields }) => isHeader(fields));
   if (!header)
     throw new BadFile("This is not the zone lookup: it needs the columns LocationID, Borough and Zone.");
-  const names = header.fields.slice(0, filledWidth(header.fields)).map(normaliseName);
+  const width = filledWidth(header.fields);
+  const find = headerFinder(header.fields);
+  const positions = [...LOOKUP_COLUMNS, { names: ["service_zone"] }].map((column) => find(column)[0] ?? -1);
   const zones = new Map<number, ZoneName>();
-  for await (const record of csv.records(header.line + 1)) {
-    const zone = readZone(record, names);
+  for await (const record of csv.records({ fromLine: header.line, width })) {
+    if (record.line === header.line) continue;
+    const zone = readZone(record, width, positions);
     if (zones.has(zone.location_id)) {
       throw new BadFile(`Line ${record.line} repeats LocationID ${zone.location_id}. Keep one of the two.`);
     }
@@ -38,17 +40,20 @@ export async function readLookup(path: string): Promise<{ zones: ZoneName[]; war
   return { zones: [...zones.values()], warnings: [...csv.warnings] };
 }
 
-function readZone({ fields, line }: CsvRecord, names: string[]): ZoneName {
-  if (fields.length < names.length || filledWidth(fields) > names.length) {
+function readZone({ fields, line, strayQuote }: CsvRecord, width: number, positions: number[]): ZoneName {
+  if (strayQuote) throw new BadFile(`Line ${line} has a quote (") that never closes. Mend that line.`);
+  if (!fits(fields, width)) {
     throw new BadFile(
-      `Line ${line} has ${fields.length} fields where the header has ${names.length}. Mend that line.`,
+      `Line ${line} has ${fields.length} fields where the header has ${width}. Mend that line.`,
     );
   }
   // "N/A" is a name in this file, so only an empty field is null.
-  const text = (name: string): string | null => fields[names.indexOf(name)]?.trim() || null;
-  const id = Number(text("locationid"));
-  if (!Number.isInteger(id) || id < 1 || id > LARGEST_ZONE) {
+  const [id, borough = null, zone = null, service_zone = null] = positions.map(
+    (at) => fields[at]?.trim() || null,
+  );
+  const location_id = Number(/^(\d+)(?:[.,]0+)?$/.exec(id ?? "")?.[1]);
+  if (!(location_id >= 1 && location_id <= LARGEST_ZONE)) {
     throw new BadFile(`Line ${line}: LocationID must be a whole number from 1 to ${LARGEST_ZONE}.`);
   }
-  return { location_id: id, borough: text("borough"), zone: text("zone"), service_zone: text("servicezone") };
+  return { location_id, borough, zone, service_zone };
 }

@@ -1,0 +1,51 @@
+import { carelessSplitter, type Escape, fits, type Splitter, splitter } from "./fields.ts";
+import { readWrapped, type Table, type Wrapped } from "./wrapped.ts";
+
+export interface SplitRecord {
+  fields: string[];
+  lines: number;
+  /** It has a quote that never closes, and is only its first line. */
+  isStray?: boolean;
+  /** The text ends within that quote, as it would if the file were cut off. */
+  isCut?: boolean;
+}
+
+/** Gives nothing if it needs more lines than `nextLines` has, and those are not the last. */
+export type RecordSplitter = (
+  line: string,
+  nextLines: () => Iterable<string>,
+  isLast: boolean,
+) => SplitRecord | undefined;
+
+/** Splits the record that starts with a line. Of the ways to read its quotes, the first that fits the table wins. */
+export function recordSplitter(table: Table, escaping: Escape): RecordSplitter {
+  const { separator, width } = table;
+  const strict = splitter(separator, escaping, false);
+  const splitters = [
+    splitter(separator, escaping, true),
+    splitter(separator, escaping === "double" ? "backslash" : "double", true),
+    strict,
+    carelessSplitter(separator),
+  ];
+
+  return (line, nextLines, isLast) => {
+    if (!line.includes('"')) return { fields: line.split(separator), lines: 1 };
+    const read = (split: Splitter): Wrapped => {
+      const first = split(line);
+      if (!first) return "stray";
+      return first.open
+        ? readWrapped(line, first, nextLines(), split, table)
+        : { fields: first.fields, lines: 1 };
+    };
+    for (const split of splitters) {
+      const record = read(split);
+      if (record === "unfinished" && !isLast) return undefined;
+      if (typeof record === "object" && fits(record.fields, width)) return record;
+    }
+    const record = read(strict);
+    if (typeof record === "object") return record;
+    const fields = line.split(separator);
+    const hasFieldsAfterQuote = fields.length >= width && (strict(line)?.fields.length ?? 0) < width;
+    return { fields, lines: 1, isStray: true, isCut: record === "unfinished" && !hasFieldsAfterQuote };
+  };
+}

@@ -4,6 +4,7 @@ import type { QueueHandler } from "../aws/queues.ts";
 import { isDamagedObject } from "../bucket/objects.ts";
 import { downloadFile } from "../bucket/transfer.ts";
 import { BadFile, withFileName } from "../errors.ts";
+import { refuseLfsPointer } from "../formats/bytes.ts";
 import { checkCounts } from "./counts.ts";
 import { observe } from "./observe.ts";
 import type { Counts, Receipt, Source, Task } from "./receipt.ts";
@@ -45,15 +46,15 @@ async function runStep(step: Step, { key, source, steps }: Receipt, scratch: str
   const file = join(scratch, "source");
   await downloadVersion(key, source, file);
   const previous = steps[step.name]?.previous;
-  const counts = await step.run({ key, file, scratch, previous }).catch((error: unknown) => {
-    throw withFileName(key, error);
-  });
+  const counts = await refuseLfsPointer(file)
+    .then(() => step.run({ key, file, scratch, previous }))
+    .catch((error: unknown) => {
+      throw withFileName(key, error);
+    });
   checkCounts(counts);
-  if (previous?.kept && counts.kept === 0 && counts.rejected > 0) {
-    counts.warnings = [
-      ...counts.warnings,
-      `${step.name} rejected every row, and its earlier output is gone.`,
-    ];
+  if (counts.kept === 0 && counts.rejected > 0) {
+    const loss = previous?.kept ? ", and its earlier output is gone" : "";
+    counts.warnings = [...counts.warnings, `${step.name} rejected every row${loss}.`];
   }
   return { ...counts, published: { key, etag: source.etag } };
 }

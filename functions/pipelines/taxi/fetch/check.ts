@@ -1,5 +1,6 @@
 import { readFile } from "node:fs/promises";
 import { BadFile } from "../../../errors.ts";
+import { refuseLfsPointer } from "../../../formats/bytes.ts";
 import { checkParquet } from "../../../formats/parquet/footer.ts";
 import { unzipShapefile } from "../zones/archive.ts";
 import { ZONE_LOOKUP_KEY, ZONE_SHAPES_KEY } from "../zones/keys.ts";
@@ -17,6 +18,7 @@ interface Known {
 
 /** Throws `BadFile` if what was downloaded for `key` is cut off, or is an error page. */
 export async function checkDownload(key: string, file: string, known: Known): Promise<void> {
+  await refuseLfsPointer(file);
   if (key === ZONE_LOOKUP_KEY) await checkLookup(file, known);
   else if (key === ZONE_SHAPES_KEY) await unzipShapefile(await readFile(file));
   else await checkParquet(file);

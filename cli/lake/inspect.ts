@@ -6,6 +6,7 @@ import { withFileName } from "../../functions/errors.ts";
 import { refuseLfsPointer } from "../../functions/formats/bytes.ts";
 import { openCsv } from "../../functions/formats/csv/file.ts";
 import { checkParquet } from "../../functions/formats/parquet/footer.ts";
+import { readableParquet } from "../../functions/formats/parquet/readable.ts";
 import type { Rows } from "../rows.ts";
 import { withScratch } from "../scratch.ts";
 import { rowsOf } from "./rows.ts";
@@ -40,8 +41,9 @@ async function inspect(name: string, paths: string[], scratch: string): Promise<
     await refuseLfsPointer(path);
     if (/\.jsonl?$/i.test(name)) return await inspectRelation(`read_json(${pathLiteral(path)})`, scratch);
     if (/\.(csv|tsv|txt|gz)$/i.test(name)) return await inspectCsv(path);
-    for (const each of paths) await checkParquet(each);
-    return await inspectRelation(readParquet(paths), scratch);
+    const readable: string[] = [];
+    for (const each of paths) readable.push(await readableParquet(each, await checkParquet(each), scratch));
+    return await inspectRelation(readParquet(readable), scratch);
   } catch (error) {
     throw withFileName(name, error);
   }

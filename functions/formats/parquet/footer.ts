@@ -1,8 +1,13 @@
 import { type FileHandle, open } from "node:fs/promises";
-import { parquetMetadata, type RowGroup } from "hyparquet";
-import { BadFile, describeError } from "../../errors.ts";
+import { type FileMetaData, parquetMetadata, type RowGroup } from "hyparquet";
+import { BadFile } from "../../errors.ts";
+import { damagedFooter } from "./faults.ts";
 
-const MAGIC = "PAR1";
+export const MAGIC = "PAR1";
+/** Stands in for the magic when the footer too is encrypted. */
+const ENCRYPTED_MAGIC = "PARE";
+const ENCRYPTED =
+  "The file uses Parquet's encryption, which cannot be read. Write it again without encryption.";
 /** The footer's length, then the magic again. */
 const TAIL_BYTES = 8;
 /** A real month's footer has some kilobytes. */
@@ -12,6 +17,9 @@ export interface Footer {
   rows: number;
   /** What a reader holds at most of one row group: its bytes, packed and unpacked. */
   largestGroupBytes: number;
+  metadata: FileMetaData;
+  /** As written. `metadata` leaves out whatever hyparquet has no name for. */
+  bytes: Buffer;
 }
 
 /** Throws `BadFile`, with the likely cause, unless `path` is a whole Parquet file. */
@@ -24,6 +32,9 @@ async function readFooter(file: FileHandle): Promise<Footer> {
   const { size } = await file.stat();
   if (size === 0) throw new BadFile("The file is empty.");
   const head = (await read(file, 0, Math.min(size, 64))).toString("latin1");
+  if (head.startsWith(ENCRYPTED_MAGIC) && (await endsWith(file, size, ENCRYPTED_MAGIC))) {
+    throw new BadFile(ENCRYPTED);
+  }
   if (!head.startsWith(MAGIC)) {
     const hint = head.trimStart().startsWith("<") ? " It looks like a saved error page." : "";
     throw new BadFile(`The file is not Parquet.${hint}`);
@@ -36,13 +47,20 @@ async function readFooter(file: FileHandle): Promise<Footer> {
   if (length > Math.min(size, LONGEST_FOOTER)) {
     throw new BadFile(`The file is damaged: its footer claims ${length} bytes. Download it again.`);
   }
-  const footer = await read(file, size - length, length);
+  const bytes = await read(file, size - length, length);
+  const metadata = parseFooter(bytes);
+  const groups = metadata.row_groups;
+  if (groups.some(({ columns }) => columns.some((chunk) => chunk.crypto_metadata)))
+    throw new BadFile(ENCRYPTED);
+  const largestGroupBytes = groups.reduce((most, group) => Math.max(most, bytesOf(group)), 0);
+  return { rows: Number(metadata.num_rows), largestGroupBytes, metadata, bytes };
+}
+
+function parseFooter(bytes: Buffer<ArrayBuffer>): FileMetaData {
   try {
-    const { num_rows, row_groups } = parquetMetadata(footer.buffer);
-    const largestGroupBytes = row_groups.reduce((most, group) => Math.max(most, bytesOf(group)), 0);
-    return { rows: Number(num_rows), largestGroupBytes };
+    return parquetMetadata(bytes.buffer);
   } catch (error) {
-    throw new BadFile(`The file's footer is damaged (${describeError(error)}). Download it again.`);
+    throw damagedFooter(error);
   }
 }
 
@@ -54,7 +72,12 @@ function bytesOf({ columns }: RowGroup): number {
   );
 }
 
-async function read(file: FileHandle, position: number, length: number): Promise<Buffer<ArrayBuffer>> {
-  const { buffer } = await file.read(Buffer.from(new ArrayBuffer(length)), 0, length, position);
-  return buffer;
+async function endsWith(file: FileHandle, size: number, magic: string): Promise<boolean> {
+  return (await read(file, size - magic.length, magic.length)).toString("latin1") === magic;
+}
+
+/** Gives fewer bytes than `length` where the file ends. */
+export async function read(file: FileHandle, position: number, length: number): Promise<Buffer<ArrayBuffer>> {
+  const { buffer, bytesRead } = await file.read(Buffer.from(new ArrayBuffer(length)), 0, length, position);
+  return buffer.subarray(0, bytesRead);
 }

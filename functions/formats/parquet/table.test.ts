@@ -12,7 +12,7 @@ it("reads a file whose pages do not fit in the usual memory", async () => {
   await withDuck(folder, (duck) => duck.run(`COPY (${texts}) TO '${path}'`));
   const work = async (duck) => {
     await expect(duck.run(`SELECT text[1001:] FROM '${path}'`)).rejects.toThrow("Out of Memory");
-    const { query } = await (await openParquet(duck, path)).read();
+    const { query } = await (await openParquet(duck, path, folder)).read();
     return queryRows(duck, `SELECT max(field_0[1001:]::INTEGER) AS last FROM (${query})`);
   };
   expect(await withDuck(folder, work, { memory_limit: "32MiB", threads: "2" })).toEqual([{ last: 39_999 }]);

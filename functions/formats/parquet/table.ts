@@ -4,13 +4,16 @@ import { BadFile, describeError } from "../../errors.ts";
 import { MOST_ROWS } from "../limits.ts";
 import { columnId, type SourceFile, type SourceTable } from "../source.ts";
 import { checkParquet } from "./footer.ts";
+import { readableParquet } from "./readable.ts";
 
 /** Faults of the machine, which another attempt may not meet. */
 const NOT_THE_FILE = /Out of Memory|No space left|Cannot open file|Interrupted/i;
 
-export async function openParquet(duck: Duck, path: string): Promise<SourceFile> {
-  const { rows, largestGroupBytes } = await checkParquet(path);
+export async function openParquet(duck: Duck, file: string, scratch: string): Promise<SourceFile> {
+  const footer = await checkParquet(file);
+  const { rows, largestGroupBytes } = footer;
   if (rows > MOST_ROWS) throw new BadFile(`The file has ${rows} rows, and the limit is ${MOST_ROWS}.`);
+  const path = await readableParquet(file, footer, scratch);
   // A reader holds a page of each column. TLC's have 1 MB, but DuckDB's writer lets one fill its row group.
   await makeRoom(duck, largestGroupBytes);
   const scan = `read_parquet(${pathLiteral(path)}, hive_partitioning = false)`;

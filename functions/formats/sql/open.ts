@@ -1,4 +1,5 @@
 import type { Duck } from "../../duckdb/session.ts";
+import { BadFile } from "../../errors.ts";
 import { plainFile, startOf, unpacked } from "../bytes.ts";
 import { openCsv } from "../csv/file.ts";
 import { csvSource } from "../csv/table.ts";
@@ -13,12 +14,16 @@ export async function openSource(
   isHeader: (names: string[]) => boolean,
 ): Promise<SourceFile> {
   const { key, file, scratch } = input;
-  if ((await startOf(unpacked(file))).startsWith("PAR1"))
-    return openParquet(duck, await plainFile(file, scratch));
-  const csv = await openCsv(file, { isHeader });
-  const header = csv.head.find(({ fields }) => isHeader(fields));
+  if (/^PAR(1|E\P{L})/u.test(await startOf(unpacked(file))))
+    return openParquet(duck, await plainFile(file, scratch), scratch);
   // Neither Parquet nor the table: say why it is not what its name promises.
-  if (!header && key.endsWith(".parquet")) await checkParquet(file);
+  const checkAsNamed = async (): Promise<unknown> => key.endsWith(".parquet") && checkParquet(file);
+  const csv = await openCsv(file, { isHeader }).catch(async (error: unknown) => {
+    if (error instanceof BadFile) await checkAsNamed();
+    throw error;
+  });
+  const header = csv.head.find(({ fields }) => isHeader(fields));
+  if (!header) await checkAsNamed();
   // Without a header the first record stands in, for the caller's error to show.
   return csvSource(csv, header ?? csv.head[0], scratch);
 }

@@ -17,13 +17,13 @@ export interface Cast {
 
 /** A file of which only the header or footer has been read, so that a wrong one is refused quickly. */
 export interface SourceFile {
-  fields: SourceColumn[];
+  columns: SourceColumn[];
   read(): Promise<SourceTable>;
 }
 
 /** A file of any format, as DuckDB can scan it. */
 export interface SourceTable {
-  /** Gives each field under its id, then `source_row`, `source_line` and `malformed` (why, or null). */
+  /** Gives each column under its id, then `source_row`, `source_line` and `malformed` (why, or null). */
   query: string;
   rows: number;
   warnings: string[];

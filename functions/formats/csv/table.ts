@@ -18,7 +18,7 @@ export function csvSource(csv: CsvFile, header: CsvRecord, scratch: string): Sou
   const names = header.fields.slice(0, filledWidth(header.fields));
   const columns = names.map((name, at) => ({ name, type: "VARCHAR", id: columnId(at) }));
   const ids = columns.map(({ id }) => id);
-  return { fields: columns, read: () => read(csv, header, ids, join(scratch, "numbered.csv")) };
+  return { columns, read: () => read(csv, header, ids, join(scratch, "numbered.csv")) };
 }
 
 /** DuckDB's reader knows no line numbers and guesses at uneven lines, so it reads a copy that has neither fault. */

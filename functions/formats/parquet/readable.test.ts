@@ -100,9 +100,9 @@ function withFooter(file, change) {
 function read(bytes) {
   return withDuck(folder, async (duck) => {
     const input = { key: "trips.parquet", file: save(bytes), scratch: folder };
-    const { fields, read } = await openSource(duck, input, () => false);
+    const { columns, read } = await openSource(duck, input, () => false);
     const rows = await duck.runAndReadAll(`SELECT COLUMNS(*)::VARCHAR FROM (${(await read()).query})`);
-    return { fields, rows: rows.getRows().sort((a, b) => a.at(-3) - b.at(-3)) };
+    return { columns, rows: rows.getRows().sort((a, b) => a.at(-3) - b.at(-3)) };
   });
 }
 
@@ -144,7 +144,7 @@ describe("a file that DuckDB does not read", () => {
     const file = withFooter(small({ codec: "LZ4" }), (footer) => {
       footer.field_2[1] = { ...footer.field_2[1], field_6: 12, field_10: { field_10: unsigned16 } };
     });
-    expect((await read(file)).fields[0].type).toBe("USMALLINT");
+    expect((await read(file)).columns[0].type).toBe("USMALLINT");
   });
 
   it("is read though a page's header is long", async () => {
@@ -232,10 +232,10 @@ describe("a file that cannot be read", () => {
 
 describeWith([testData], "files of other writers", () => {
   it.each(["10", "11", "12"])("reads the four trips of 2014-%s", async (month) => {
-    const { fields, rows } = await read(
+    const { columns, rows } = await read(
       readFileSync(data(`faults/codecs/yellow_tripdata_2014-${month}.parquet`)),
     );
-    const total = fields.findIndex(({ name }) => name === "total_amount");
+    const total = columns.findIndex(({ name }) => name === "total_amount");
     expect(rows).toHaveLength(4);
     expect(rows.reduce((sum, row) => sum + Number(row[total]), 0)).toBeCloseTo(100);
   });

@@ -17,17 +17,17 @@ export async function openParquet(duck: Duck, file: string, scratch: string): Pr
   // A reader holds a page of each column. TLC's have 1 MB, but DuckDB's writer lets one fill its row group.
   await makeRoom(duck, largestGroupBytes);
   const scan = `read_parquet(${pathLiteral(path)}, hive_partitioning = false)`;
-  const columns = await readOrBlame<{ column_type: string }>(duck, `DESCRIBE FROM ${scan}`);
+  const types = await readOrBlame<{ column_type: string }>(duck, `DESCRIBE FROM ${scan}`);
   const names = await columnNames(duck, path);
-  const fields = columns.map(({ column_type: type }, at) => ({
+  const columns = types.map(({ column_type: type }, at) => ({
     name: names[at] ?? "",
     type,
     id: columnId(at),
   }));
   const query = `
     SELECT *, (file_row_number + 1)::INTEGER AS source_row, NULL::INTEGER AS source_line, NULL::VARCHAR AS malformed
-    FROM ${scan} AS file(${fields.map((field) => field.id).join(", ")})`;
-  return { fields, read: async () => ({ query, rows, warnings: [] }) };
+    FROM ${scan} AS file(${columns.map(({ id }) => id).join(", ")})`;
+  return { columns, read: async () => ({ query, rows, warnings: [] }) };
 }
 
 /** Throws `BadFile` if the pages behind a sound footer cannot be read. */

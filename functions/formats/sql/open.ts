@@ -14,7 +14,7 @@ export async function openSource(
   isHeader: (names: string[]) => boolean,
 ): Promise<SourceFile> {
   const { key, file, scratch } = input;
-  if (/^PAR(1|E\P{L})/u.test(await startOf(unpacked(file))))
+  if ((await startOf(unpacked(file))).startsWith("PAR1"))
     return openParquet(duck, await plainFile(file, scratch), scratch);
   // Neither Parquet nor the table: say why it is not what its name promises.
   const checkAsNamed = async (): Promise<unknown> => key.endsWith(".parquet") && checkParquet(file);

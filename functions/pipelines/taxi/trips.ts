@@ -43,7 +43,7 @@ export function withTrips<Value>(
   const { dataset, month } = monthOf(input.key);
   return withDuck(input.scratch, async (duck) => {
     const file = await openSource(duck, input, (names) => isTripHeader(dataset, names));
-    const named = matchColumns(dataset, file.fields);
+    const named = matchColumns(dataset, file.columns);
     // Before the rows are read, so that a month which must wait for the shapes does so at once.
     const index = named.some(isPoint) ? await loadIndex() : undefined;
     const table = await file.read();
@@ -56,7 +56,7 @@ export function withTrips<Value>(
       const used = [...named, ...matches].flatMap(castsOf).map(({ source }) => source);
       const warnings = [
         ...table.warnings,
-        ...layoutWarnings(dataset, file.fields, used),
+        ...layoutWarnings(dataset, file.columns, used),
         ...zoneWarnings,
         ...valueWarnings,
         ...(await strayWarnings(duck, month)),

@@ -45,10 +45,11 @@ export function convert(cast: Cast, notation: Notation): Conversion {
     if (FRACTIONAL.test(type)) return { parsed: id, narrow: whole, filled: `NOT isnan(${id})` };
   }
   if (cast.type === "double") {
-    if (type === "DOUBLE") return { parsed: id, narrow: finite, filled: `NOT isnan(${id})` };
+    // A comparison, so that DuckDB can drop it where the statistics show no infinity.
+    const infinite = `(${id} = 'inf'::${type} OR ${id} = '-inf'::${type})`;
+    if (type === "DOUBLE") return { parsed: id, narrow: finite, filled: infinite };
     // A widened float would turn 0.3 into 0.30000001192.
-    if (type === "FLOAT")
-      return { parsed: `${id}::VARCHAR::DOUBLE`, narrow: finite, filled: `NOT isnan(${id})` };
+    if (type === "FLOAT") return { parsed: `${id}::VARCHAR::DOUBLE`, narrow: finite, filled: infinite };
     if (WHOLE.test(type) || FRACTIONAL.test(type)) return { parsed: `${id}::DOUBLE` };
   }
   if (cast.type === "timestamp" && TIME.test(type)) {

@@ -6,26 +6,59 @@ import { type DecimalMark, markShown } from "./numbers.ts";
 import { detectTimeNotation, type TimeContext } from "./time-notation.ts";
 import { PLAIN_TIME } from "./times.ts";
 
-/** A real month spells its codes in up to a dozen ways, and shows them in this many rows. */
-const SPELLINGS = { most: 16, rows: 4096, longest: 40 };
+/** A real month spells its codes in up to a dozen ways. */
+const SPELLINGS = { most: 16, longest: 40 };
+/** Enough to show which questions a file is likely to raise. They answer none. */
+const FIRST_ROWS = 4096;
 
-/** Works out from every row how a file writes its numbers and times. Throws `BadFile` rather than guess. */
+/** What only a scan of all rows can settle. Most files raise neither. */
+export type Question = "marks" | "times";
+
+/** For each question that the columns could raise, SQL for a row that does. */
+export function questionsOf(casts: Cast[]): Map<Question, string> {
+  const parsed = casts.filter(needsParsing);
+  const commas = sourcesOf(parsed, "int", "double").map((column) => `contains(${textOf(column)}, ',')`);
+  const odd = sourcesOf(parsed, "timestamp").map((column) => `${textOf(column)} NOT LIKE ${PLAIN_TIME}`);
+  const raised: [Question, string][] = [
+    ["marks", commas.join(" OR ")],
+    ["times", odd.join(" OR ")],
+  ];
+  return new Map(raised.filter(([, condition]) => condition));
+}
+
+/** Those of the `questions` that any of the rows of `query` raises. */
+export async function raisedBy(
+  duck: Duck,
+  query: string,
+  questions: Map<Question, string>,
+): Promise<Question[]> {
+  if (questions.size === 0) return [];
+  const tests = [...questions].map(([question, condition]) => `bool_or(${condition}) AS ${question}`);
+  const [found] = await queryRows<Record<Question, boolean>>(
+    duck,
+    `SELECT ${tests.join(", ")} FROM (${query})`,
+  );
+  return [...questions.keys()].filter((question) => found?.[question]);
+}
+
+export function firstRows({ query }: SourceTable): string {
+  return `FROM (${query}) LIMIT ${FIRST_ROWS}`;
+}
+
+/** Settles the `asked` questions from every row. Throws `BadFile` rather than guess. */
 export async function detectNotation(
   duck: Duck,
   table: SourceTable,
   casts: Cast[],
   context: TimeContext,
+  asked: Question[],
 ): Promise<Notation & { warnings: string[] }> {
   const parsed = casts.filter(needsParsing);
-  const numbers = sourcesOf(parsed, "int", "double");
-  // Most files have neither, and this scan is far quicker than those that settle them.
-  const [hasCommas, hasOddTimes] = await anyRow(duck, table, [
-    numbers.map((column) => `contains(${textOf(column)}, ',')`),
-    sourcesOf(parsed, "timestamp").map((column) => `${textOf(column)} NOT LIKE ${PLAIN_TIME}`),
-  ]);
-  const marks = hasCommas ? await decimalMarks(duck, table, numbers) : new Map();
+  const marks = asked.includes("marks")
+    ? await decimalMarks(duck, table, sourcesOf(parsed, "int", "double"))
+    : new Map();
   const columns = sourcesOf(casts, "timestamp");
-  const texts = hasOddTimes ? sourcesOf(parsed, "timestamp") : [];
+  const texts = asked.includes("times") ? sourcesOf(parsed, "timestamp") : [];
   const { times, warnings } = await detectTimeNotation({ duck, table, columns, texts }, context);
   const coded = casts.filter(({ source, type, codes }) => isText(source) && (codes || type === "boolean"));
   const spellings = parsed.length > 0 ? await firstSpellings(duck, table, coded) : new Map();
@@ -34,17 +67,6 @@ export async function detectNotation(
 
 function sourcesOf(casts: Cast[], ...types: Cast["type"][]): SourceColumn[] {
   return casts.filter(({ type }) => types.includes(type)).map(({ source }) => source);
-}
-
-/** For each list of conditions, whether any row meets one. */
-async function anyRow(duck: Duck, { query }: SourceTable, lists: string[][]): Promise<boolean[]> {
-  if (lists.flat().length === 0) return [];
-  const tests = lists.map((conditions) => `bool_or(${[...conditions, "false"].join(" OR ")})`);
-  const [row] = await queryRows<{ found: boolean[] }>(
-    duck,
-    `SELECT [${tests.join(", ")}] AS found FROM (${query})`,
-  );
-  return row?.found ?? [];
 }
 
 /** A column's own numbers decide, and else the file's: a spreadsheet may have converted only some columns. */
@@ -75,16 +97,12 @@ async function decimalMarks(
   return new Map(columns.map(markOf));
 }
 
-async function firstSpellings(
-  duck: Duck,
-  { query }: SourceTable,
-  casts: Cast[],
-): Promise<Notation["spellings"]> {
+async function firstSpellings(duck: Duck, table: SourceTable, casts: Cast[]): Promise<Notation["spellings"]> {
   if (casts.length === 0) return new Map();
   const texts = casts.map(({ source }) => `left(${textOf(source)}, ${SPELLINGS.longest}) AS ${source.id}`);
   const rows = await queryRows<Record<string, string | null>>(
     duck,
-    `SELECT ${texts.join(", ")} FROM (${query}) LIMIT ${SPELLINGS.rows}`,
+    `SELECT ${texts.join(", ")} FROM (${firstRows(table)})`,
   );
   const spellingsOf = ({ id }: SourceColumn): string[] =>
     [...new Set(rows.flatMap((row) => row[id] ?? []))]

@@ -8,6 +8,7 @@ const LAST_MARK = { ".": String.raw`^[^.]*\.\d+\D*$`, ",": String.raw`^[^,]*,\d+
 /** SQL for what `text` says of the decimal mark: 1 for a point, -1 for a comma, 0 if it could be either, or null. */
 export function markShown(text: string): string {
   return `CASE WHEN contains(${text}, '.') OR contains(${text}, ',') THEN CASE
+    WHEN ${text} LIKE '%,_' OR ${text} LIKE '%,__' THEN -1
     WHEN regexp_matches(${text}, '${AMBIGUOUS}') THEN 0
     WHEN regexp_matches(${text}, '${LAST_MARK["."]}') THEN 1
     WHEN regexp_matches(${text}, '${LAST_MARK[","]}') THEN -1 END END`;

@@ -1,10 +1,11 @@
-import { tmpdir } from "node:os";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { useFolder } from "../../../tests/support/services.ts";
 import { literal } from "../../duckdb/quote.ts";
 import { queryRows, withDuck } from "../../duckdb/session.ts";
 import { typeTable } from "./query.ts";
 
+const scratch = useFolder();
 const UNREADABLE = "unreadable";
 
 /** Reads columns of text, all of one `type`, as June 2025. Gives their values as text, and the warnings. */
@@ -12,13 +13,14 @@ function read(type, columns, choices = {}) {
   const sources = columns.map((_, at) => ({ name: `column ${at}`, type: "VARCHAR", id: `field_${at}` }));
   const lists = columns.map((texts, at) => `unnest([${texts.map(literal)}]) AS field_${at}`);
   const query = `SELECT ${lists}, unnest(range(${columns[0].length})) AS source_row, NULL AS source_line, NULL::VARCHAR AS malformed`;
-  return withDuck(tmpdir(), async (duck) => {
+  return withDuck(scratch, async (duck) => {
     const casts = sources.map((source) => ({ source, type }));
-    const typed = await typeTable(duck, { query }, casts, {
-      month: "2025-06",
-      zone: "America/New_York",
-      choices,
-    });
+    const context = { month: "2025-06", zone: "America/New_York", choices };
+    const typed = await typeTable(
+      duck,
+      { query },
+      { casts, values: sources.map(({ id }) => `${id}_typed`), scratch, ...context },
+    );
     const rows = await queryRows(
       duck,
       `SELECT COLUMNS(*)::VARCHAR FROM (${typed.query}) AS typed ORDER BY typed.source_row`,

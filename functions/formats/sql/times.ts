@@ -18,7 +18,8 @@ export const PLAIN_TIME = "'____-__-__ __:__:__'";
 const ISO = String.raw`\d{4}-\d\d-\d\d[T ]\d\d:\d\d`;
 const SECONDS = String.raw`:\d\d(\.\d{1,6})?`;
 const LABEL = String.raw`(Z| UTC|[+-][01]\d(:?[0-5]\d)?)`;
-const SLASHED = String.raw`\d\d?/\d\d?/\d{4} \d\d?:\d\d(:\d\d( [AP]M)?)?`;
+const DAY_AND_MONTH = String.raw`\d\d?[/.-]\d\d?[/.-]`;
+const CLOCK = String.raw` \d\d?:\d\d(:\d\d( [AP]M)?)?`;
 
 /** Gives SQL `read_time(text, day_first, as_instant)`: microseconds since 1970. Only a labelled time is an instant. */
 export function registerReadTime(duck: Duck): void {
@@ -59,14 +60,21 @@ export function parseTime(text: string, notation: TimeNotation): string {
   const fromUtc = (micros: string): string =>
     zone ? clockAt(`make_timestamptz(${micros})`, notation) : `make_timestamp(${micros})`;
   const call = (asInstant: boolean): string => `read_time(${text}, ${order === "day-first"}, ${asInstant})`;
-  const date = order === "day-first" ? "%d/%m/%Y" : "%m/%d/%Y";
+  const date = order === "day-first" ? "%d/%m" : "%m/%d";
+  const numeric = (year: string): string => {
+    const formats = ["%H:%M:%S", "%I:%M:%S %p", "%H:%M"].map((clock) => `'${date}/${year} ${clock}'`);
+    return `try_strptime(replace(replace(${text}, '.', '/'), '-', '/'), [${formats.join(", ")}])`;
+  };
   const labelled = zone
     ? clockAt(`TRY_CAST(${text} AS TIMESTAMPTZ)`, notation)
     : `TRY_CAST(regexp_replace(${text}, '${LABEL}$', '') AS TIMESTAMP)`;
   return `coalesce(
     CASE
-      WHEN ${text} LIKE ${PLAIN_TIME} OR ${is(`${ISO}(${SECONDS})?`)} THEN TRY_CAST(${text} AS TIMESTAMP)
-      WHEN ${is(SLASHED)} THEN try_strptime(${text}, ['${date} %I:%M:%S %p', '${date} %H:%M:%S', '${date} %H:%M'])
+      WHEN ${text} LIKE ${PLAIN_TIME} THEN TRY_CAST(${text} AS TIMESTAMP)
+      WHEN ${text} LIKE '__/__/20__ __:__:__ _M' THEN try_strptime(${text}, '${date}/%Y %I:%M:%S %p')
+      WHEN ${is(String.raw`${DAY_AND_MONTH}[12]\d{3}${CLOCK}`)} THEN ${numeric("%Y")}
+      WHEN ${is(String.raw`${DAY_AND_MONTH}\d\d${CLOCK}`)} THEN ${numeric("%y")}
+      WHEN ${is(`${ISO}(${SECONDS})?`)} THEN TRY_CAST(${text} AS TIMESTAMP)
       WHEN ${is(ISO + SECONDS + LABEL)} THEN ${labelled}
       WHEN ${is(String.raw`1\d{9}(\d{3}){0,2}`)} THEN ${fromUtc(`rpad(${text}, 16, '0')::BIGINT`)}
       WHEN ${is(SERIAL.source)}

@@ -1,6 +1,4 @@
-import { rm } from "node:fs/promises";
-import { join } from "node:path";
-import { literal, pathLiteral } from "../../duckdb/quote.ts";
+import { literal } from "../../duckdb/quote.ts";
 import { type Duck, withDuck } from "../../duckdb/session.ts";
 import { BadFile } from "../../errors.ts";
 import { checkPages } from "../../formats/parquet/table.ts";
@@ -84,17 +82,13 @@ async function createView(
   choices: Choices = {},
 ): Promise<string[]> {
   const { dataset, month } = monthOf(key);
-  const read = await typeTable(duck, table, matches.flatMap(castsOf), { month, zone: ZONE, choices });
   const values = matches.map(({ column, source, point }) => {
     const value = source ? typed(source) : `zone_at(${typed(point.longitude)}, ${typed(point.latitude)})`;
     return `${value} AS ${column.name}`;
   });
-  const query = `SELECT ${values.join(", ")}, source_row, source_line, unreadable FROM (${read.query})`;
-  // Steps scan the view several times.
-  const isCostly = read.isCostly || matches.some(isPoint);
-  const rows = isCostly ? await computeOnce(duck, query, join(scratch, "typed.parquet")) : query;
-  if (table.csvCopy) await rm(table.csvCopy);
-
+  const casts = matches.flatMap(castsOf);
+  const typing = { casts, values, areCostly: matches.some(isPoint), scratch, month, zone: ZONE, choices };
+  const { query, warnings } = await typeTable(duck, table, typing);
   const columns = dataset.columns.map(({ name, type }) =>
     matches.some(({ column }) => column.name === name)
       ? name
@@ -104,13 +98,6 @@ async function createView(
     CREATE VIEW trips AS
     SELECT ${columns.join(", ")}, ${literal(dataset.name)} AS taxi_type, DATE '${month}-01' AS source_month,
       source_row, source_line, unreadable
-    FROM (${rows})`);
-  return read.warnings;
-}
-
-/** Saves the rows of `query` at `path`, and gives a query that reads them back. */
-async function computeOnce(duck: Duck, query: string, path: string): Promise<string> {
-  const options = "FORMAT parquet, COMPRESSION uncompressed, WRITE_BLOOM_FILTER false";
-  await duck.run(`COPY (${query}) TO ${literal(path)} (${options})`);
-  return `FROM read_parquet(${pathLiteral(path)}, hive_partitioning = false)`;
+    FROM (${query})`);
+  return warnings;
 }

@@ -5,7 +5,6 @@ import { countColumns } from "../functions/formats/headers.ts";
 import { INCIDENTS } from "../functions/pipelines/incidents/keys.ts";
 import { RAW } from "../functions/pipelines/taxi/datasets/months.ts";
 import { REFERENCE } from "../functions/pipelines/taxi/zones/keys.ts";
-import { WEATHER } from "../functions/pipelines/weather/keys.ts";
 import { allDrops, dropOf } from "../functions/runtime/drops.ts";
 
 /** One name could be chance. */
@@ -18,7 +17,8 @@ const FEWEST_COLUMNS = 2;
 export async function dropKey(path: string): Promise<string> {
   // macOS may spell a name's accents apart, and the same name must replace the same file.
   const name = basename(path).normalize("NFC");
-  const byName = [RAW + name.toLowerCase(), REFERENCE + name.toLowerCase(), WEATHER + name].find(dropOf);
+  const others = allDrops().flatMap(({ folder, columns }) => (columns ? [] : folder + name));
+  const byName = [RAW + name.toLowerCase(), REFERENCE + name.toLowerCase(), ...others].find(dropOf);
   if (byName) return byName;
   if (/^taxi.?_?zone/i.test(name)) return REFERENCE + name;
   if (!dropOf(INCIDENTS + name) || /tripdata/i.test(name)) return RAW + name;

@@ -20,7 +20,8 @@ export function jobKey(body: string): string {
 
 export function queueUrl(queue: string): string {
   const url = wiringSettings().DROPOFF_QUEUES[queue];
-  if (!url) throw new Error(`No access to the queue "${queue}". Declare it under \`send\` in stacks/.`);
+  if (!url)
+    throw new Error(`No access to the queue "${queue}". Declare it under \`send\` in the function's access.`);
   return url;
 }
 

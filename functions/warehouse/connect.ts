@@ -32,7 +32,8 @@ export async function withDatabaseAsItIs<Value>(
 
 async function connect(): Promise<Database> {
   const connectionString = serviceSettings().DATABASE_URL;
-  if (!connectionString) throw new Error("No access to the database. Declare `database` in stacks/.");
+  if (!connectionString)
+    throw new Error("No access to the database. Declare `database` in the function's access.");
   const open = async (): Promise<Database> => {
     const client = new pg.Client({
       connectionString,

@@ -11,10 +11,8 @@ interface Spellings {
   iceberg?: FieldType;
 }
 
-const time = (isAdjustedToUTC: boolean): Spellings["parquet"] => ({
-  type: "INT64",
-  logical_type: { type: "TIMESTAMP", isAdjustedToUTC, unit: "MICROS" },
-});
+const time = (isAdjustedToUTC: boolean) =>
+  ({ type: "INT64", logical_type: { type: "TIMESTAMP", isAdjustedToUTC, unit: "MICROS" } }) as const;
 
 /** Every type of column, and what each store calls it. A `timestamp` is a clock's time, and has no zone. */
 export const TYPES = {

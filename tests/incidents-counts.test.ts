@@ -159,7 +159,7 @@ it("leaves nothing of an old version, and nothing at all of a deleted file", asy
 it("keeps the old version if the new one turns out broken near its end", async () => {
   await load("a.csv", csv("1,t,d,Bloc,2024-01-31"));
   const broken = csv(...Array(5000).fill("2,t,d,Réa,2024-01-31"), '3,"cut');
-  await expect(load("a.csv", broken)).rejects.toThrow("line 5002 never ends");
+  await expect(load("a.csv", broken)).rejects.toThrow("cut off in the middle of line 5002");
   expect((await results()).by_service).toEqual([{ service: "Bloc", incidents: 1 }]);
   expect(await parquetRows("cleaned/incidents/a.parquet")).toHaveLength(1);
 });

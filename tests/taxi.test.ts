@@ -77,7 +77,7 @@ describe("a month with bad rows", () => {
     { total_amount: "99999999.99::DOUBLE", VendorID: "NULL", DOLocationID: "NULL" },
     { passenger_count: "1.5::DOUBLE" },
     { trip_distance: "'NaN'::DOUBLE", total_amount: "-1.005::DOUBLE", surprise: "'x'" },
-    { trip_distance: "'Infinity'::DOUBLE", tpep_dropoff_datetime: "NULL" },
+    { trip_distance: "1e300::DOUBLE", tpep_dropoff_datetime: "NULL" },
   ];
 
   it("stores each rejected row with its number and all its reasons", async () => {

@@ -77,7 +77,8 @@ describe("a stray quote", () => {
     const error = await read(['a,b,c\n\n1,"secret\nand mo']).catch((thrown) => thrown);
     expect(error.message).toContain("cut off in the middle of line 3");
     expect(error.message).not.toContain("secret");
-    expect(await read(['1,"2,3'])).toMatchObject([{ strayQuote: true }]);
+    for (const whole of ['1,"2,3', '1,2,"3'])
+      expect(await read([whole])).toMatchObject([{ strayQuote: true }]);
   });
 });
 

@@ -45,7 +45,13 @@ export function recordSplitter(table: Table, escaping: Escape): RecordSplitter {
     const record = read(strict);
     if (typeof record === "object") return record;
     const fields = line.split(separator);
-    const hasFieldsAfterQuote = fields.length >= width && (strict(line)?.fields.length ?? 0) < width;
-    return { fields, lines: 1, isStray: true, isCut: record === "unfinished" && !hasFieldsAfterQuote };
+    // A line that has all its fields is a row, unless its last cell goes on below it.
+    const goesOn = strict(line)?.fields.length === width && Iterator.from(nextLines()).some(Boolean);
+    return {
+      fields,
+      lines: 1,
+      isStray: true,
+      isCut: record === "unfinished" && (fields.length < width || goesOn),
+    };
   };
 }

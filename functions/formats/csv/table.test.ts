@@ -115,7 +115,7 @@ describe("in SQL", () => {
     );
   });
 
-  it.each(["4,5", '4,5,"6'])("a file that stops within the line %s is refused", async (last) => {
+  it.each(["4,5", '4,"5', '4,5,"6\n7'])("a file that stops within the line %s is refused", async (last) => {
     await expect(inSql(`a,b,c\n1,2,3\n${last}`)).rejects.toThrow("cut off in the middle of line 3");
   });
 

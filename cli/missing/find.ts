@@ -1,7 +1,7 @@
 import pMap from "p-map";
 import { describeError } from "../../functions/errors.ts";
 import { pipelines } from "../../functions/pipelines/index.ts";
-import { dropOf, slotOf } from "../../functions/runtime/drops.ts";
+import { allDrops, dropOf, slotOf } from "../../functions/runtime/drops.ts";
 import type { Output, Place } from "../../functions/runtime/places.ts";
 import { isSettled, publishedCounts, type Receipt } from "../../functions/runtime/receipt.ts";
 import { listReceiptSlots, readReceipt } from "../../functions/runtime/receipt-store.ts";
@@ -16,9 +16,12 @@ export interface Findings {
   unknown: string[];
 }
 
-export const OUTPUTS: Output[] = (await Promise.all(pipelines.map(({ writes }) => writes()))).flatMap(
-  ({ outputs }) => outputs,
-);
+const sizeOf = ({ drop }: Output): number => allDrops().find(({ name }) => name === drop)?.maxBytes ?? 0;
+
+/** A warning names only a few files, so the kinds that hold the most come first. */
+export const OUTPUTS: Output[] = (await Promise.all(pipelines.map(({ writes }) => writes())))
+  .flatMap(({ outputs }) => outputs)
+  .sort((a, b) => sizeOf(b) - sizeOf(a));
 
 /** The look comes on top of what the user asked for, and must not hold that up. */
 const PATIENCE_SECONDS = 5;

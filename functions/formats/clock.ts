@@ -17,16 +17,17 @@ const ZONE_HOURS: Record<string, number> = {
 
 /** 23:45:00.5, 9h05, 23 h 45 min 00 s, or the 9 of "9 pm". */
 const CLOCK = /(\d\d?)(?:(?::| ?h ?)(\d\d?)(?:(?::| min )(\d\d?)(?:[.,](\d+)| s)?)?| ?h|(?= ?[ap]\.?m))/;
-const HALF_DAY = /(?: ?([ap])\.?m\.?)?/;
-/** After an offset, JavaScript and Java add the zone's name in brackets. */
-const ZONE = String.raw`(?: ?(${Object.keys(ZONE_HOURS).join("|")}))?(?: ?([+-])([01]?\d)(?::?([0-5]\d))?(?: ?[([].*[)\]])?)?`;
+const HALF_DAY = /(?: ?([ap])(?:\. ?)?m\.?)?/;
+/** After an offset, JavaScript, Java and Go add the zone's name. */
+const ZONE = String.raw`(?: ?(${Object.keys(ZONE_HOURS).join("|")}))?(?: ?([+-])([01]?\d)(?::?([0-5]\d))?(?: ?[([].*[)\]]| [a-z]{3,4})?)?`;
 const TIME = new RegExp(`(?:[t:_]|,? (?:at |a |- )?)${CLOCK.source}${HALF_DAY.source}${ZONE}$`);
 
 /** Takes the time of day off the end of a date in lower case. Undefined if there is one that no clock shows. */
 export function splitClock(date: string): Clock | undefined {
   const text = date
-    // 20240131234500, and the year last as `date` and Java print it.
+    // 20240131234500, 23.45.00, and the year last as `date` and Java print it.
     .replace(/^(\d{8})[t _]?(\d\d)(\d\d)(\d\d)(?!\d)/, "$1 $2:$3:$4")
+    .replace(/(?<=\d,? \d\d?)\.(\d\d)\.(\d\d)(?!\d)/, ":$1:$2")
     .replace(/( \d\d:\d\d:\d\d(?: [a-z]+)?)( \d{4})$/, "$2$1");
   const found = TIME.exec(text);
   if (!found) return { rest: text };

@@ -191,6 +191,7 @@ describe("CSV", () => {
     ["a byte-order mark, semicolons and decimal commas", `\ufeffsep=;\r\n${european}`, 3],
     ["day-first dates", european.replaceAll("2025-06-15", "15.06.2025"), 2],
     ["AM and PM, and dollars", american.replace("1234.5", '"$1,234.50"'), 2],
+    ["PostgreSQL's flags, and DOS's end mark", `${CSV.replace("Y", "t")}\x1a`, 2],
     ["every field quoted", CSV.replace(/[^,\n]+/g, '"$&"'), 2],
     ["UTF-16 and tabs", Buffer.from(`\ufeff${CSV.replaceAll(",", "\t")}`, "utf16le"), 2],
     ["a title and an index", `Trips of June\n\n,${HEADER}\n0,${LINE}`, 4],
@@ -221,7 +222,7 @@ describe("CSV", () => {
 
   it("takes a unit in a header only if it is the column's own", async () => {
     const names = "Trip Distance (km),Fare Amount ($),Tip Amount (%)";
-    const { rows, warnings } = await read(`${names},${pickups()}1,2,3,,,4\n`);
+    const { rows, warnings } = await read(`${names},${pickups()}1,2,3,,2025-06-15,4\n`);
     expect(rows).toMatchObject([{ trip_distance: null, fare_amount: 2, tip_amount: null }]);
     expect(warnings).toEqual(['Unknown columns were left out: "Trip Distance (km)", "Tip Amount (%)".']);
   });
@@ -246,6 +247,20 @@ describe("CSV", () => {
     expect((await withStrays(3)).warnings).toEqual([
       expect.stringMatching(/^3 of 40 pickups lie outside 2025-06.* in 2025-05/),
     ]);
+  });
+
+  it("takes NA for a payment type only among other letters, however far down those are", async () => {
+    const paid = async (...codes) => {
+      const lines = codes.map((code) => `${code},2025-06-15 10:00:00,,1\n`).join("");
+      return (await read(`payment_type,${pickups()}${lines}`)).column("payment_type_id")[0];
+    };
+    expect(await paid("NA", "1", "N/A")).toBe(null);
+    expect(await paid("NA", ...Array(4200).fill("1"), "CSH")).toBe(5);
+  });
+
+  it("warns of a row with no times, which may be a spreadsheet's total", async () => {
+    const { warnings } = await read(pickups("2025-06-15 10:00:00", ""));
+    expect(warnings).toEqual([expect.stringContaining("neither time count as trips: 1, the first in row 2")]);
   });
 
   it("gives zone 264 to a point that is missing or far away", async () => {
@@ -276,6 +291,11 @@ describe("a file that cannot be a month", () => {
       '"fare_amount", "Fare_Amount" all stand for fare_amount',
     ],
     ["has too many columns", `${HEADER},${wide}\n`, "1014 columns, over the limit of 1000"],
+    [
+      "was joined from files with other columns",
+      `${CSV}${HEADER.split(",").reverse()}\n`,
+      "Line 3 is another header than line 1",
+    ],
     ["is cut off", CSV.slice(0, -30), "is cut off"],
     ["is a workbook", "PK\x03\x04", "an Excel workbook"],
     [

@@ -10,14 +10,14 @@ export interface HeaderNames {
 
 /** What is longer is no name, but a cell of a row that was taken for a header. */
 const LONGEST_NAME = 200;
-/** `Tip %` is no tip, and `Service #` no service. */
-const SIGNS = String.raw`%‰#\p{Sc}`;
+/** `Tip %` is no tip, and neither `Service #` nor `Service?` is a service. */
+const SIGNS = String.raw`%‰#?\p{Sc}`;
 const IGNORED = new RegExp(String.raw`[^\p{L}\p{N}${SIGNS}]`, "gu");
 /** All from the first bracket on, and signs elsewhere. */
 const NOTE = new RegExp(`[([][^]*|[${SIGNS}]`, "gu");
 
 /** A name without its case, accents, spaces and punctuation: ` Rate_Code ID` gives `ratecodeid`. */
-function normalise(name: string): string {
+export function normaliseName(name: string): string {
   return name.slice(0, LONGEST_NAME).normalize("NFKD").toLowerCase().replace(IGNORED, "");
 }
 
@@ -32,16 +32,16 @@ export function headerFinder(headers: string[]): (column: HeaderNames) => number
       .join("")
       .replace(/[()[\]]/g, "")
       .trim();
-    return { position, text, alike: normalise(text), bare: normalise(text.replace(NOTE, "")), note };
+    return { position, text, alike: normaliseName(text), bare: normaliseName(text.replace(NOTE, "")), note };
   });
   type Test = (header: (typeof given)[number]) => boolean;
 
   return ({ names, allows }) => {
     const plain = names.flatMap((name): Test[] => {
-      const alike = normalise(name);
+      const alike = normaliseName(name);
       return [({ text }) => text === name.toLowerCase(), (header) => header.alike === alike];
     });
-    const noted = names.map(normalise).map(
+    const noted = names.map(normaliseName).map(
       (alike): Test =>
         ({ bare, note }) =>
           bare === alike && !!allows?.(note),

@@ -4,7 +4,7 @@ import { defineSettings } from "../config/settings.ts";
 /** How to read what a file leaves open. */
 export const readerSettings = defineSettings({
   DROPOFF_DATE_ORDER: z.enum(["day-first", "month-first"]).default("day-first"),
-  DROPOFF_TIME_LABELS: z.enum(["auto", "clock"]).default("auto"),
+  DROPOFF_TIME_LABELS: z.enum(["auto", "clock", "convert"]).default("auto"),
 });
 
 /** Those that the user has set, as a receipt keeps them. */

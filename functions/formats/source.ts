@@ -18,7 +18,8 @@ export interface Cast {
 /** A file of which only the header or footer has been read, so that a wrong one is refused quickly. */
 export interface SourceFile {
   columns: SourceColumn[];
-  read(): Promise<SourceTable>;
+  /** A column of `dates` helps to tell the rows of a CSV file from the lines of a cell. */
+  read(dates?: SourceColumn): Promise<SourceTable>;
 }
 
 /** A file of any format, as DuckDB can scan it. */

@@ -1,20 +1,23 @@
 /**
  * Rewrites a table as strict CSV, which DuckDB can read on all cores and in any order. A record becomes one
- * line: its row number, its line number, its number of fields if that is more than the header's, why it is
+ * line: its row number, its line number, its number of fields if the last is blank, why it is
  * malformed, and the header's fields.
  */
 import { BadFile } from "../../errors.ts";
 import { MOST_MALFORMED_LINES } from "../limits.ts";
-import { type Remarks, remark } from "../remarks.ts";
+import type { Remarks } from "../remarks.ts";
 import { fits } from "./fields.ts";
 import type { CsvFile, Extent } from "./file.ts";
 import { noWidths, tallyWidth, type WidthTally } from "./padding.ts";
-import { cutOff, STRAY_QUOTE, type Visitor } from "./records.ts";
+import { cutOff, remarkOnQuotes, type Visitor } from "./records.ts";
 
 /** Stands for a line break within a field. `decodeText` leaves none of these in the text. */
 export const LINE_BREAK = "\ufeff";
 /** Enough to keep the whole of a real line in its rejected row. */
 export const LONGEST_SHOWN = 500;
+
+/** Such as `2 rows selected.`, which is no row that was cut short. */
+const FOOTER = /^[^\t,;|"]*(?: \p{L}|\p{L} )[^\t,;|"]*$/u;
 
 /** What has been copied so far. */
 export interface Progress {
@@ -38,10 +41,11 @@ export async function* copyRecords(
   const { width, fromLine } = extent;
   const sound = soundLine(separator, width);
   let output = "";
-  const write = (line: number, count: number, fault: string, fields: string): void => {
-    const padded = count > width ? count : "";
+  const write = (line: number, padded: number | "", fault: string, fields: string): void => {
     output += `${++progress.rows}${separator}${line}${separator}${padded}${separator}${fault}${separator}${fields}\n`;
   };
+  const keep = (line: number, count: number, isLastEmpty: boolean, fields: string): void =>
+    write(line, tallyWidth(progress.widths, count, width, isLastEmpty) ? count : "", "", fields);
   const quote = (text: string): string => {
     progress.hasLineBreaks ||= text.includes("\n");
     return text && `"${text.replaceAll('"', '""').replaceAll("\n", LINE_BREAK)}"`;
@@ -54,25 +58,29 @@ export async function* copyRecords(
       if (line === fromLine || !sound.test(text)) return false;
       const { lastIndex } = sound;
       const isLastEmpty = text[lastIndex - 1] === separator || text.endsWith(`${separator}""`, lastIndex);
-      tallyWidth(progress.widths, width + end - lastIndex, width, isLastEmpty);
-      write(line, width + end - lastIndex, "", text.slice(start, lastIndex));
+      keep(line, width + end - lastIndex, isLastEmpty, text.slice(start, lastIndex));
       return true;
     },
-    record({ fields, line, strayQuote }, source, isUnended) {
+    record(record, source, isUnended) {
+      const { fields, line, strayQuote } = record;
       if (line === fromLine) return;
+      remarkOnQuotes(progress.remarks, record);
       if (!strayQuote && fits(fields, width)) {
-        tallyWidth(progress.widths, fields.length, width, fields[width - 1] === "");
-        return write(line, fields.length, "", fields.slice(0, width).map(quote).join(separator));
+        return keep(
+          line,
+          fields.length,
+          fields[width - 1] === "",
+          fields.slice(0, width).map(quote).join(separator),
+        );
       }
-      if (isUnended && fields.length < width) throw cutOff(line);
-      if (strayQuote) remark(progress.remarks, STRAY_QUOTE, line);
+      if (isUnended && fields.length < width && !FOOTER.test(source)) throw cutOff(line);
       const cause = `line ${line} ${strayQuote ? "has a stray quote" : wrongWidth(fields.length, width)}`;
       if (++progress.malformed > MOST_MALFORMED_LINES) {
         throw new BadFile(
           `More than the limit of ${MOST_MALFORMED_LINES} lines are malformed: ${cause}. Check the header.`,
         );
       }
-      write(line, 0, quote(`${cause}: ${source.slice(0, LONGEST_SHOWN)}`), separator.repeat(width - 1));
+      write(line, "", quote(`${cause}: ${source.slice(0, LONGEST_SHOWN)}`), separator.repeat(width - 1));
     },
   };
   for await (const _ of scan(extent, visitor)) {
@@ -89,6 +97,6 @@ export function wrongWidth(fields: number, width: number): string {
 function soundLine(separator: string, width: number): RegExp {
   const quoted = String.raw`"[^"\\\n]*(?:""[^"\\\n]*)*"`;
   const fields = Array(width).fill(`(?:[^${separator}"\\n]*|${quoted})`).join(`[${separator}]`);
-  const blank = `(?:[${separator}"]|[^\\S\\n])*\\n`;
-  return new RegExp(`(?!${blank})${fields}(?=[${separator}]*\\n)`, "y");
+  // A line with no digit may be blank, or a header.
+  return new RegExp(`(?=[^\\d\\n]*\\d)${fields}(?=[${separator}]*\\n)`, "y");
 }

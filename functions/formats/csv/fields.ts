@@ -17,7 +17,7 @@ const IN_QUOTES: Record<Escape, string> = {
 
 const UNESCAPE: Record<Escape, (text: string) => string> = {
   double: (text) => text.replaceAll('""', '"'),
-  backslash: (text) => text.replace(/\\(["\\])|"(")/g, "$1$2"),
+  backslash: (text) => text.replace(/\\(["\\]|$)|"(")/g, "$1$2"),
 };
 
 /**
@@ -29,7 +29,7 @@ export function splitter(separator: string, escaping: Escape, spaced: boolean): 
   const inside = IN_QUOTES[escaping];
   const quoted = `${quote}(${inside})(" *|$)`;
   // A quote between a separator and a letter opens another field, and closes no word.
-  const word = `${quote}${inside}"(?:(?<![${separator}]")|(?= ))`;
+  const word = String.raw`${quote}${inside}(?<!\\)"(?:(?<![${separator}]")|(?= ))`;
   const field = new RegExp(`(?:${quoted}|((?:${word}|(?!${quote}))[^${separator}]*))([${separator}]|$)`, "y");
   return (text, continued) => {
     const line = continued ? `"${text}` : text;

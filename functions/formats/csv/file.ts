@@ -1,12 +1,14 @@
 import { BadFile } from "../../errors.ts";
 import { startOf, unpacked } from "../bytes.ts";
 import { decodeText } from "../decode.ts";
+import { normaliseName } from "../headers.ts";
 import { MOST_ROWS } from "../limits.ts";
 import { escapeJudge } from "./escape.ts";
 import type { Escape } from "./fields.ts";
 import { HEAD_LINES, MOST_RECORD_CHARACTERS } from "./limits.ts";
-import { type CsvRecord, readRecords, scanRecords, type Visitor } from "./records.ts";
+import { type CsvRecord, type Dialect, readRecords, scanRecords, type Visitor } from "./records.ts";
 import { sniffTable } from "./separator.ts";
+import type { Table } from "./wrapped.ts";
 
 export interface CsvOptions {
   /** Whether these are the names of the table that the caller expects. */
@@ -17,9 +19,8 @@ export interface CsvOptions {
 }
 
 /** Where the table starts, and how many columns it has. */
-export interface Extent {
+export interface Extent extends Omit<Table, "separator"> {
   fromLine: number;
-  width: number;
 }
 
 export interface CsvFile {
@@ -61,20 +62,36 @@ export async function openCsv(path: string, options: CsvOptions = {}): Promise<C
   if (!first) throw new BadFile("The file is empty. Export it again.");
 
   let escaping: Escape | undefined;
-  const decided = async (): Promise<Escape> => {
+  const watch = sameHeader([first, ...others], options.isHeader);
+  const dialectOf = async (extent: Extent): Promise<Dialect> => {
     escaping ??= await survey(text(), separator, options.mostLines);
-    return escaping;
+    return { ...extent, separator, escaping, watch };
   };
   return {
     separator,
     head: [first, ...others],
     warnings,
     async *records(extent) {
-      yield* readRecords(text(), { ...extent, separator, escaping: await decided() });
+      yield* readRecords(text(), await dialectOf(extent));
     },
     async *scan(extent, visitor) {
-      yield* scanRecords(text(), { ...extent, separator, escaping: await decided() }, visitor);
+      yield* scanRecords(text(), await dialectOf(extent), visitor);
     },
+  };
+}
+
+/** Files that were joined have a header each. Under one that differs, rows would go into the wrong columns. */
+function sameHeader(head: CsvRecord[], isHeader: CsvOptions["isHeader"]): Dialect["watch"] {
+  const first = isHeader && head.find(({ fields }) => isHeader(fields));
+  if (!first) return undefined;
+  const names = first.fields.map(normaliseName);
+  const differs = (name: string, at: number): boolean =>
+    Boolean(names[at]) && names[at] !== normaliseName(name);
+  return ({ fields, line }) => {
+    if (!fields.some(differs) || !isHeader(fields)) return;
+    throw new BadFile(
+      `Line ${line} is another header than line ${first.line}. Drop the files that were joined one by one.`,
+    );
   };
 }
 

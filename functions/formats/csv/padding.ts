@@ -1,29 +1,40 @@
-/** Blank fields past the header's last column are a writer's habit, or a row that a separator too many has shifted. */
+/** Blank fields at the end of a row are its writer's habit, or they hide a field too many or too few. */
 
 export interface WidthTally {
   rows: number;
-  /** By their number of fields, the rows that have only blank ones past the header. */
-  padded: Map<number, number>;
-  /** Some row leaves the last column empty, as a shifted row must have. */
+  /** The rows that end in a blank field, by their number of fields. */
+  endingBlank: Map<number, number>;
+  /** Some row leaves the header's last column empty, as a row with a field too many must have. */
   lastCanBeEmpty: boolean;
 }
 
 export function noWidths(): WidthTally {
-  return { rows: 0, padded: new Map(), lastCanBeEmpty: false };
+  return { rows: 0, endingBlank: new Map(), lastCanBeEmpty: false };
 }
 
-/** Counts a row that has `fields` fields, of which the header has `width`, and none after those is filled. */
-export function tallyWidth(tally: WidthTally, fields: number, width: number, isLastEmpty: boolean): void {
+/** Counts a row that has the header's `width`, or only blank fields past it. Returns whether it ends in a blank. */
+export function tallyWidth(tally: WidthTally, fields: number, width: number, isLastEmpty: boolean): boolean {
   tally.rows++;
   tally.lastCanBeEmpty ||= isLastEmpty;
-  if (fields > width) tally.padded.set(fields, (tally.padded.get(fields) ?? 0) + 1);
+  const endsBlank = fields > width || isLastEmpty;
+  if (endsBlank) tally.endingBlank.set(fields, (tally.endingBlank.get(fields) ?? 0) + 1);
+  return endsBlank;
 }
 
-/** The widths that are no habit of the file. `headerFields` counts the header's own blank fields too. */
-export function oddWidths({ rows, padded, lastCanBeEmpty }: WidthTally, headerFields: number): number[] {
-  const isHabit = ([fields, count]: [number, number]): boolean => {
-    const lines = count + Number(fields === headerFields);
-    return 2 * lines > rows || (lines > 1 && !lastCanBeEmpty);
-  };
-  return [...padded].filter((entry) => !isHabit(entry)).map(([fields]) => fields);
+/** The widths at which a row that ends in a blank may be shifted. `headerFields` counts the header's own blanks too. */
+export function oddWidths(
+  { rows, endingBlank, lastCanBeEmpty }: WidthTally,
+  width: number,
+  headerFields: number,
+): number[] {
+  const linesOf = (fields: number): number =>
+    (endingBlank.get(fields) ?? 0) + Number(fields === headerFields);
+  const widths = [...endingBlank.keys()];
+  const isUsual = (fields: number): boolean => 2 * linesOf(fields) > rows;
+  const isPadded = widths.some((fields) => fields > width && isUsual(fields));
+  return widths.filter((fields) =>
+    fields === width
+      ? isPadded && !isUsual(fields)
+      : !isUsual(fields) && (lastCanBeEmpty || linesOf(fields) === 1),
+  );
 }

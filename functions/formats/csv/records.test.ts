@@ -85,11 +85,11 @@ describe("a stray quote", () => {
 it.each([
   ["", "x"],
   ["", ","],
-  ['"', "x\n"],
+  ['"', `${"x".repeat(63)}\n`],
 ])("stops reading a row of %j and endless %j", async (start, unit) => {
   function* endless() {
     yield `a,b\n${start}`;
-    for (;;) yield unit.repeat(65_536);
+    for (;;) yield unit.repeat(65_536 / unit.length);
   }
   await expect(read(endless())).rejects.toThrow("line 2 is longer than the limit of 1048576 characters");
 });

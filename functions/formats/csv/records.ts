@@ -1,4 +1,5 @@
 import { BadFile } from "../../errors.ts";
+import { type Remarks, remark } from "../remarks.ts";
 import { type Escape, filledWidth } from "./fields.ts";
 import { MOST_COLUMNS, MOST_PADDED_COLUMNS, MOST_RECORD_CHARACTERS } from "./limits.ts";
 import { recordSplitter } from "./split.ts";
@@ -11,6 +12,8 @@ export interface CsvRecord {
   line: number;
   /** It has a quote that never closes. Its fields are those of its one line, quotes and all. */
   strayQuote?: true;
+  /** It is valid, but so would be two rows of which the first is broken. */
+  doubtfulQuote?: true;
 }
 
 export interface Dialect extends Table {
@@ -18,6 +21,8 @@ export interface Dialect extends Table {
   escaping: Escape;
   /** The lines before it are skipped. */
   fromLine: number;
+  /** Is shown each record that has no digit, as a header has none. It may throw. */
+  watch?(record: CsvRecord): void;
 }
 
 export interface Visitor {
@@ -26,8 +31,6 @@ export interface Visitor {
   /** Blank records are left out. `isUnended` marks the last, if no line break follows it. */
   record(record: CsvRecord, source: string, isUnended: boolean): void;
 }
-
-export const STRAY_QUOTE = 'A quote (") opens and never closes, so its row was rejected';
 
 type Text = AsyncIterable<string> | Iterable<string>;
 
@@ -48,10 +51,13 @@ export async function* scanRecords(pieces: Text, dialect: Dialect, visitor: Visi
       if (found.isCut && isUnended) throw cutOff(line);
       for (let more = 1; more < found.lines; more++) end = text.indexOf("\n", end + 1);
       refuseLongRecord(end - start, line);
-      const { fields, isStray } = found;
-      const record: CsvRecord = isStray ? { fields, line, strayQuote: true } : { fields, line };
-      if (filledWidth(fields) > 0)
-        visitor.record(record, text.slice(start, end), isUnended && end === text.length - 1);
+      const { fields, isStray, isDoubtful } = found;
+      const record: CsvRecord = { fields, line };
+      if (isStray) record.strayQuote = true;
+      if (isDoubtful) record.doubtfulQuote = true;
+      const source = text.slice(start, end);
+      if (!/\d/.test(source)) dialect.watch?.(record);
+      if (filledWidth(fields) > 0) visitor.record(record, source, isUnended && end === text.length - 1);
       line += found.lines - 1;
     }
   }
@@ -63,6 +69,8 @@ export async function* scanRecords(pieces: Text, dialect: Dialect, visitor: Visi
     refuseLongRecord(rest.length / 2, line);
     yield;
   }
+  // DOS ends a file with Ctrl-Z.
+  if (rest.endsWith("\x1a")) rest = rest.slice(0, -1);
   const isUnended = rest !== "" && !rest.endsWith("\n");
   scan(isUnended ? `${rest}\n` : rest, true, isUnended);
   yield;
@@ -76,6 +84,12 @@ export async function* readRecords(pieces: Text, dialect: Dialect): AsyncGenerat
       yield record;
     }
   }
+}
+
+export function remarkOnQuotes(remarks: Remarks, { line, strayQuote, doubtfulQuote }: CsvRecord): void {
+  if (strayQuote) remark(remarks, 'A quote (") opens and never closes, so its row was rejected', line);
+  if (doubtfulQuote)
+    remark(remarks, "A quoted text runs over what could be a row. Check that its quote closes", line);
 }
 
 export function cutOff(line: number): BadFile {

@@ -75,6 +75,14 @@ it("gives back any table, whatever its separator, quotes, encoding and line ends
   await fc.assert(property, { numRuns: 200 });
 });
 
+it.each([
+  ['1,"15\\" wide",x\n2,"2\\", long",x', ['15" wide', '2", long']],
+  ['1,"said \\"stop\\"\nand fell",x', ['said "stop"\nand fell']],
+  ['1,"C:\\",x\n2,"\\\\host",x', ["C:\\", "\\\\host"]],
+])("tells from all of %j what a backslash before a quote is", async (body, cells) => {
+  expect((await inTypeScript(`a,b,c\n${body}\n`)).map(({ fields }) => fields[1])).toEqual(cells);
+});
+
 it("gives SQL and TypeScript the same records of any jumble", async () => {
   const jumble = fc.string({ unit: fc.constantFrom(...'x1,,,""\\ \n'), maxLength: 60, size: "max" });
   const property = fc.asyncProperty(jumble, async (body) => {
@@ -113,6 +121,21 @@ describe("in SQL", () => {
     expect(rows.filter(([, row]) => typeof row === "string")).toEqual(
       rejected.map((line) => [line, expect.stringMatching(/fields where the header has 3: 1,,2,+$/)]),
     );
+  });
+
+  it("a row that ends in a blank is short where most rows have a blank more", async () => {
+    const { rows } = await inSql("a,b,c\n1,2,3,\n1,2,3,\n1,2,3,\n1,3,\n4,5,6\n");
+    expect(rows.slice(3)).toEqual([
+      [5, "line 5 has fewer fields than most rows: 1,3,"],
+      [6, ["4", "5", "6"]],
+    ]);
+  });
+
+  it("a footer with no line break is no cut", async () => {
+    expect((await inSql("a,b,c\n1,2,3\n1 row selected.")).rows[1]).toEqual([
+      3,
+      expect.stringContaining("1 field"),
+    ]);
   });
 
   it.each(["4,5", '4,"5', '4,5,"6\n7'])("a file that stops within the line %s is refused", async (last) => {

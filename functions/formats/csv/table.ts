@@ -18,14 +18,23 @@ export function csvSource(csv: CsvFile, header: CsvRecord, scratch: string): Sou
   const names = header.fields.slice(0, filledWidth(header.fields));
   const columns = names.map((name, at) => ({ name, type: "VARCHAR", id: columnId(at) }));
   const ids = columns.map(({ id }) => id);
-  return { columns, read: () => read(csv, header, ids, join(scratch, "numbered.csv")) };
+  return {
+    columns,
+    read: (dates) => read(csv, header, ids, dates && columns.indexOf(dates), join(scratch, "numbered.csv")),
+  };
 }
 
 /** DuckDB's reader knows no line numbers and guesses at uneven lines, so it reads a copy that has neither fault. */
-async function read(csv: CsvFile, header: CsvRecord, ids: string[], csvCopy: string): Promise<SourceTable> {
+async function read(
+  csv: CsvFile,
+  header: CsvRecord,
+  ids: string[],
+  dateColumn: number | undefined,
+  csvCopy: string,
+): Promise<SourceTable> {
   const progress = noProgress();
   await pipeline(
-    copyRecords(csv, { fromLine: header.line, width: ids.length }, progress),
+    copyRecords(csv, { fromLine: header.line, width: ids.length, dateColumn }, progress),
     createWriteStream(csvCopy, { highWaterMark: MOST_RECORD_CHARACTERS }),
   );
   let query = `
@@ -36,7 +45,7 @@ async function read(csv: CsvFile, header: CsvRecord, ids: string[], csvCopy: str
       delim = ${literal(csv.separator)}, quote = '"', escape = '"', new_line = '\\n',
       max_line_size = ${LONGEST_COPIED_LINE}, buffer_size = ${2 * LONGEST_COPIED_LINE})`;
   if (progress.hasLineBreaks) query = withLineBreaks(query, [...ids, "malformed"]);
-  const odd = oddWidths(progress.widths, header.fields.length);
+  const odd = oddWidths(progress.widths, ids.length, header.fields.length);
   if (odd.length > 0) query = withoutWidths(query, odd, ids, csv.separator);
 
   const skipped =
@@ -52,9 +61,9 @@ function withLineBreaks(query: string, ids: string[]): string {
 
 /** Which widths are `odd` is known only once all is copied, so their rows become malformed here. */
 function withoutWidths(query: string, odd: number[], ids: string[], separator: string): string {
-  const causes = odd.map(
-    (fields) => `WHEN ${fields} THEN ${literal(` ${wrongWidth(fields, ids.length)}: `)}`,
-  );
+  const causeOf = (fields: number): string =>
+    fields > ids.length ? wrongWidth(fields, ids.length) : "has fewer fields than most rows";
+  const causes = odd.map((fields) => `WHEN ${fields} THEN ${literal(` ${causeOf(fields)}: `)}`);
   const source = `concat_ws(${literal(separator)}, ${ids.map((id) => `coalesce(${id}, '')`).join(", ")})
     || repeat(${literal(separator)}, padded - ${ids.length})`;
   const blanked = ids.map((id) => `CASE WHEN cause IS NULL THEN ${id} END AS ${id}`);

@@ -9,6 +9,8 @@ export interface Notation {
   /** Of the columns that do not have a point. */
   marks: Map<SourceColumn, DecimalMark>;
   times: TimeNotation;
+  /** Some code is written in letters, so `NA` may be one too. Among numbers it is a missing value. */
+  hasLetterCodes: boolean;
   /** Some values of the columns that hold codes or flags. They make reading faster, and decide nothing. */
   spellings: Map<SourceColumn, string[]>;
 }
@@ -27,11 +29,11 @@ const FITS_INTEGER = /^(U?TINYINT|U?SMALLINT|INTEGER)$/;
 const FRACTIONAL = /^(DOUBLE|FLOAT|DECIMAL\([\d,]+\))$/;
 const TIME = /^TIMESTAMP(_S|_MS|_NS| WITH TIME ZONE)?$/;
 /** What spreadsheets, pandas, R and databases write for a missing value. In a column of text, they are text. */
-const MISSING = ["", "NAN", "-NAN", "NAT", "NA", "N/A", "#N/A", "<NA>", "NONE", "NULL", "\\N"];
+const MISSING = ["", "NAN", "-NAN", "NAT", "NA", "N/A", "#N/A", "#NV", "#N/D", "<NA>", "NONE", "NULL", "\\N"];
 // biome-ignore format: a line per meaning
 const FLAGS = {
-  N: false, NO: false, FALSE: false, 0: false, "0.0": false, "0,0": false,
-  Y: true, YES: true, TRUE: true, 1: true, "1.0": true, "1,0": true,
+  N: false, NO: false, F: false, FALSE: false, FAUX: false, FALSCH: false, FALSO: false, 0: false, "0.0": false, "0,0": false,
+  Y: true, YES: true, T: true, TRUE: true, VRAI: true, WAHR: true, VERDADERO: true, 1: true, "1.0": true, "1,0": true,
 };
 
 /** The cheapest SQL that the column's own type allows. Any type without a short cut is read as its text. */
@@ -64,14 +66,20 @@ export function convert(cast: Cast, notation: Notation): Conversion {
   return fromText(cast, notation);
 }
 
-function fromText({ source, type, codes }: Cast, { marks, times, spellings }: Notation): Conversion {
+function fromText(
+  { source, type, codes }: Cast,
+  { marks, times, spellings, hasLetterCodes }: Notation,
+): Conversion {
   const text = textOf(source);
   const mark = marks.get(source) ?? ".";
   const filled = isFilled(source);
   switch (type) {
     case "int": {
       if (!codes) return { parsed: parseNumber(text, mark), narrow: whole, filled };
-      const parse = (code: string): string => `coalesce(${lookUp(code, codes)}, ${parseNumber(code, mark)})`;
+      const meant = Object.fromEntries(
+        Object.entries(codes).filter(([code]) => hasLetterCodes || !isMissing(code)),
+      );
+      const parse = (code: string): string => `coalesce(${lookUp(code, meant)}, ${parseNumber(code, mark)})`;
       return { parsed: withShortCuts(text, spellings.get(source) ?? [], parse), narrow: whole, filled };
     }
     case "double":
@@ -105,6 +113,10 @@ export function textOf({ id, type }: SourceColumn): string {
   return type === "BLOB" ? `coalesce(try(decode(${id})), ${id}::VARCHAR)` : `${id}::VARCHAR`;
 }
 
+export function isMissing(text: string): boolean {
+  return MISSING.includes(text);
+}
+
 /** SQL that is true where the column holds more than a mark for a missing value. */
 export function isFilled(column: SourceColumn): string {
   const text = textOf(column);
@@ -127,7 +139,7 @@ function withShortCuts(text: string, spellings: string[], parse: (text: string) 
 
 function lookUp(text: string, meanings: Record<string, number | boolean>): string {
   const keys = Object.keys(meanings).map(literal);
-  return `[${Object.values(meanings).join(", ")}][list_position([${keys.join(", ")}], ${word(text)})]`;
+  return `[${Object.values(meanings).join(", ")}][list_position([${keys.join(", ")}], replace(${word(text)}, '_', ' '))]`;
 }
 
 function word(text: string): string {

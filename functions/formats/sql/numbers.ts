@@ -22,11 +22,11 @@ export function parseNumber(text: string, mark: DecimalMark): string {
   return `CASE WHEN NOT contains(${text}, '_') THEN coalesce(TRY_CAST(${pointed} AS DOUBLE), formatted_number(${pointed})) END`;
 }
 
-/** Numbers as a spreadsheet shows them: $1,234.50, (4.50), 1 234.5, −3. */
+/** Numbers as a spreadsheet shows them: $1,234.50, (4.50), 1 234.5, −3, and an accountant's zero, $ -. */
 export const NUMBER_MACROS = String.raw`
   CREATE MACRO plain_signs(text) AS regexp_replace(
-    regexp_replace(trim(replace(text, '−', '-')), '^([-+(]?)\pZ?\$\pZ?|\pZ?\$(\)?)$', '\1\2'), '^\((.*)\)$', '-\1');
+    regexp_replace(trim(replace(text, '−', '-')), '^([-+(]?)\pZ*\$\pZ*|\pZ*\$(\)?)$', '\1\2'), '^\((.*)\)$', '-\1');
   CREATE MACRO valid_number(text) AS
     regexp_extract(text, '^[-+]?([1-9]\d{0,2}([,\pZ''’]\d{3})+|\d*)(\.\d*)?$');
-  CREATE MACRO formatted_number(text) AS CASE WHEN text IS NOT NULL
+  CREATE MACRO formatted_number(text) AS CASE WHEN regexp_full_match(text, ' *(\$ *-|- *\$) *') THEN 0 WHEN text IS NOT NULL
     THEN TRY_CAST(regexp_replace(valid_number(plain_signs(text)), '[^-\d.]', '', 'g') AS DOUBLE) END`;

@@ -76,6 +76,24 @@ describe("numbers in text", () => {
   });
 });
 
+it("says when a number could have decimals or thousands, and its column does not settle that", async () => {
+  expect((await read("double", [["1.250", "2,5"]])).warnings).toEqual([]);
+  expect((await read("double", [["1.250", "2,5", "2,5", "1.5"]])).warnings).toEqual([
+    expect.stringContaining("read with thousands, going by most of its column"),
+  ]);
+  expect((await read("double", [["1.250"], ["2,5"]])).warnings).toEqual([
+    expect.stringContaining("going by the other columns"),
+  ]);
+});
+
+it("reads an accountant's numbers", async () => {
+  expect((await read("double", [[" $-   ", " $   12.50 ", " $(5.76)"]])).values).toEqual([
+    "0.0",
+    "12.5",
+    "-5.76",
+  ]);
+});
+
 describe("times in text", () => {
   it.each([
     [
@@ -91,6 +109,18 @@ describe("times in text", () => {
     const { values, warnings } = await read("timestamp", [texts]);
     expect(values[0]).toBe(`${day} 10:00:00`);
     expect(warnings).toEqual(warned.map((word) => expect.stringContaining(word)));
+  });
+
+  it("are converted though a trip began just before the month, and always if the setting says so", async () => {
+    expect((await read("timestamp", [["2025-06-01T03:58:00Z"]])).values).toEqual(["2025-05-31 23:58:00"]);
+    const early = [["2025-06-01T01:00:00Z"]];
+    expect((await read("timestamp", early)).warnings).toEqual([
+      expect.stringContaining("DROPOFF_TIME_LABELS=convert"),
+    ]);
+    expect(await read("timestamp", early, { DROPOFF_TIME_LABELS: "convert" })).toMatchObject({
+      values: ["2025-05-31 21:00:00"],
+      warnings: [],
+    });
   });
 
   it("take their order from the setting if nothing else shows it, and are refused without", async () => {

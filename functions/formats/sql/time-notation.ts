@@ -1,6 +1,6 @@
 import { type Duck, queryRows } from "../../duckdb/session.ts";
 import { BadFile } from "../../errors.ts";
-import { type DateOrder, decideOrder, noVotes, orderShown, voteOnOrder } from "../date-order.ts";
+import { type DateOrder, decideOrder, noVotes, orderNamed, orderShown, voteOnOrder } from "../date-order.ts";
 import type { Choices } from "../settings.ts";
 import type { SourceColumn, SourceTable } from "../source.ts";
 import { NUMBERS_AS_TIMES, readTime, SERIAL, UNIX } from "../times.ts";
@@ -44,7 +44,7 @@ export async function detectTimeNotation(
 ): Promise<{ times: TimeNotation; warnings: string[] }> {
   const groups = await groupTimes(times);
   const forms = new Set(groups.map(({ form }) => form));
-  const { order, warning } = orderOf(groups, times, context);
+  const { order, warnings: doubts } = orderOf(groups, times, context);
   const isLabelled =
     times.columns.some(({ type }) => type === "TIMESTAMP WITH TIME ZONE") ||
     groups.some(({ form, mayBeLabelled }) => mayBeLabelled || form === "unix");
@@ -56,7 +56,7 @@ export async function detectTimeNotation(
     forms.has("minutes") && !forms.has("seconds") && NO_SECONDS,
     forms.has("serial") && `${NUMBERS_AS_TIMES.serial}.`,
     forms.has("unix") && `${NUMBERS_AS_TIMES.unix}.`,
-    warning,
+    ...doubts,
     labels.warning,
   ];
   return { times: { order, zone: labels.zone }, warnings: warnings.flatMap((text) => text || []) };
@@ -77,7 +77,7 @@ async function groupTimes({ duck, table, texts }: Times): Promise<Group[]> {
   );
 }
 
-/** The dates decide, then the month that they should lie in, then the setting. */
+/** The dates decide, then the month that they should lie in, then the header, then the setting. */
 function orderOf(
   groups: Group[],
   { texts }: Times,
@@ -94,10 +94,10 @@ function orderOf(
       if (readTime(date, order)?.day.toISOString().startsWith(month)) inMonth[order] += rows;
     }
   }
-  const byMonth = orderShown(inMonth);
-  if (byMonth && votes["day-first"] + votes["month-first"] === 0) return { order: byMonth };
-  const fallback = orderShown(votes) ?? byMonth ?? choices.DROPOFF_DATE_ORDER;
-  if (fallback || !doubtful) return decideOrder(votes, fallback ?? "month-first");
+  const known = orderShown(inMonth) ?? orderNamed(texts[0]?.name ?? "");
+  const guess = choices.DROPOFF_DATE_ORDER;
+  if (orderShown(votes) || known || guess || !doubtful)
+    return decideOrder(votes, known, guess ?? "month-first");
   throw new BadFile(
     `${JSON.stringify(doubtful)} in ${texts[0]?.name} is ambiguous: neither the dates nor the month in the file's ` +
       "name show whether the day or the month comes first. Save the dates as YYYY-MM-DD, or set DROPOFF_DATE_ORDER.",
@@ -108,14 +108,16 @@ function orderOf(
 async function judgeLabels(
   { duck, table, columns }: Times,
   order: DateOrder,
-  { month, zone }: TimeContext,
+  { month, zone, choices }: TimeContext,
 ): Promise<{ zone?: string; warning?: string }> {
   const both = columns.map(
     (column, at) =>
       `${timeOf(column, { order, zone })} AS converted_${at}, ${timeOf(column, { order })} AS clock_${at}`,
   );
+  // Real months have trips that began in the minutes before them, and those show nothing.
+  const start = `TIMESTAMP '${month}-01'`;
   const inMonth = (time: string): string =>
-    `count(*) FILTER (date_trunc('month', ${time}) = DATE '${month}-01')`;
+    `count(*) FILTER (${time} >= ${start} - INTERVAL 1 HOUR AND ${time} < ${start} + INTERVAL 1 MONTH + INTERVAL 1 HOUR)`;
   const [{ fitsAsItStands, differs } = {}] = await queryRows<Record<string, boolean | null>>(
     duck,
     `SELECT ${inMonth("clock_0")} > ${inMonth("converted_0")} AS "fitsAsItStands",
@@ -124,9 +126,12 @@ async function judgeLabels(
   );
   if (!differs) return {};
   const place = zone.replace(/.*\//, "").replaceAll("_", " ");
+  if (choices.DROPOFF_TIME_LABELS === "convert") return { zone };
   if (fitsAsItStands) {
     return {
-      warning: `Times are marked with a time zone but fit the month as they stand, so they were taken as ${place} time.`,
+      warning:
+        `Times are marked with a time zone but fit the month as they stand, so they were taken as ${place} time. ` +
+        "If the zone is right, set DROPOFF_TIME_LABELS=convert and drop the file again.",
     };
   }
   return {

@@ -19,10 +19,10 @@ export interface Aligned {
 
 /**
  * Gives each column its field. A row with too many has a separator inside some text, and is read only
- * if all the alignments that give a date agree on the service and the date. With `isPadded`, blank fields
- * at its end are known to be none too many.
+ * if all the alignments that give a date agree on the service and the date. `isUsual` means that the
+ * file as a whole shows a row of this width to have no field too many or too few.
  */
-export function align(fields: string[], layout: Layout, separator: string, isPadded = true): Aligned {
+export function align(fields: string[], layout: Layout, separator: string, isUsual = true): Aligned {
   const cellsOf = (alignment: Alignment): Cells => {
     const cell = (column: Column): string =>
       fieldValue(piecesAt(fields, layout.positions[column], alignment).join(separator));
@@ -32,17 +32,31 @@ export function align(fields: string[], layout: Layout, separator: string, isPad
   const exact = { position: layout.positions.description, surplus: 0 };
   const isDated = (alignment: Alignment): boolean =>
     readDate(cellsOf(alignment).date, "day-first") !== undefined;
-  if (fields.length <= layout.width || (isPadded && filledWidth(fields) <= layout.width && isDated(exact))) {
+  // Before a date that stands in its column, no field is lacking. After it, the service could be any of them.
+  const mayLackService = !isUsual && layout.positions.service > layout.positions.date;
+  if (fields.length <= layout.width && mayLackService && fields.length > layout.positions.service) {
+    return { cells: cellsOf(exact), fit: "ambiguous" };
+  }
+  if (fields.length <= layout.width || (isUsual && filledWidth(fields) <= layout.width && isDated(exact))) {
     return { cells: cellsOf(exact), fit: "exact" };
   }
 
-  const alignments = alignmentsOf(fields, layout, isPadded);
+  const alignments = alignmentsOf(fields, layout, isUsual);
   // The 2024 of "January 31, 2024" is no date of its own.
   const hasDay = (alignment: Alignment): boolean => !readDate(cellsOf(alignment).date, "day-first")?.yearOnly;
   const readable = alignments.filter(isDated);
   const dated = readable.some(hasDay) ? readable.filter(hasDay) : readable;
   const [alignment = alignments[0] ?? exact] = dated;
   const cells = cellsOf(alignment);
+  // A comma with no space after it is no sign of prose, so it may as well stand in the title or the id.
+  const pieces = piecesAt(fields, alignment.position, alignment).slice(1);
+  if (alignment.position !== layout.positions.date && !pieces.every((piece) => piece.startsWith(" "))) {
+    dated.push(
+      ...[layout.positions.titre, layout.positions.Id]
+        .map((position) => ({ ...alignment, position }))
+        .filter(isDated),
+    );
+  }
   const differs = (other: Cells): boolean => other.service !== cells.service || other.date !== cells.date;
   const ambiguous =
     dated.map(cellsOf).some(differs) ||
@@ -52,7 +66,7 @@ export function align(fields: string[], layout: Layout, separator: string, isPad
 }
 
 /** The likeliest first. */
-function alignmentsOf(fields: string[], { positions, width }: Layout, isPadded: boolean): Alignment[] {
+function alignmentsOf(fields: string[], { positions, width }: Layout, isUsual: boolean): Alignment[] {
   const known = Object.values(positions);
   // Unknown columns that stand together move the known ones alike, so the first speaks for them all.
   const unknown = [0, ...known.map((position) => position + 1)].filter(
@@ -60,7 +74,7 @@ function alignmentsOf(fields: string[], { positions, width }: Layout, isPadded: 
   );
   // Blank fields at the end are a spreadsheet's padding, except for as many as the last columns need.
   const least = Math.max(filledWidth(fields) - width, 0);
-  const most = Math.min(fields.length - width, least + width - Number(isPadded) - Math.max(...known));
+  const most = Math.min(fields.length - width, least + width - Number(isUsual) - Math.max(...known));
   return Array.from({ length: most - least + 1 }, (_, index) => least + index).flatMap((surplus) =>
     [positions.description, positions.date, ...unknown].map((position) => ({ position, surplus })),
   );

@@ -1,6 +1,7 @@
 import { BadFile } from "../../errors.ts";
 import { filledWidth } from "../../formats/csv/fields.ts";
 import type { CsvRecord } from "../../formats/csv/records.ts";
+import { type DateOrder, orderNamed } from "../../formats/date-order.ts";
 import { countColumns, headerFinder } from "../../formats/headers.ts";
 import { COLUMNS, type Column } from "./columns.ts";
 import { readDate } from "./dates.ts";
@@ -9,10 +10,11 @@ import { readDate } from "./dates.ts";
 export interface Layout {
   positions: Record<Column, number>;
   width: number;
-  /** The header, or the first row if there is none. */
+  /** The header, or the first row if that comes before it. */
   firstLine: number;
-  /** Its number of fields, blank ones at the end included. Undefined if there is none. */
-  headerFields?: number;
+  header?: CsvRecord;
+  /** The order of day and month that the header tells of. */
+  order?: DateOrder;
   warnings: string[];
 }
 
@@ -31,10 +33,12 @@ export function findLayout(head: CsvRecord[]): Layout {
   const best = candidates.reduce((a, b) => (b.found > a.found ? b : a));
   const looksLikeHeader = best.found > NAMES.length / 2;
   const firstRow = firstRowWithoutHeader(looksLikeHeader ? head.slice(0, head.indexOf(best.record)) : head);
-  if (firstRow) {
-    const warnings = [`There is no header, so the columns were taken to be ${NAMES.join(", ")}.`];
-    const usual = { positions: USUAL_POSITIONS, width: NAMES.length };
-    return { ...usual, firstLine: firstRow.line, warnings };
+  if (firstRow && best.found < NAMES.length) {
+    const warnings = [
+      `There is no header, so the columns were taken to be ${NAMES.join(", ")}.`,
+      ...skipped(head, firstRow),
+    ];
+    return { positions: USUAL_POSITIONS, width: NAMES.length, firstLine: firstRow.line, warnings };
   }
   const { record } = best;
   const find = headerFinder(best.found > 0 ? record.fields : []);
@@ -45,14 +49,22 @@ export function findLayout(head: CsvRecord[]): Layout {
     const lacks = `it lacks the column${lacking.length > 1 ? "s" : ""} ${lacking.join(", ")}`;
     throw new BadFile(`This is not a file of incidents: ${lacks}. Add or rename them in its header.`);
   }
-  const warnings = ignoredColumns(record.fields, Object.values(positions));
+  // Sorting a file's lines leaves its header among the rows.
+  const isRow = ({ fields }: CsvRecord): boolean =>
+    filledWidth(fields) >= NAMES.length && readDate(fields[positions.date] ?? "", "day-first") !== undefined;
+  const first = head.find((each) => each === record || each === firstRow || isRow(each)) ?? record;
   return {
     positions,
     width: filledWidth(record.fields),
-    firstLine: record.line,
-    headerFields: record.fields.length,
-    warnings,
+    firstLine: first.line,
+    header: record,
+    order: orderNamed(record.fields[positions.date] ?? ""),
+    warnings: [...skipped(head, first), ...ignoredColumns(record.fields, Object.values(positions))],
   };
+}
+
+function skipped(head: CsvRecord[], first: CsvRecord): string[] {
+  return first === head[0] ? [] : [`The table starts on line ${first.line}. What is above it was skipped.`];
 }
 
 export function isHeader(names: string[]): boolean {

@@ -140,6 +140,7 @@ describe("a row", () => {
     ["Id,titre,service,date,description\n", "1,a,Bloc,2024-01-31,b, c", "1|a|b, c|Bloc|2024-01-31"],
     ["Id,titre,description,service,date,note\n", "1,a,b, c,Bloc,2024-01-31,", "1|a|b, c|Bloc|2024-01-31"],
     ["Id,titre,description,service,date,note\n", "1,a,b,Bloc,2024-01-31,x, y", "1|a|b|Bloc|2024-01-31"],
+    ["Id,date,titre,service,description\n", "1,2024-01-31,Dose de 2,5 mg,Bloc,b", "2: ambiguous_row"],
     [HEADER, "1,a,b,Urgences, pédiatrie,2024-01-31", "2: ambiguous_row"],
     ["date,service,description,titre,Id\n", "2024-01-31,Urgences, pédiatrie,b,a,1", "2: ambiguous_row"],
     ["Id,titre,description,service,note,date\n", "1,a,b,c,d,e,2024-01-31", "2: ambiguous_row"],
@@ -159,6 +160,55 @@ describe("a row", () => {
   ])("with a comma too many is not hidden by an empty last column: %s", async (header, good, shifted) => {
     const { rows } = await read([header, good, shifted, good].join("\n"));
     expect(rows[1]).toBe("3: ambiguous_row");
+  });
+
+  it.each([
+    '1,a,"b,Bloc,2024-01-31\n2,c,15", Bloc,2024-02-01',
+    '1,a,"b, c,Bloc,2024-01-31\n3,c,d, Bloc,2024-02-01\n2,c,15",Bloc,2024-02-01',
+    '1,a,"b,Bloc,\n2,c,15",Bloc,2024-02-01',
+  ])("with a stray quote costs no other in %j", async (body) => {
+    const { rows } = await read(`${HEADER}${body}\n`);
+    expect([rows[0], rows.at(-1), rows.length]).toEqual([
+      "2: stray_quote",
+      '2|c|15"|Bloc|2024-02-01',
+      body.split("\n").length,
+    ]);
+  });
+
+  it.each(["37,5 puis 38,2 puis 39,1\net enfin 39,4 puis 40,1", "Doses :\n8h,10h,12h,14h,16h\nen trop"])(
+    "keeps the cell %j whole, though its lines are as wide as rows",
+    async (cell) => {
+      expect(await read(`${HEADER}1,a,"${cell}",Bloc,2024-01-31\n`)).toMatchObject({
+        rows: [`1|a|${cell}|Bloc|2024-01-31`],
+        warnings: [],
+      });
+    },
+  );
+
+  it("is pointed out if it could as well be a broken row and a whole one", async () => {
+    const { warnings } = await read(`${HEADER}1,a,"b,Bloc\n2,c,15",Bloc,2024-02-01\n`);
+    expect(warnings).toEqual([expect.stringMatching(/Check that its quote closes: line 2\./)]);
+  });
+
+  it.each([
+    ["a field too few", ["1,2024-01-31,Panne,b", "2,2024-01-31,Bloc,a,b"], "2: ambiguous_row"],
+    [
+      "no row with empty fields at its end",
+      ["1,2024-01-31,Bloc,a", "2,2024-01-31,Bloc"],
+      "1|a||Bloc|2024-01-31",
+    ],
+  ])("is read by what its file shows, where the service follows the date: %s", async (_, lines, first) => {
+    expect((await read(["Id,date,service,titre,description", ...lines].join("\n"))).rows[0]).toBe(first);
+  });
+
+  it("counts even above the header, where a title is only named", async () => {
+    const { rows, warnings } = await read(
+      "Registre\n2024-01-31,Bloc,b,a,1\ndate,service,description,titre,Id\n",
+    );
+    expect([rows, warnings]).toEqual([
+      ["1|a|b|Bloc|2024-01-31"],
+      ["The table starts on line 2. What is above it was skipped."],
+    ]);
   });
 
   it("reads the same wherever it stands in the file", async () => {
@@ -203,6 +253,17 @@ describe("the order of day and month", () => {
     expect([rows[0], warnings]).toEqual([
       `1|a|b|Bloc|${day}`,
       [expect.stringContaining("DROPOFF_DATE_ORDER")],
+    ]);
+  });
+
+  it("is that of the header if no date decides it", async () => {
+    const { rows, warnings } = await read(dated("3/4/2022").replace("date", "Date (MM/DD/YYYY)"));
+    expect([rows, warnings]).toEqual([["1|a|b|Bloc|2022-03-04"], []]);
+  });
+
+  it("is doubted aloud if the dates may start with a two-digit year", async () => {
+    expect((await read(dated("24-01-15", "24-03-31"))).warnings).toEqual([
+      expect.stringContaining("Two-digit years"),
     ]);
   });
 

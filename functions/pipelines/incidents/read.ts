@@ -1,7 +1,7 @@
 import { fits } from "../../formats/csv/fields.ts";
 import { type CsvFile, openCsv } from "../../formats/csv/file.ts";
 import { noWidths, oddWidths, tallyWidth } from "../../formats/csv/padding.ts";
-import { type CsvRecord, STRAY_QUOTE } from "../../formats/csv/records.ts";
+import { type CsvRecord, remarkOnQuotes } from "../../formats/csv/records.ts";
 import {
   type DateOrder,
   decideOrder,
@@ -43,8 +43,8 @@ export async function readIncidents(
 ): Promise<Counts> {
   const csv = await openCsv(path, { isHeader, mostLines: MOST_LINES, mostBytes: MOST_BYTES });
   const layout = findLayout(csv.head);
-  const { votes, odd } = await survey(csv, layout);
-  const { order, warning } = decideOrder(votes, fallback);
+  const { votes, isUsual } = await survey(csv, layout);
+  const { order, warnings: doubts } = decideOrder(votes, layout.order, fallback);
   const counts: Counts = { source_rows: 0, kept: 0, rejected: 0, reasons: {}, warnings: [] };
   const remarks: Remarks = new Map();
   const sink = openSink();
@@ -52,14 +52,15 @@ export async function readIncidents(
     for await (const record of rowsOf(csv, layout)) {
       const { fields, line, strayQuote } = record;
       const row = ++counts.source_rows;
-      const aligned = align(fields, layout, csv.separator, !odd.includes(fields.length));
+      const aligned = align(fields, layout, csv.separator, isUsual(fields));
+      remarkOnQuotes(remarks, record);
       const result = strayQuote ? STRAY : readRow(aligned, order);
       if ("reasons" in result) {
         sink.reject(result, row, record);
         counts.rejected++;
         for (const reason of result.reasons) {
           counts.reasons[reason] = (counts.reasons[reason] ?? 0) + 1;
-          remark(remarks, strayQuote ? STRAY_QUOTE : `Rejected for ${reason}`, line);
+          if (!strayQuote) remark(remarks, `Rejected for ${reason}`, line);
         }
         continue;
       }
@@ -72,31 +73,42 @@ export async function readIncidents(
   } finally {
     sink.close();
   }
-  const warnings = [
-    ...csv.warnings,
-    ...layout.warnings,
-    ...(warning ? [warning] : []),
-    ...asWarnings(remarks),
-  ];
+  const warnings = [...csv.warnings, ...layout.warnings, ...doubts, ...asWarnings(remarks)];
   if (counts.source_rows === 0) warnings.push("The file has a header and no rows.");
   return { ...counts, warnings };
 }
 
-async function* rowsOf(csv: CsvFile, { firstLine, width, headerFields }: Layout): AsyncGenerator<CsvRecord> {
-  for await (const record of csv.records({ fromLine: firstLine, width })) {
-    if (!headerFields || record.line > firstLine) yield record;
+async function* rowsOf(
+  csv: CsvFile,
+  { firstLine, width, positions, header }: Layout,
+): AsyncGenerator<CsvRecord> {
+  for await (const record of csv.records({ fromLine: firstLine, width, dateColumn: positions.date })) {
+    if (record.line !== header?.line) yield record;
   }
 }
 
-/** What only all the rows can tell: whether the day or the month comes first, and which blank fields are padding. */
-async function survey(csv: CsvFile, layout: Layout): Promise<{ votes: OrderVotes; odd: number[] }> {
-  const { width, headerFields = 0 } = layout;
+interface Survey {
+  votes: OrderVotes;
+  /** Whether a row has as many fields as this file's rows should. */
+  isUsual(fields: string[]): boolean;
+}
+
+/** What only all the rows can tell. */
+async function survey(csv: CsvFile, layout: Layout): Promise<Survey> {
+  const { width, header } = layout;
   const votes = noVotes();
   const widths = noWidths();
+  let short = 0;
   for await (const { fields, strayQuote } of rowsOf(csv, layout)) {
     if (strayQuote) continue;
+    if (fields.length < width) short++;
     if (fits(fields, width)) tallyWidth(widths, fields.length, width, fields[width - 1] === "");
     voteOnOrder(votes, dateOf["day-first"](align(fields, layout, csv.separator).cells.date)?.numeric);
   }
-  return { votes, odd: oddWidths(widths, headerFields) };
+  const odd = oddWidths(widths, width, header?.fields.length ?? 0);
+  // Some writers leave out the empty fields at a row's end, and then no row has any.
+  const isTrimmed = short > 1 && widths.endingBlank.size === 0;
+  const isUsual = (fields: string[]): boolean =>
+    fields.length < width ? isTrimmed : !(odd.includes(fields.length) && fields.at(-1)?.trim() === "");
+  return { votes, isUsual };
 }

@@ -39,7 +39,8 @@ export const dateOf = {
 
 export function readRow({ cells, fit }: Aligned, order: DateOrder): Incident | Rejection {
   if (fit === "ambiguous") {
-    const detail = "The row has too many fields, and can be read in several ways. Put its texts in quotes.";
+    const detail =
+      "The row has too many fields or too few, and can be read in several ways. Put its texts in quotes.";
     return { reasons: ["ambiguous_row"], detail };
   }
   const service = cells.service.normalize("NFC");

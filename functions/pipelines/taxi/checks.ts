@@ -20,20 +20,40 @@ export async function refuseIfNothingReads(duck: Duck): Promise<void> {
   );
 }
 
-export async function strayWarnings(duck: Duck, month: string): Promise<string[]> {
+export async function pickupWarnings(duck: Duck, month: string, rows: number): Promise<string[]> {
   const [{ pickups = 0, strays = 0 } = {}] = await queryRows<Record<string, number>>(
     duck,
     `SELECT count(tpep_pickup_datetime)::INTEGER AS pickups, (count(*) FILTER (NOT (${inMonth(month)})))::INTEGER AS strays
      FROM trips`,
   );
-  if (strays <= pickups * MOST_STRAYS) return [];
-  const [{ usual } = {}] = await queryRows<Record<string, string>>(
+  const warnings: string[] = [];
+  if (strays > pickups * MOST_STRAYS) {
+    const usual = await commonestOtherMonth(duck, month);
+    warnings.push(
+      `${strays} of ${pickups} pickups lie outside ${month}, the month in the file's name, most often in ${usual}. ` +
+        `They count under ${month} all the same.`,
+    );
+  }
+  return pickups < rows ? [...warnings, ...(await timelessWarnings(duck))] : warnings;
+}
+
+async function commonestOtherMonth(duck: Duck, month: string): Promise<string | undefined> {
+  const [row] = await queryRows<{ usual: string }>(
     duck,
     `SELECT strftime(tpep_pickup_datetime, '%Y-%m') AS usual FROM trips WHERE NOT (${inMonth(month)})
      GROUP BY usual ORDER BY count(*) DESC, usual LIMIT 1`,
   );
+  return row?.usual;
+}
+
+async function timelessWarnings(duck: Duck): Promise<string[]> {
+  const [{ rows = 0, first = 0 } = {}] = await queryRows<Record<string, number>>(
+    duck,
+    `SELECT count(*)::INTEGER AS rows, min(source_row) AS first FROM trips
+     WHERE tpep_pickup_datetime IS NULL AND tpep_dropoff_datetime IS NULL AND unreadable IS NULL`,
+  );
+  if (rows === 0) return [];
   return [
-    `${strays} of ${pickups} pickups lie outside ${month}, the month in the file's name, most often in ${usual}. ` +
-      `They count under ${month} all the same.`,
+    `Rows with neither time count as trips: ${rows}, the first in row ${first}. If one is a total, take it out.`,
   ];
 }

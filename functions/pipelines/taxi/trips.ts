@@ -8,7 +8,7 @@ import { openSource } from "../../formats/sql/open.ts";
 import { typed, typeTable } from "../../formats/sql/query.ts";
 import { TYPES } from "../../formats/types.ts";
 import type { StepInput } from "../../runtime/step.ts";
-import { refuseIfNothingReads, strayWarnings } from "./checks.ts";
+import { pickupWarnings, refuseIfNothingReads } from "./checks.ts";
 import { TRIP_TYPES } from "./datasets/dataset.ts";
 import { monthOf } from "./datasets/months.ts";
 import { castsOf, isTripHeader, layoutWarnings, type Match, matchColumns } from "./layout.ts";
@@ -44,7 +44,7 @@ export function withTrips<Value>(
     const named = matchColumns(dataset, file.columns);
     // Before the rows are read, so that a month which must wait for the shapes does so at once.
     const index = named.some(isPoint) ? await loadIndex() : undefined;
-    const table = await file.read();
+    const table = await file.read(named.find(({ column }) => column.type === "timestamp")?.source);
     if (table.rows === 0) throw new BadFile("The file is empty: it has columns but no rows.");
     try {
       const { matches, warnings: zoneWarnings } = await preferPoints(duck, table, named);
@@ -57,7 +57,7 @@ export function withTrips<Value>(
         ...layoutWarnings(dataset, file.columns, used),
         ...zoneWarnings,
         ...valueWarnings,
-        ...(await strayWarnings(duck, month)),
+        ...(await pickupWarnings(duck, month, table.rows)),
       ];
       const present = new Set(matches.map(({ column }) => column.name));
       return await work({ duck, sourceRows: table.rows, present, warnings, choices });

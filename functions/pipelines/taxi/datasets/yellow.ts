@@ -16,7 +16,7 @@ export const yellow: Dataset = {
       // biome-ignore format: a line per code
       codes: {
         CMT: 1, "CREATIVE MOBILE TECHNOLOGIES": 1, "CREATIVE MOBILE TECHNOLOGIES, LLC": 1,
-        VTS: 2, "CURB MOBILITY": 2, "CURB MOBILITY, LLC": 2, "VERIFONE INC.": 2, VERIFONE: 2,
+        VTS: 2, "CURB MOBILITY": 2, "CURB MOBILITY, LLC": 2, "VERIFONE INC.": 2, "VERIFONE INC": 2, VERIFONE: 2,
         DDS: 3, "DIGITAL DISPATCH SYSTEMS": 3,
         "VENDOR 4": 4,
         "VENDOR 5": 5,
@@ -51,6 +51,7 @@ export const yellow: Dataset = {
         "NEGOTIATED FARE": 5,
         "GROUP RIDE": 6,
         UNKNOWN: 99,
+        "NULL/UNKNOWN": 99,
       },
       references: { table: "dim_rate_code", column: "rate_code_id", reason: "unknown_rate_code" },
     },

@@ -31,14 +31,16 @@ function encodingOf(head: Buffer): Encoding {
 
 /**
  * Bytes as text, with `\n` for every kind of line end. Byte-order marks are dropped, also those left
- * by joining files, and so are NULs, which PostgreSQL cannot store.
+ * by joining files, and so are NULs, which PostgreSQL cannot store. `isLegacy` means that an earlier
+ * pass met Windows-1252, so that the text before that place is read like the text after it.
  */
 export async function* decodeText(
   chunks: AsyncIterable<Buffer> | Iterable<Buffer>,
   warn: (warning: string) => void,
+  isLegacy = false,
 ): AsyncGenerator<string> {
   let afterReturn = false;
-  for await (const piece of decodeChunks(chunks, warn)) {
+  for await (const piece of decodeChunks(chunks, warn, isLegacy)) {
     if (piece === "") continue;
     const rest = afterReturn && piece.startsWith("\n") ? piece.slice(1) : piece;
     afterReturn = piece.endsWith("\r");
@@ -49,12 +51,14 @@ export async function* decodeText(
 async function* decodeChunks(
   chunks: AsyncIterable<Buffer> | Iterable<Buffer>,
   warn: (warning: string) => void,
+  isLegacy: boolean,
 ): AsyncGenerator<string> {
   let decoder: Decoder | undefined;
   for await (const chunk of chunks) {
     if (!decoder) {
       const encoding = encodingOf(chunk);
-      decoder = encoding === "utf-8" ? lenientUtf8(warn) : wholeCharacters(iconv.getDecoder(encoding));
+      decoder =
+        encoding === "utf-8" ? lenientUtf8(warn, isLegacy) : wholeCharacters(iconv.getDecoder(encoding));
     }
     yield decoder.write(chunk);
   }
@@ -75,9 +79,9 @@ function wholeCharacters(decoder: Decoder): Decoder {
 }
 
 /** Decides run by run, because a file that was edited on two systems holds both encodings. */
-function lenientUtf8(warn: (warning: string) => void): Decoder {
+function lenientUtf8(warn: (warning: string) => void, isLegacy: boolean): Decoder {
   let held: Buffer = Buffer.alloc(0);
-  let legacy = false;
+  let legacy = isLegacy;
   const decode = (bytes: Buffer): string => {
     if (!legacy && isUtf8(bytes)) return bytes.toString();
     if (!legacy) warn(NOT_UTF8);

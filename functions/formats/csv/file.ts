@@ -1,6 +1,6 @@
 import { BadFile } from "../../errors.ts";
 import { startOf, unpacked } from "../bytes.ts";
-import { decodeText } from "../decode.ts";
+import { decodeText, NOT_UTF8 } from "../decode.ts";
 import { normaliseName } from "../headers.ts";
 import { MOST_ROWS } from "../limits.ts";
 import { escapeJudge } from "./escape.ts";
@@ -51,7 +51,7 @@ export async function openCsv(path: string, options: CsvOptions = {}): Promise<C
   await refuseOtherFormats(path);
   const warnings = new Set<string>();
   const text = (): AsyncGenerator<string> =>
-    decodeText(unpacked(path, options.mostBytes), (warning) => warnings.add(warning));
+    decodeText(unpacked(path, options.mostBytes), (warning) => warnings.add(warning), warnings.has(NOT_UTF8));
   const start = (await take(text(), (pieces) => pieces.join("").length >= HEAD_CHARACTERS)).join("");
   const table = sniffTable(start, options.isHeader);
   const { separator } = table;
@@ -72,10 +72,12 @@ export async function openCsv(path: string, options: CsvOptions = {}): Promise<C
     head: [first, ...others],
     warnings,
     async *records(extent) {
-      yield* readRecords(text(), await dialectOf(extent));
+      const dialect = await dialectOf(extent);
+      yield* readRecords(text(), dialect);
     },
     async *scan(extent, visitor) {
-      yield* scanRecords(text(), await dialectOf(extent), visitor);
+      const dialect = await dialectOf(extent);
+      yield* scanRecords(text(), dialect, visitor);
     },
   };
 }

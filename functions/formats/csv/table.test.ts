@@ -38,7 +38,7 @@ async function inTypeScript(content) {
 }
 
 it("gives back any table, whatever its separator, quotes, encoding and line ends", async () => {
-  const cell = fc.string({ unit: fc.constantFrom(...'xé€,;|\t"\\ \n'), maxLength: 6 });
+  const cell = fc.string({ unit: fc.constantFrom(...'xéç,;|\t"\\ \n'), maxLength: 6 });
   const saved = fc.record({
     table: fc.array(fc.tuple(fc.nat().map(String), cell, cell), { minLength: 1 }),
     separator: fc.constantFrom(...",;|\t"),
@@ -81,6 +81,11 @@ it.each([
   ['1,"C:\\",x\n2,"\\\\host",x', ["C:\\", "\\\\host"]],
 ])("tells from all of %j what a backslash before a quote is", async (body, cells) => {
   expect((await inTypeScript(`a,b,c\n${body}\n`)).map(({ fields }) => fields[1])).toEqual(cells);
+});
+
+it("reads Windows-1252 that would pass for UTF-8 by a letter that would not, however far down", async () => {
+  const text = `a,b,c\n1,CAFÉ\u00a0,x\n${"2,y,z\n".repeat(40_000)}3,é,x\n`;
+  expect((await inTypeScript(iconv.encode(text, "windows-1252")))[0].fields[1]).toBe("CAFÉ\u00a0");
 });
 
 it("gives SQL and TypeScript the same records of any jumble", async () => {

@@ -56,8 +56,8 @@ export async function openCsv(path: string, options: CsvOptions = {}): Promise<C
   const table = sniffTable(start, options.isHeader);
   const { separator } = table;
   const [first, ...others] = await take(
-    readRecords(text(), { ...table, escaping: "double", fromLine: 1 }),
-    isEnough,
+    readRecords(topOf(text()), { ...table, escaping: "double", fromLine: 1 }),
+    (head) => head.length === HEAD_LINES,
   );
   if (!first) throw new BadFile("The file is empty. Export it again.");
 
@@ -119,9 +119,15 @@ async function refuseOtherFormats(path: string): Promise<void> {
   if (format) throw new BadFile(`This is ${format}, not CSV. Save it as CSV.`);
 }
 
-function isEnough(head: CsvRecord[]): boolean {
-  const characters = head.reduce((sum, { fields }) => sum + fields.join().length, 0);
-  return head.length === HEAD_LINES || characters > MOST_RECORD_CHARACTERS;
+/** The head is read before the columns are known. A quote that is misjudged there must not fail the file. */
+async function* topOf(text: AsyncIterable<string>): AsyncGenerator<string> {
+  let left = MOST_RECORD_CHARACTERS;
+  for await (const piece of text) {
+    yield piece.slice(0, left);
+    left -= piece.length;
+    if (left <= 0) break;
+  }
+  yield "\n";
 }
 
 async function take<Item>(items: AsyncIterable<Item>, enough: (taken: Item[]) => boolean): Promise<Item[]> {

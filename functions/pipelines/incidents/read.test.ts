@@ -185,6 +185,13 @@ describe("a row", () => {
     },
   );
 
+  it("with a stray quote costs no other, though over the limit on a row follows it with no quote", async () => {
+    const { kept, rejected } = await read(
+      `${HEADER}1,a,"2,5 mg,Bloc,2024-01-31\n${`X,a,${"b".repeat(1000)},Bloc,2024-02-01\n`.repeat(2200)}`,
+    );
+    expect([kept, rejected]).toEqual([2200, 1]);
+  });
+
   it("is pointed out if it could as well be a broken row and a whole one", async () => {
     const { warnings } = await read(`${HEADER}1,a,"b,Bloc\n2,c,15",Bloc,2024-02-01\n`);
     expect(warnings).toEqual([expect.stringMatching(/Check that its quote closes: line 2\./)]);

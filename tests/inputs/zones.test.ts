@@ -1,11 +1,11 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
-import { readObject } from "../functions/bucket/objects.ts";
-import { generateMonth } from "../functions/pipelines/taxi/sample/trips.ts";
-import { sampleLookup, sampleShapes, zipFiles } from "../functions/pipelines/taxi/sample/zones.ts";
-import { ZONE_INDEX_KEY } from "../functions/pipelines/taxi/zones/keys.ts";
-import { until, useHome } from "./support/home.ts";
-import { data, describeWith, testData } from "./support/needs.ts";
+import { readObject } from "../../functions/bucket/objects.ts";
+import { generateMonth } from "../../functions/pipelines/taxi/sample/trips.ts";
+import { sampleLookup, sampleShapes, zipFiles } from "../../functions/pipelines/taxi/sample/zones.ts";
+import { ZONE_INDEX_KEY } from "../../functions/pipelines/taxi/zones/keys.ts";
+import { until, useHome } from "../support/home.ts";
+import { data, describeWith, testData } from "../support/needs.ts";
 
 const home = useHome({ TZ: "Asia/Tokyo" });
 beforeAll(() => home.up());

@@ -3,7 +3,7 @@ import { BadFile } from "../../errors.ts";
 import { plainFile, startOf, unpacked } from "../bytes.ts";
 import { openCsv } from "../csv/file.ts";
 import { csvSource } from "../csv/table.ts";
-import { checkParquet } from "../parquet/footer.ts";
+import { checkParquet, MAGIC } from "../parquet/footer.ts";
 import { openParquet } from "../parquet/table.ts";
 import type { SourceFile } from "../source.ts";
 
@@ -14,7 +14,7 @@ export async function openSource(
   isHeader: (names: string[]) => boolean,
 ): Promise<SourceFile> {
   const { key, file, scratch } = input;
-  if ((await startOf(unpacked(file))).startsWith("PAR1"))
+  if ((await startOf(unpacked(file))).startsWith(MAGIC))
     return openParquet(duck, await plainFile(file, scratch), scratch);
   // Neither Parquet nor the table: say why it is not what its name promises.
   const checkAsNamed = async (): Promise<unknown> => key.endsWith(".parquet") && checkParquet(file);

@@ -1,7 +1,4 @@
 import { listObjects } from "../../functions/bucket/objects.ts";
-import { TYPES } from "../../functions/formats/types.ts";
-import { TRIP_TYPES } from "../../functions/pipelines/taxi/datasets/dataset.ts";
-import { datasets } from "../../functions/pipelines/taxi/datasets/index.ts";
 import { parseMonthKey, RAW, type TaxiMonth } from "../../functions/pipelines/taxi/datasets/months.ts";
 
 /** A Parquet file in the bucket. */
@@ -19,17 +16,6 @@ export interface LakeView {
   /** The view's query, if it is more than all the rows of `relation`. */
   select?(relation: string): string;
 }
-
-export const tripColumns: Record<string, string> = {
-  ...Object.fromEntries(
-    datasets.flatMap(({ columns }) =>
-      columns.map(({ name, type }) => [name, TYPES[TRIP_TYPES[type]].duckdb]),
-    ),
-  ),
-  taxi_type: "VARCHAR",
-  source_month: "DATE",
-  source_row: "INTEGER",
-};
 
 /** The Parquet files under `prefix`, each with the month that its folder is named after, if any. */
 export async function filesUnder(prefix: string): Promise<LakeFile[]> {

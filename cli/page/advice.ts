@@ -1,8 +1,10 @@
 import { posix } from "node:path";
 import { literal } from "../../functions/duckdb/quote.ts";
+import { parseMonthKey } from "../../functions/pipelines/taxi/datasets/months.ts";
 import { ZONE_INDEX_KEY, ZONE_SHAPES_KEY } from "../../functions/pipelines/taxi/zones/keys.ts";
 import { dropOf } from "../../functions/runtime/drops.ts";
 import { FETCH, isSettled, type Receipt, type Task, tasksOf } from "../../functions/runtime/receipt.ts";
+import { viewPrefix } from "../lake/names.ts";
 import { printable } from "../output.ts";
 import { shellWord } from "../shell.ts";
 import type { Problem } from "./api.ts";
@@ -56,7 +58,7 @@ function remedyFor(key: string, step: string, { waiting_for, gave_up }: Task): R
 
 export function rejectedCommand(key: string): string | undefined {
   if (!canBePasted(key)) return undefined;
-  const query = `FROM rejected WHERE source_key = ${literal(key)}`;
+  const query = `FROM ${viewPrefix(parseMonthKey(key)?.dataset)}rejected WHERE source_key = ${literal(key)}`;
   // Double quotes read better around SQL, but a shell acts on some characters within them.
   return `sql --lake ${/["$`\\!]/.test(query) ? shellWord(query) : `"${query}"`}`;
 }

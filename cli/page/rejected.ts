@@ -14,30 +14,16 @@ const LONGEST_VALUE = 300;
 /** The steps of the last few files that were opened. */
 const MOST_REMEMBERED = 32;
 
-/** The columns that rules look at. Each one more would be a row group's worth of values to decode. */
-const VALUES = [
-  "trip_distance",
-  "passenger_count",
-  "total_amount",
-  "tpep_pickup_datetime",
-  "tpep_dropoff_datetime",
-  "vendor_id",
-  "rate_code_id",
-  "payment_type_id",
-  "pu_location_id",
-  "do_location_id",
-  "source_text",
-];
 const POSITION = ["source_row", "source_line", "reasons", "detail"];
 
 /** Returns a function that samples a file's rejected rows. Called again, it reads only what has changed. */
 export function rejectedSampler(): (key: string) => Promise<Sources["rejected"]> {
   const known = new Map<string, RejectedRow[]>();
-  const sample = async (location: string): Promise<RejectedRow[]> => {
+  const sample = async (location: string, shown: string[]): Promise<RejectedRow[]> => {
     const object = (await listObjects(location)).find(({ key }) => key === location);
     if (!object) throw new Error(`${location} is missing. \`dropoff retry --all\` rebuilds it.`);
     const version = location + object.etag;
-    const rows = known.get(version) ?? (await readSample(object));
+    const rows = known.get(version) ?? (await readSample(object, shown));
     if (known.size >= MOST_REMEMBERED) known.clear();
     known.set(version, rows);
     return rows;
@@ -45,7 +31,7 @@ export function rejectedSampler(): (key: string) => Promise<Sources["rejected"]>
   return async (key) => {
     const samples: Sources["rejected"] = {};
     for (const [step, { rejected }] of Object.entries((await readReceipt(key))?.steps ?? {})) {
-      if (rejected) samples[step] = await sample(locationOf(key, step));
+      if (rejected) samples[step] = await sample(locationOf(key, step), columnsShown(key));
     }
     return samples;
   };
@@ -56,11 +42,20 @@ function locationOf(key: string, step: string): string {
   return month ? rejectedKey(month, step) : outputKeys(key).rejected;
 }
 
-async function readSample(object: ObjectInfo): Promise<RejectedRow[]> {
+/** Those that rules look at. Each one more would be a row group's worth of values to decode. */
+function columnsShown(key: string): string[] {
+  const dataset = parseMonthKey(key)?.dataset;
+  if (!dataset) return ["source_text"];
+  const { columns, rules } = dataset;
+  const ruled = Object.values(rules).flatMap((rule) => columns.filter(({ name }) => rule.includes(name)));
+  return [...new Set([...ruled, ...columns.filter(({ references }) => references)])].map(({ name }) => name);
+}
+
+async function readSample(object: ObjectInfo, shown: string[]): Promise<RejectedRow[]> {
   const file = inRanges(object);
   const metadata = await parquetMetadataAsync(file);
   const present = parquetSchema(metadata).children.map(({ element }) => element.name);
-  const columns = [...POSITION, ...VALUES].filter((name) => present.includes(name));
+  const columns = [...POSITION, ...shown].filter((name) => present.includes(name));
   const compressors = { ZSTD: (bytes: Uint8Array): Uint8Array => new Uint8Array(zstdDecompressSync(bytes)) };
   const read = (rowStart: number, rowEnd: number): Promise<Record<string, unknown>[]> =>
     parquetReadObjects({ file, metadata, compressors, columns, rowStart, rowEnd });
@@ -68,26 +63,23 @@ async function readSample(object: ObjectInfo): Promise<RejectedRow[]> {
   const first = await read(0, Math.min(total, ROWS_AT_EACH_END));
   const last =
     total > first.length ? await read(Math.max(first.length, total - ROWS_AT_EACH_END), total) : [];
-  const rows = [...first, ...last].map(rejectedRow);
+  const rows = [...first, ...last].map((row) => rejectedRow(row, shown));
   // A row with one fault shows it best.
   rows.sort((a, b) => a.reasons.length - b.reasons.length || a.row - b.row);
   return fewOfEachReason(rows).sort((a, b) => a.reasons.join().localeCompare(b.reasons.join()));
 }
 
-function rejectedRow({
-  source_row,
-  source_line,
-  reasons,
-  detail,
-  ...values
-}: Record<string, unknown>): RejectedRow {
+function rejectedRow(
+  { source_row, source_line, reasons, detail, ...values }: Record<string, unknown>,
+  shown: string[],
+): RejectedRow {
   return {
     row: source_row as number,
     line: source_line as number | null,
     reasons: reasons as string[],
     detail: textOf(detail),
     values: Object.fromEntries(
-      VALUES.filter((name) => name in values).map((name) => [name, textOf(values[name])]),
+      shown.filter((name) => name in values).map((name) => [name, textOf(values[name])]),
     ),
   };
 }

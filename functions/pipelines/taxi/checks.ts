@@ -1,7 +1,8 @@
 /** Looks at the view `trips` as a whole, for what no single row shows. */
 import { type Duck, queryRows } from "../../duckdb/session.ts";
 import { BadFile } from "../../errors.ts";
-import { inMonth } from "./datasets/months.ts";
+import { columnFor, type Dataset } from "./datasets/dataset.ts";
+import { inMonth, type TaxiMonth } from "./datasets/months.ts";
 
 /** Every real month has a few pickups outside it, far under this share. */
 const MOST_STRAYS = 0.05;
@@ -20,37 +21,41 @@ export async function refuseIfNothingReads(duck: Duck): Promise<void> {
   );
 }
 
-export async function pickupWarnings(duck: Duck, month: string, rows: number): Promise<string[]> {
+export async function pickupWarnings(duck: Duck, taxiMonth: TaxiMonth, rows: number): Promise<string[]> {
+  const { dataset, month } = taxiMonth;
+  const pickup = columnFor(dataset, "pickup").name;
   const [{ pickups = 0, strays = 0 } = {}] = await queryRows<Record<string, number>>(
     duck,
-    `SELECT count(tpep_pickup_datetime)::INTEGER AS pickups, (count(*) FILTER (NOT (${inMonth(month)})))::INTEGER AS strays
+    `SELECT count(${pickup})::INTEGER AS pickups, (count(*) FILTER (NOT (${inMonth(taxiMonth)})))::INTEGER AS strays
      FROM trips`,
   );
   const warnings: string[] = [];
   if (strays > pickups * MOST_STRAYS) {
-    const usual = await commonestOtherMonth(duck, month);
+    const usual = await commonestOtherMonth(duck, taxiMonth);
     warnings.push(
       `${strays} of ${pickups} pickups lie outside ${month}, the month in the file's name, most often in ${usual}. ` +
         `They count under ${month} all the same.`,
     );
   }
-  return pickups < rows ? [...warnings, ...(await timelessWarnings(duck))] : warnings;
+  return pickups < rows ? [...warnings, ...(await timelessWarnings(duck, dataset))] : warnings;
 }
 
-async function commonestOtherMonth(duck: Duck, month: string): Promise<string | undefined> {
+async function commonestOtherMonth(duck: Duck, month: TaxiMonth): Promise<string | undefined> {
+  const pickup = columnFor(month.dataset, "pickup").name;
   const [row] = await queryRows<{ usual: string }>(
     duck,
-    `SELECT strftime(tpep_pickup_datetime, '%Y-%m') AS usual FROM trips WHERE NOT (${inMonth(month)})
+    `SELECT strftime(${pickup}, '%Y-%m') AS usual FROM trips WHERE NOT (${inMonth(month)})
      GROUP BY usual ORDER BY count(*) DESC, usual LIMIT 1`,
   );
   return row?.usual;
 }
 
-async function timelessWarnings(duck: Duck): Promise<string[]> {
+async function timelessWarnings(duck: Duck, dataset: Dataset): Promise<string[]> {
+  const [pickup, dropoff] = [columnFor(dataset, "pickup"), columnFor(dataset, "dropoff")];
   const [{ rows = 0, first = 0 } = {}] = await queryRows<Record<string, number>>(
     duck,
     `SELECT count(*)::INTEGER AS rows, min(source_row) AS first FROM trips
-     WHERE tpep_pickup_datetime IS NULL AND tpep_dropoff_datetime IS NULL AND unreadable IS NULL`,
+     WHERE ${pickup.name} IS NULL AND ${dropoff.name} IS NULL AND unreadable IS NULL`,
   );
   if (rows === 0) return [];
   return [

@@ -6,7 +6,6 @@ import { currentSchema, currentSnapshot, withColumns } from "../../iceberg/metad
 import { planFiles } from "../../iceberg/scan.ts";
 import { evolveFields, type Field, type TableColumn } from "../../iceberg/schema.ts";
 import { type Dataset, TRIP_TYPES } from "./datasets/dataset.ts";
-import { datasets } from "./datasets/index.ts";
 import type { TaxiMonth } from "./datasets/months.ts";
 
 /** The entry of a snapshot's summary that names the dropped file. */
@@ -31,8 +30,8 @@ export function historyFields(dataset: Dataset, table: Table | undefined): Field
   return currentSchema(withColumns(table.metadata, tableColumns(dataset)) ?? table.metadata).fields;
 }
 
-/** The data files of the current snapshots of all datasets' tables. */
-export async function currentFiles(): Promise<{ key: string; month: TaxiMonth }[]> {
+/** The data files of the current snapshots of the datasets' tables. */
+export async function currentFiles(datasets: Dataset[]): Promise<{ key: string; month: TaxiMonth }[]> {
   const filesOf = async (dataset: Dataset): ReturnType<typeof currentFiles> => {
     const table = await loadTable(tableName(dataset));
     const files = await planFiles(table && currentSnapshot(table.metadata));

@@ -6,7 +6,7 @@ import type { Field } from "../../iceberg/schema.ts";
 import { removeMonth, storeMonth } from "../../iceberg/store.ts";
 import type { Counts } from "../../runtime/receipt.ts";
 import type { Step, StepInput } from "../../runtime/step.ts";
-import { inMonth, monthOf, rejectedKey } from "./datasets/months.ts";
+import { inMonth, monthOf, rejectedKey, type TaxiMonth } from "./datasets/months.ts";
 import { SUMMARY_SOURCE, tableColumns, tableName } from "./history-table.ts";
 import { keptCondition, rejectRows } from "./rejected.ts";
 import { type Trips, withTrips } from "./trips.ts";
@@ -32,7 +32,7 @@ async function commitTrips(trips: Trips, input: StepInput): Promise<Counts> {
   const fields = currentSchema(table.metadata).fields.filter((field) =>
     columns.some((column) => column.name === field.name),
   );
-  const { paths, rows } = await writeMonth(trips, month, fields, input.scratch);
+  const { paths, rows } = await writeMonth(trips, { dataset, month }, fields, input.scratch);
   const { counts, publish } = await rejectRows(trips, input, name, NO_RULES, rows);
   const rowsFingerprint = await fingerprint(trips.duck, paths);
   const stored = await storeMonth(table, {
@@ -55,7 +55,7 @@ async function commitTrips(trips: Trips, input: StepInput): Promise<Counts> {
 /** Strays get a file of their own. Among the other trips, one would stretch the month's bounds over years. */
 async function writeMonth(
   { duck }: Trips,
-  month: string,
+  month: TaxiMonth,
   fields: Field[],
   scratch: string,
 ): Promise<Written> {

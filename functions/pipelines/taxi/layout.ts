@@ -20,7 +20,10 @@ const INDEX_NAME = /^(__index_level_\d+__.*|Unnamed: \d+|)$/;
 const NAMES_SHOWN = 20;
 const LONGEST_NAME_SHOWN = 60;
 
-/** The dataset's columns that a file has. They match by name alone, because the same month exists in several layouts. */
+/**
+ * The dataset's columns that a file has, the pickup first: the reader judges all times by that. They match by name
+ * alone, because the same month exists in several layouts.
+ */
 export function matchColumns(dataset: Dataset, given: SourceColumn[]): Match[] {
   if (given.length > MOST_COLUMNS) {
     throw new BadFile(`The file has ${given.length} columns, over the limit of ${MOST_COLUMNS}.`);
@@ -42,7 +45,8 @@ export function matchColumns(dataset: Dataset, given: SourceColumn[]): Match[] {
   const missing = dataset.columns.filter(
     (column) => column.required && !matches.some((match) => match.column === column),
   );
-  if (missing.length === 0) return matches;
+  const isPickup = ({ column }: Match): number => Number(column.role === "pickup");
+  if (missing.length === 0) return matches.sort((a, b) => isPickup(b) - isPickup(a));
   throw new BadFile(
     `This is not a file of ${dataset.name} trips: it lacks ${missing.map(({ name }) => name).join(", ")}. ` +
       `Its columns are ${listNames(given)}.`,

@@ -10,7 +10,7 @@ import type { Column } from "./datasets/dataset.ts";
 import { monthName, monthOf, rejectedKey } from "./datasets/months.ts";
 import { attachStaging, createStaging, dropPartition, indexStaging } from "./facts/partition.ts";
 import { loadRules } from "./facts/rules.ts";
-import { saveTotals, type Totals, totalling } from "./facts/totals.ts";
+import { hasTotals, saveTotals, type Totals, totalling } from "./facts/totals.ts";
 import { keptCondition, rejectRows } from "./rejected.ts";
 import { type Trips, withTrips } from "./trips.ts";
 
@@ -29,7 +29,8 @@ async function loadMonth(input: StepInput, trips: Trips, database: Database): Pr
   const rejected = await inTransaction(database, monthName(month), async () => {
     const table = await createStaging(database, month);
     const batches = scanBatches(trips.duck, columns, `trips WHERE ${keptCondition(rules)}`);
-    const kept = await copyBatches(database, table, columns, totalling(batches, columns, totals));
+    const rows = hasTotals(month.dataset) ? totalling(batches, columns, totals) : batches;
+    const kept = await copyBatches(database, table, columns, rows);
     const [setAside] = await settleBoth(
       rejectRows(trips, input, name, rules, kept),
       indexStaging(database, month),

@@ -22,6 +22,8 @@ import {
 import { withDatabase } from "../../warehouse/connect.ts";
 import type { Column, ColumnType } from "./datasets/dataset.ts";
 import { cleanedKey, monthOf, rejectedKey, type TaxiMonth } from "./datasets/months.ts";
+import { factTable } from "./facts/partition.ts";
+import { hasTotals } from "./facts/totals.ts";
 import { historyFields, tableName } from "./history-table.ts";
 import { withTrips } from "./trips.ts";
 
@@ -64,7 +66,7 @@ const OUTPUTS: Record<string, Output> = {
     },
   },
   load: {
-    name: () => "fact_trips",
+    name: ({ dataset }) => factTable(dataset),
     aggregates: (columns) => sums(columns, 0),
     read: (audit, _duck, month) =>
       withDatabase(async (database) => {
@@ -74,8 +76,9 @@ const OUTPUTS: Record<string, Output> = {
         };
         const facts = await select(
           ["count(*) AS rows", ...sums(columnsOf(month), 1)].join(", "),
-          "fact_trips",
+          factTable(month.dataset),
         );
+        if (!hasTotals(month.dataset)) return facts;
         const totals = await select(
           "coalesce(sum(trips), 0) AS rows, coalesce(sum(revenue) * 100, 0)::bigint AS cents",
           "trip_totals",

@@ -1,7 +1,9 @@
 import { unaccounted } from "../../runtime/audit.ts";
 import { withDatabase } from "../../warehouse/connect.ts";
+import { datasets } from "./datasets/index.ts";
 import { monthName, parseMonthKey } from "./datasets/months.ts";
-import { PARTITION_NAME, partitionName } from "./facts/partition.ts";
+import { factTable, partitionName } from "./facts/partition.ts";
+import { TOTALLED } from "./facts/totals.ts";
 import { currentFiles } from "./history-table.ts";
 import { recountMonth } from "./recount-month.ts";
 import { recountLookup, recountShapes } from "./zones/recount.ts";
@@ -10,13 +12,14 @@ export const recounts = { month: recountMonth, zoneLookup: recountLookup, zoneSh
 
 const PARTITIONS = `
   SELECT relname::text AS name FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
-  WHERE relkind = 'r' AND relname LIKE 'fact\\_trips\\_%' AND nspname = current_schema()
-  UNION SELECT ${PARTITION_NAME} FROM trip_totals`;
+  WHERE relkind = 'r' AND relname ^@ ANY ($1) AND nspname = current_schema()
+  UNION ${TOTALLED}`;
 
 export async function findStrays(keys: string[]): Promise<string[]> {
   const months = keys.flatMap((key) => parseMonthKey(key) ?? []);
-  const inHistory = new Set((await currentFiles()).map(({ month }) => monthName(month)));
-  const { rows } = await withDatabase((database) => database.query(PARTITIONS));
+  const inHistory = new Set((await currentFiles(datasets)).map(({ month }) => monthName(month)));
+  const prefixes = datasets.map((dataset) => `${factTable(dataset)}_`);
+  const { rows } = await withDatabase((database) => database.query(PARTITIONS, [prefixes]));
   const inDatabase = new Set<string>(rows.map(({ name }) => name));
   return [
     ...unaccounted([...inHistory.difference(new Set(months.map(monthName)))], "the Iceberg table"),

@@ -44,7 +44,7 @@ export function withTrips<Value>(
     const named = matchColumns(dataset, file.columns);
     // Before the rows are read, so that a month which must wait for the shapes does so at once.
     const index = named.some(isPoint) ? await loadIndex() : undefined;
-    const table = await file.read(named.find(({ column }) => column.type === "timestamp")?.source);
+    const table = await file.read(named[0]?.source);
     if (table.rows === 0) throw new BadFile("The file is empty: it has columns but no rows.");
     try {
       const { matches, warnings: zoneWarnings } = await preferPoints(duck, table, named);
@@ -57,7 +57,7 @@ export function withTrips<Value>(
         ...layoutWarnings(dataset, file.columns, used),
         ...zoneWarnings,
         ...valueWarnings,
-        ...(await pickupWarnings(duck, month, table.rows)),
+        ...(await pickupWarnings(duck, { dataset, month }, table.rows)),
       ];
       const present = new Set(matches.map(({ column }) => column.name));
       return await work({ duck, sourceRows: table.rows, present, warnings, choices });
@@ -84,7 +84,7 @@ async function createView(
   const { dataset, month } = monthOf(key);
   const values = matches.map(({ column, source, point }) => {
     const value = source ? typed(source) : `zone_at(${typed(point.longitude)}, ${typed(point.latitude)})`;
-    return `${value} AS ${column.name}`;
+    return `${column.isIdentifier ? `nullif(upper(trim(${value})), '')` : value} AS ${column.name}`;
   });
   const casts = matches.flatMap(castsOf);
   const typing = { casts, values, areCostly: matches.some(isPoint), scratch, month, zone: ZONE, choices };

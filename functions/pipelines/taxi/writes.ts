@@ -5,7 +5,8 @@ import { checkManifests } from "../../iceberg/health.ts";
 import { countLiveFiles, type Manifest, mayHold } from "../../iceberg/manifests.ts";
 import { inBucket, inDatabase, type Output } from "../../runtime/places.ts";
 import { cleanedKey, monthOf, rejectedKey } from "./datasets/months.ts";
-import { PARTITION_NAME, partitionName } from "./facts/partition.ts";
+import { partitionName } from "./facts/partition.ts";
+import { TOTALLED } from "./facts/totals.ts";
 import { tableName } from "./history-table.ts";
 import { IS_NAMED } from "./zones/lookup.ts";
 
@@ -13,7 +14,7 @@ const MONTHS = `
   SELECT relname AS name FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
   WHERE relname = ANY ($1) AND nspname = current_schema() AND relispartition
     AND pg_relation_size(pg_class.oid) > 0
-    AND relname IN (SELECT ${PARTITION_NAME} FROM trip_totals)`;
+    AND (relname IN (${TOTALLED}) OR NOT relname ^@ 'fact_trips_')`;
 const LOOKUP = `SELECT unnest($1::text[]) AS name WHERE EXISTS (SELECT FROM dim_location WHERE ${IS_NAMED})`;
 
 export const outputs: Output[] = [

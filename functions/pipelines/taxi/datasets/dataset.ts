@@ -16,10 +16,16 @@ export interface Column {
   type: ColumnType;
   /** Other names that files have used. Case, spaces and underscores never matter. */
   aliases?: string[];
+  /** Names that win over its own, in files that have both. */
+  preferred?: string[];
   /** The units that a header may add to the name, such as the `$` of `Fare ($)`, in lower case. */
   units?: string[];
   /** A file without this column is not a file of trips. */
   required?: true;
+  /** The pickup is what puts a trip in a month. */
+  role?: "pickup" | "dropoff";
+  /** Text that files pad and write in either case, such as a base's number. It is trimmed, and put in capitals. */
+  isIdentifier?: true;
   /** Text that files have in place of a number, in upper case. */
   codes?: Record<string, number>;
   /** The names of the coordinates that old files have in place of this zone id. */
@@ -35,6 +41,8 @@ export interface Dataset {
   name: string;
   /** The first month that TLC offers as Parquet. */
   firstMonth: string;
+  /** Its table in PostgreSQL. Without one, it shares `fact_trips`, `trip_totals` and the lake's views. */
+  table?: string;
   columns: Column[];
   /** Names of columns that tell its files from those of other datasets. */
   marks?: string[];
@@ -42,11 +50,21 @@ export interface Dataset {
   rules: Rules;
 }
 
+export const DOLLARS = ["$", "usd", "us$", "dollars"];
+export const MILES = ["mi", "mile", "miles"];
+export const ZONE_KEY = { table: "dim_location", column: "location_id", reason: "unknown_location" };
+
 /** A time's header may tell its format, as in `pickup_datetime (YYYY-MM-DD hh:mm)`. */
 const TIME_FORMAT = /^[ymdhs/:. -]{6,}$/;
 
-export function headerNames({ name, aliases = [], type, units = [] }: Column): HeaderNames {
+export function headerNames({ name, aliases = [], preferred = [], type, units = [] }: Column): HeaderNames {
   const allows = (note: string): boolean =>
     type === "timestamp" ? TIME_FORMAT.test(note) : units.includes(note);
-  return { names: [name, ...aliases], allows };
+  return { names: [...preferred, name, ...aliases], allows };
+}
+
+export function columnFor({ name, columns }: Dataset, role: NonNullable<Column["role"]>): Column {
+  const column = columns.find((candidate) => candidate.role === role);
+  if (!column) throw new Error(`The dataset ${name} declares no ${role}.`);
+  return column;
 }

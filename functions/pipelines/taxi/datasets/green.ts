@@ -1,5 +1,5 @@
-import type { Dataset } from "./dataset.ts";
-import { DOLLARS, yellow } from "./yellow.ts";
+import { type Dataset, DOLLARS } from "./dataset.ts";
+import { yellow } from "./yellow.ts";
 
 export const green: Dataset = {
   name: "green",

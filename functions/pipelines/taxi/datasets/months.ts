@@ -1,6 +1,6 @@
 import { CLEANED, REJECTED } from "../../../bucket/keys.ts";
 import { BadFile } from "../../../errors.ts";
-import type { Dataset } from "./dataset.ts";
+import { columnFor, type Dataset } from "./dataset.ts";
 import { datasets } from "./index.ts";
 
 export const RAW = "raw/";
@@ -57,6 +57,7 @@ export function monthsBetween(start: string, end: string): string[] {
 }
 
 /** SQL for a trip whose pickup lies in `month`. */
-export function inMonth(month: string): string {
-  return `tpep_pickup_datetime >= TIMESTAMP '${month}-01' AND tpep_pickup_datetime < TIMESTAMP '${addMonths(month, 1)}-01'`;
+export function inMonth({ dataset, month }: TaxiMonth): string {
+  const pickup = columnFor(dataset, "pickup").name;
+  return `${pickup} >= TIMESTAMP '${month}-01' AND ${pickup} < TIMESTAMP '${addMonths(month, 1)}-01'`;
 }

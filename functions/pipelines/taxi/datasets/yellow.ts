@@ -1,8 +1,4 @@
-import type { Dataset } from "./dataset.ts";
-
-const zone = { table: "dim_location", column: "location_id", reason: "unknown_location" };
-
-export const DOLLARS = ["$", "usd", "us$", "dollars"];
+import { type Dataset, DOLLARS, MILES, ZONE_KEY } from "./dataset.ts";
 
 export const yellow: Dataset = {
   name: "yellow",
@@ -29,16 +25,18 @@ export const yellow: Dataset = {
       name: "tpep_pickup_datetime",
       type: "timestamp",
       aliases: ["lpep_pickup_datetime", "pickup_datetime", "trip_pickup_datetime"],
+      role: "pickup",
       required: true,
     },
     {
       name: "tpep_dropoff_datetime",
       type: "timestamp",
       aliases: ["lpep_dropoff_datetime", "dropoff_datetime", "trip_dropoff_datetime"],
+      role: "dropoff",
       required: true,
     },
     { name: "passenger_count", type: "integer", units: ["#"] },
-    { name: "trip_distance", type: "decimal", units: ["mi", "mile", "miles"] },
+    { name: "trip_distance", type: "decimal", units: MILES },
     {
       name: "rate_code_id",
       type: "integer",
@@ -64,14 +62,14 @@ export const yellow: Dataset = {
         longitude: ["pickup_longitude", "start_lon"],
         latitude: ["pickup_latitude", "start_lat"],
       },
-      references: zone,
+      references: ZONE_KEY,
     },
     {
       name: "do_location_id",
       type: "integer",
       aliases: ["dropoff_location_id"],
       coordinates: { longitude: ["dropoff_longitude", "end_lon"], latitude: ["dropoff_latitude", "end_lat"] },
-      references: zone,
+      references: ZONE_KEY,
     },
     {
       name: "payment_type_id",

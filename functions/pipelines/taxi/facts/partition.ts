@@ -1,18 +1,27 @@
-/** A month's partition of `fact_trips`. All of this runs in the transaction that loads or removes the month. */
+/** A month's partition of its fact table. All of this runs in the transaction that loads or removes the month. */
 
 import type { Database } from "../../../warehouse/connect.ts";
 import { isInSchema } from "../../../warehouse/search-path.ts";
 import { lockBetweenReaders, takeTurn } from "../../../warehouse/transaction.ts";
+import { columnFor, type Dataset } from "../datasets/dataset.ts";
 import type { TaxiMonth } from "../datasets/months.ts";
 
-/** `partitionName` in SQL, for a row that has its month's two columns. */
-export const PARTITION_NAME = "'fact_trips_' || taxi_type || to_char(source_month, '_YYYY_MM')";
-
-export function partitionName({ dataset, month }: TaxiMonth): string {
-  return `fact_trips_${dataset.name}_${month.replace("-", "_")}`;
+export function factTable({ table = "fact_trips" }: Dataset): string {
+  return table;
 }
 
-const parentName = ({ dataset }: TaxiMonth): string => `fact_trips_${dataset.name}`;
+/** The table whose partitions are the dataset's months. */
+function parentName({ name, table = `fact_trips_${name}` }: Dataset): string {
+  return table;
+}
+
+export function partitionName({ dataset, month }: TaxiMonth): string {
+  return `${parentName(dataset)}_${month.replace("-", "_")}`;
+}
+
+/** One lock for all fact tables, as they share `dim_location`. */
+const LOCK = "fact_trips";
+
 const stagingName = (month: TaxiMonth): string => `${partitionName(month)}_new`;
 
 export async function createStaging(database: Database, taxiMonth: TaxiMonth): Promise<string> {
@@ -20,7 +29,7 @@ export async function createStaging(database: Database, taxiMonth: TaxiMonth): P
   const table = stagingName(taxiMonth);
   // The check spares attaching a scan of the table.
   await database.query(`
-    CREATE TABLE ${table} (LIKE fact_trips, CHECK (taxi_type = '${dataset.name}' AND source_month = '${month}-01'));
+    CREATE TABLE ${table} (LIKE ${factTable(dataset)}, CHECK (taxi_type = '${dataset.name}' AND source_month = '${month}-01'));
     ALTER TABLE ${table}
       ALTER taxi_type SET DEFAULT '${dataset.name}',
       ALTER source_month SET DEFAULT '${month}-01'`);
@@ -29,42 +38,43 @@ export async function createStaging(database: Database, taxiMonth: TaxiMonth): P
 
 export async function indexStaging(database: Database, month: TaxiMonth): Promise<void> {
   const table = stagingName(month);
-  await database.query(`CREATE INDEX ${table}_pickup ON ${table} (tpep_pickup_datetime)`);
+  await database.query(
+    `CREATE INDEX ${table}_pickup ON ${table} (${columnFor(month.dataset, "pickup").name})`,
+  );
 }
 
 /** Checks the keys and puts the new table in the month's place. Readers wait for the swap alone. */
 export async function attachStaging(database: Database, month: TaxiMonth): Promise<void> {
   const table = partitionName(month);
   const staging = stagingName(month);
+  const facts = factTable(month.dataset);
   // Checking keys locks the dimensions against other checks anyway. Taking turns rules out a deadlock.
-  await takeTurn(database, "fact_trips");
+  await takeTurn(database, LOCK);
   if (await findPartition(database, month)) {
     // Attaching would check them too, but by then readers are locked out.
     const keys = foreignKeys(month).map(
       ({ name, dimension }) =>
-        `ADD CONSTRAINT fact_trips_${name}_fkey FOREIGN KEY (${name}) REFERENCES ${dimension}`,
+        `ADD CONSTRAINT ${facts}_${name}_fkey FOREIGN KEY (${name}) REFERENCES ${dimension}`,
     );
     await database.query(`ALTER TABLE ${staging} ${keys.join(", ")}`);
     await dropPartition(database, month);
   }
   if (await isInSchema(database, table)) {
-    throw new Error(
-      `${table} exists, but is no partition of this schema's fact_trips. Rename it, or drop it.`,
-    );
+    throw new Error(`${table} exists, but is no partition of this schema's ${facts}. Rename it, or drop it.`);
   }
   await database.query(`
     ALTER TABLE ${staging} RENAME TO ${table};
     ALTER INDEX ${staging}_pickup RENAME TO ${table}_pickup;
-    ALTER TABLE ${parentName(month)} ATTACH PARTITION ${table} FOR VALUES IN ('${month.month}-01')`);
+    ALTER TABLE ${parentName(month.dataset)} ATTACH PARTITION ${table} FOR VALUES IN ('${month.month}-01')`);
 }
 
 export async function dropPartition(database: Database, month: TaxiMonth): Promise<void> {
-  await takeTurn(database, "fact_trips");
+  await takeTurn(database, LOCK);
   const partition = await findPartition(database, month);
   if (!partition) return;
   // Attaching a table that has its own foreign keys locks the dimensions as hard as dropping locks the parent.
   const dimensions = new Set(foreignKeys(month).map(({ dimension }) => dimension));
-  await lockBetweenReaders(database, [parentName(month), partition, ...dimensions]);
+  await lockBetweenReaders(database, [parentName(month.dataset), partition, ...dimensions]);
   await database.query(`DROP TABLE ${partition}`);
 }
 
@@ -73,7 +83,7 @@ async function findPartition(database: Database, month: TaxiMonth): Promise<stri
   const { rows } = await database.query(
     `SELECT oid::regclass::text AS name FROM pg_inherits JOIN pg_class ON oid = inhrelid
      WHERE inhparent = $1::regclass AND relname = $2`,
-    [parentName(month), partitionName(month)],
+    [parentName(month.dataset), partitionName(month)],
   );
   return rows[0]?.name;
 }

@@ -1,8 +1,17 @@
 import { type Batch, isNull } from "../../../warehouse/batch.ts";
 import { toCents } from "../../../warehouse/binary.ts";
 import type { Database } from "../../../warehouse/connect.ts";
-import type { Column } from "../datasets/dataset.ts";
+import type { Column, Dataset } from "../datasets/dataset.ts";
 import type { TaxiMonth } from "../datasets/months.ts";
+
+/** The `partitionName` of each month that has totals. */
+export const TOTALLED =
+  "SELECT 'fact_trips_' || taxi_type || to_char(source_month, '_YYYY_MM') FROM trip_totals";
+
+/** `trip_totals` sums up `fact_trips`, and no other table. */
+export function hasTotals({ table }: Dataset): boolean {
+  return table === undefined;
+}
 
 /** By vendor id. */
 export type Totals = Map<number | null, { trips: number; cents: number }>;

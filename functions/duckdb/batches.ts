@@ -7,7 +7,7 @@ import type { Duck } from "./session.ts";
 export async function* scanBatches(duck: Duck, fields: CopyColumn[], from: string): AsyncGenerator<Batch> {
   const result = await duck.stream(`SELECT ${fields.map(({ name }) => name).join(", ")} FROM ${from}`);
   for await (const chunk of result) {
-    yield { rows: chunk.rowCount, vectors: fields.map(({ type }, index) => vectorOf(chunk, index, type)) };
+    yield { rows: chunk.rowCount, vectors: fields.map((field, index) => vectorOf(chunk, index, field)) };
     // Its memory is DuckDB's, and would otherwise wait for a garbage collection that sees no need.
     chunk.reset();
   }
@@ -15,7 +15,7 @@ export async function* scanBatches(duck: Duck, fields: CopyColumn[], from: strin
   if (result.returnType === ResultReturnType.INVALID) throw new Error("The scan of the rows broke off.");
 }
 
-function vectorOf(chunk: DuckDBDataChunk, index: number, type: CopyColumn["type"]): Vector {
+function vectorOf(chunk: DuckDBDataChunk, index: number, { type, scale }: CopyColumn): Vector {
   const rows = chunk.rowCount;
   const vector = bindings.data_chunk_get_vector(chunk.chunk, index);
   const validity = bindings.vector_get_validity(vector, Math.ceil(rows / 64) * 8) as Uint8Array | null;
@@ -27,7 +27,7 @@ function vectorOf(chunk: DuckDBDataChunk, index: number, type: CopyColumn["type"
     case "integer":
       return { type, validity, values: new Int32Array(...data(4), rows) };
     case "decimal":
-      return { type, validity, values: new Float64Array(...data(8), rows) };
+      return { type, validity, scale, values: new Float64Array(...data(8), rows) };
     case "boolean":
       return { type, validity, values: new Uint8Array(...data(1), rows) };
     case "timestamp":

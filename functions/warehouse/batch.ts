@@ -1,10 +1,13 @@
+/** The digits that a decimal keeps after its point. Without one, it keeps cents. */
+export type Scale = 2 | 3;
+
 /** One column of a batch, laid out as DuckDB and Arrow lay it out, so that no value needs an object. */
 export type Vector = {
   /** A bit per row, set where there is a value. Null if there is one in every row. */
   validity: Uint8Array | null;
 } & (
   | { type: "integer"; values: Int32Array }
-  | { type: "decimal"; values: Float64Array }
+  | { type: "decimal"; values: Float64Array; scale?: Scale }
   | { type: "boolean"; values: Uint8Array }
   /** Microseconds since 1970, as two numbers a row: the low 32 bits, then the high. */
   | { type: "timestamp"; values: Int32Array }
@@ -14,6 +17,7 @@ export type Vector = {
 export interface CopyColumn {
   name: string;
   type: Vector["type"];
+  scale?: Scale;
 }
 
 export interface Batch {

@@ -1,5 +1,5 @@
 /** PostgreSQL's binary COPY format. Each field is its length in four bytes, or -1 for null, then its bytes. */
-import { type Batch, isNull, type Vector } from "./batch.ts";
+import { type Batch, isNull, type Scale, type Vector } from "./batch.ts";
 
 /** The signature, then no flags and no extension. */
 export const HEADER = Buffer.from("PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0", "latin1");
@@ -15,7 +15,6 @@ const EPOCH_LOW = EPOCH_MICROS % 2 ** 32;
 /** A `numeric` is written in base 10,000. */
 const BASE = 10_000;
 const NEGATIVE = 0x4000;
-const SCALE = 2;
 
 export function encodeRows({ rows, vectors }: Batch): Buffer {
   const bytes = Buffer.allocUnsafeSlow(
@@ -45,7 +44,7 @@ function mostBytes(vector: Vector, rows: number): number {
 function writeValue(bytes: Buffer, view: DataView, at: number, vector: Vector, row: number): number {
   switch (vector.type) {
     case "decimal":
-      return writeNumeric(view, at, toCents(vector.values[row] as number));
+      return writeNumeric(view, at, vector.values[row] as number, vector.scale ?? 2);
     case "integer":
       view.setInt32(at, vector.values[row] as number);
       return 4;
@@ -65,26 +64,32 @@ function writeValue(bytes: Buffer, view: DataView, at: number, vector: Vector, r
 }
 
 /** The count of digits, the first one's power of the base, the sign, the scale, and then the digits. */
-function writeNumeric(view: DataView, at: number, cents: number): number {
-  const units = (Math.abs(cents) / 100) | 0;
-  const digits = cents === 0 ? 0 : units < BASE ? 2 : 3;
+function writeNumeric(view: DataView, at: number, value: number, scale: Scale): number {
+  const perUnit = scale === 2 ? 100 : 1000;
+  const parts = inParts(value, perUnit);
+  const units = (Math.abs(parts) / perUnit) | 0;
+  const digits = parts === 0 ? 0 : units < BASE ? 2 : 3;
   view.setInt16(at, digits);
   view.setInt16(at + 2, digits === 3 ? 1 : 0);
-  view.setInt16(at + 4, cents < 0 ? NEGATIVE : 0);
-  view.setInt16(at + 6, SCALE);
+  view.setInt16(at + 4, parts < 0 ? NEGATIVE : 0);
+  view.setInt16(at + 6, scale);
   const length = 8 + 2 * digits;
   if (digits === 3) view.setInt16(at + 8, units / BASE);
   if (digits > 0) {
     view.setInt16(at + length - 4, units % BASE);
-    view.setInt16(at + length - 2, (Math.abs(cents) - units * 100) * 100);
+    view.setInt16(at + length - 2, (Math.abs(parts) - units * perUnit) * (BASE / perUnit));
   }
   return length;
 }
 
-/** Rounds as PostgreSQL rounds the number's decimal text: 1.005 gives 101, though the double is just under. */
 export function toCents(value: number): number {
+  return inParts(value, 100);
+}
+
+/** Rounds as PostgreSQL rounds the number's decimal text: 1.005 gives 101 cents, though the double is just under. */
+function inParts(value: number, perUnit: number): number {
   const size = Math.abs(value);
-  const floor = Math.floor(size * 100);
-  const cents = size >= (floor + 0.5) / 100 ? floor + 1 : floor;
-  return value < 0 ? -cents : cents;
+  const floor = Math.floor(size * perUnit);
+  const parts = size >= (floor + 0.5) / perUnit ? floor + 1 : floor;
+  return value < 0 ? -parts : parts;
 }

@@ -40,16 +40,21 @@ const everyValue = (columns: Column[]): string[] => [
 ];
 
 /** The two engines share no hash, so they compare each column's sum: DuckDB's SQL, then PostgreSQL's. */
-const SUMMED: Record<ColumnType, (column: string) => [string, string]> = {
+const SUMMED: Record<ColumnType, (column: string, scale: number) => [string, string]> = {
   integer: (column) => [column, column],
-  decimal: (column) => [`(${column}::VARCHAR::DECIMAL(18, 2) * 100)::BIGINT`, `(${column} * 100)::bigint`],
+  decimal: (column, scale) => [
+    `(${column}::VARCHAR::DECIMAL(18, ${scale}) * ${10 ** scale})::BIGINT`,
+    `(${column} * ${10 ** scale})::bigint`,
+  ],
   timestamp: (column) => [`epoch_us(${column})`, `(extract(epoch FROM ${column}) * 1000000)::bigint`],
   boolean: (column) => [`${column}::INTEGER + 1`, `${column}::integer + 1`],
   text: (column) => [`length(${column})`, `length(${column})`],
 };
 
 function sums(columns: Column[], engine: 0 | 1): string[] {
-  return columns.map(({ name, type }) => `sum(${SUMMED[type](name)[engine]}) AS "sum of ${name}"`);
+  return columns.map(
+    ({ name, type, scale = 2 }) => `sum(${SUMMED[type](name, scale)[engine]}) AS "sum of ${name}"`,
+  );
 }
 
 function columnsOf({ dataset }: TaxiMonth): Column[] {

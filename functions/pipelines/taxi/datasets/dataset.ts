@@ -14,6 +14,8 @@ export type ColumnType = keyof typeof TRIP_TYPES;
 export interface Column {
   name: string;
   type: ColumnType;
+  /** For a `decimal` that files give in thousandths, and PostgreSQL holds as `numeric(11,3)`. */
+  scale?: 3;
   /** Other names that files have used. Case, spaces and underscores never matter. */
   aliases?: string[];
   /** Names that win over its own, in files that have both. */

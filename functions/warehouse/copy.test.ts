@@ -26,15 +26,25 @@ const amounts = fc.oneof(
 
 it.each([
   ["decimal", "DOUBLE", "numeric(10,2)", amounts],
+  [
+    "decimal",
+    "DOUBLE",
+    "numeric(11,3)",
+    fc.oneof(
+      amounts,
+      fc.nat(2_000_000).map((parts) => Number(`${parts}5e-4`)),
+    ),
+    3,
+  ],
   ["timestamp", "TIMESTAMP", "timestamp", times],
   ["integer", "INTEGER", "integer", fc.integer()],
   ["boolean", "BOOLEAN", "boolean", fc.boolean()],
   ["text", "VARCHAR", "text", fc.string({ unit: "binary" }).map((text) => text.replaceAll("\0", ""))],
-])("copies any %s as PostgreSQL itself reads its text", (type, duckType, pgType, values) => {
+])("copies any %s as PostgreSQL itself reads its text", (type, duckType, pgType, values, scale) => {
   // More than one of DuckDB's chunks.
   const texts = fc.sample(fc.option(values.map(String)), 5000);
   const fields = [
-    { name: "value", type },
+    { name: "value", type, scale },
     { name: "id", type: "integer" },
   ];
   return withDuck(folder, (duck) =>

@@ -5,6 +5,8 @@ import { UsageError } from "../functions/errors.ts";
 import { datasets } from "../functions/pipelines/taxi/datasets/index.ts";
 import type { Range } from "../functions/pipelines/taxi/fetch/range.ts";
 
+const DATASET_NAMES = datasets.map(({ name }) => name);
+
 export interface JsonOption {
   json?: boolean;
 }
@@ -27,10 +29,9 @@ export function parseMonth(text: string): string {
 }
 
 function parseDatasets(text: string, earlier: string[] = []): string[] {
-  const known = datasets.map(({ name }) => name);
   const names = text.split(",");
-  if (!names.every((name) => known.includes(name)))
-    throw new InvalidArgumentError(`Expected ${known.join(" or ")}.`);
+  if (!names.every((name) => DATASET_NAMES.includes(name)))
+    throw new InvalidArgumentError(`Expected ${DATASET_NAMES.join(" or ")}.`);
   return [...earlier, ...names];
 }
 
@@ -38,7 +39,11 @@ export function withRangeOptions(command: Command): Command {
   return command
     .option("--start <month>", "the first month to fetch, such as 2025-01 (default: START_DATE)", parseMonth)
     .option("--end <month>", "the last month to fetch (default: END_DATE, or the latest)", parseMonth)
-    .option("--dataset <name>", "yellow, green or yellow,green (default: DROPOFF_DATASETS)", parseDatasets)
+    .option(
+      "--dataset <name>",
+      `${DATASET_NAMES.join(", ")}, or several (default: DROPOFF_DATASETS)`,
+      parseDatasets,
+    )
     .option("--save <folder>", "also keep a copy of each month in this folder");
 }
 

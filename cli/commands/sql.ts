@@ -8,7 +8,10 @@ export function register(program: Command): void {
     .command("sql")
     .description("query PostgreSQL, or with --lake the files in the bucket")
     .argument("<query>")
-    .option("--lake", "query the views cleaned, rejected, history and weather with DuckDB")
+    .option(
+      "--lake",
+      "query with DuckDB the views cleaned, rejected, history (each also with fhv_ or fhvhv_ in front) and weather",
+    )
     .addOption(jsonOption())
     .action(sql);
 }

@@ -30,7 +30,7 @@ export const functions: FunctionDeclaration<"START_DATE">[] = [
     name: "fetch",
     trigger: { type: "queue" },
     memoryMb: 1024,
-    // The largest Parquet month has 542 MB.
+    // The largest Parquet month has 611 MB.
     tmpMb: 2048,
     timeoutSeconds: 900,
     // TLC blocks those who ask quickly.

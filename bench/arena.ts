@@ -30,8 +30,13 @@ export async function emptyFolder({ folder }: Arena, name: string): Promise<stri
   return join(folder, name);
 }
 
-export async function makeMonth(arena: Arena, month: string, options: MonthOptions): Promise<string> {
-  const name = `yellow_tripdata_${month}.parquet`;
+export async function makeMonth(
+  arena: Arena,
+  month: string,
+  options: MonthOptions,
+  dataset = "yellow",
+): Promise<string> {
+  const name = `${dataset}_tripdata_${month}.parquet`;
   const path = join(await emptyFolder(arena, month), name);
   await generateMonth(path, name, { ...options, rows: Math.round(options.rows * arena.scale) });
   return path;

@@ -13,11 +13,11 @@ import type { Result } from "./race.ts";
 import { history } from "./races/history.ts";
 import { incidents } from "./races/incidents.ts";
 import { clean, load, pipeline } from "./races/month.ts";
-import { memory, startup } from "./races/scale.ts";
+import { fhvhv, memory, startup } from "./races/scale.ts";
 import { weather } from "./races/weather.ts";
 import { zones } from "./races/zones.ts";
 
-const RACES = { pipeline, load, clean, history, memory, startup, incidents, weather, zones };
+const RACES = { pipeline, load, clean, history, memory, fhvhv, startup, incidents, weather, zones };
 type RaceName = keyof typeof RACES;
 const CHARTED: RaceName[] = ["pipeline", "load", "clean"];
 

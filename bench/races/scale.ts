@@ -5,7 +5,7 @@ import { type Arena, dropoff, makeMonth, seconds, sql, stepAlone } from "../aren
 import { atMost, type Contestant, type Result, race, type Standing, type Target } from "../race.ts";
 
 const MEMORY_MB = 768;
-const ROWS = { small: 1_600_000, large: 16_000_000 };
+const ROWS = { small: 1_600_000, large: 16_000_000, fhvhv: 20_000_000 };
 
 /** Each file is one row group, as TLC's were until 2023. */
 export async function memory(arena: Arena, runs: number): Promise<Result> {
@@ -15,17 +15,10 @@ export async function memory(arena: Arena, runs: number): Promise<Result> {
   const standings: Standing[] = [];
   const targets: Target[] = [];
   for (const step of routes.month ?? []) {
-    const contestant = (size: string, file: string): Contestant => ({
-      name: `${step}, ${size} rows`,
-      async lap() {
-        const key = `raw/${basename(file)}`;
-        const task = await stepAlone(step, key, file);
-        await dropoff(["remove", key]);
-        await sql("CHECKPOINT");
-        return { seconds: task.seconds, memoryMb: task.peak_memory_mb, figures: { state: task.state } };
-      },
-    });
-    const [small, large] = await race(runs, [contestant("1.6M", smallFile), contestant("16M", largeFile)]);
+    const [small, large] = await race(runs, [
+      alone(step, "1.6M rows", smallFile),
+      alone(step, "16M rows", largeFile),
+    ]);
     standings.push(small, large);
     targets.push(
       atMost(
@@ -37,6 +30,36 @@ export async function memory(arena: Arena, runs: number): Promise<Result> {
     );
   }
   return { title: "Memory and growth", standings, targets };
+}
+
+/** The widest and longest kind of month, in the row groups of today's files and in the one of those until 2023. */
+export async function fhvhv(arena: Arena, runs: number): Promise<Result> {
+  const rows = ROWS.fhvhv;
+  const files = {
+    "20 row groups": await makeMonth(arena, "2025-01", { rows }, "fhvhv"),
+    "one row group": await makeMonth(arena, "2022-01", { rows, rowGroupRows: 2 * rows }, "fhvhv"),
+  };
+  const contestants = (routes.month ?? []).flatMap((step) =>
+    Object.entries(files).map(([layout, file]) => alone(step, layout, file)),
+  );
+  const standings = await race(runs, contestants);
+  const targets = standings.map(({ name, memoryMb = Number.NaN }) =>
+    atMost(MEMORY_MB, `${name}, peak MB`, memoryMb),
+  );
+  return { title: "A month of 20M high-volume trips", standings, targets };
+}
+
+function alone(step: string, what: string, file: string): Contestant {
+  return {
+    name: `${step}, ${what}`,
+    async lap() {
+      const key = `raw/${basename(file)}`;
+      const task = await stepAlone(step, key, file);
+      await dropoff(["remove", key]);
+      await sql("CHECKPOINT");
+      return { seconds: task.seconds, memoryMb: task.peak_memory_mb, figures: { state: task.state } };
+    },
+  };
 }
 
 /** In a home of its own, whose stack is started and stopped by each run. */

@@ -17,7 +17,7 @@ export interface MonthOptions {
 export function generateMonth(path: string, name: string, options: MonthOptions): Promise<void> {
   const { dataset, month } = monthOf(RAW + name);
   const { rows, seed = 0, layout = "today", rowGroupRows = 1_048_576 } = options;
-  const columns = layout === "2009" ? LAYOUT_2009 : todaysLayout(dataset.name === "green" ? "lpep" : "tpep");
+  const columns = layout === "2009" ? LAYOUT_2009 : TODAYS_LAYOUTS[dataset.name];
   const work = async (duck: Duck): Promise<void> => {
     // A number in [0, 1) that depends only on the row, on what it is for, and on the seed.
     await duck.run(`CREATE MACRO dice(i, purpose) AS
@@ -56,7 +56,7 @@ function trips(month: string, rows: number): string {
     FROM range(${rows}) AS numbers(i)`;
 }
 
-function todaysLayout(prefix: string): string {
+function taxiLayout(prefix: string): string {
   return `
     vendor AS VendorID, pickup AS ${prefix}_pickup_datetime, dropoff AS ${prefix}_dropoff_datetime,
     if(flex, NULL, riders)::BIGINT AS passenger_count, miles AS trip_distance, if(flex, NULL, rate)::BIGINT AS RatecodeID,
@@ -66,6 +66,31 @@ function todaysLayout(prefix: string): string {
     sign AS improvement_surcharge, total AS total_amount, if(flex, NULL, sign * 2.5) AS congestion_surcharge,
     if(flex, NULL, if(rate = 2, 1.75, 0))::DOUBLE AS Airport_fee, sign * 0.75 AS cbd_congestion_fee`;
 }
+
+const BASE = "'B0' || (2000 + floor(900 * pow(dice(i, 'base'), 4))::INTEGER)";
+const flag = (purpose: string, share: number): string => `if(dice(i, '${purpose}') < ${share}, 'Y', 'N')`;
+
+const TODAYS_LAYOUTS: Record<string, string> = {
+  yellow: taxiLayout("tpep"),
+  green: taxiLayout("lpep"),
+  fhv: `
+    ${BASE} AS dispatching_base_num, pickup AS pickup_datetime, dropoff AS dropOff_datetime,
+    if(dice(i, 'told') < 0.7, NULL, origin)::DOUBLE AS PUlocationID, destination::DOUBLE AS DOlocationID,
+    NULL::INTEGER AS SR_Flag, ${BASE} AS Affiliated_base_number`,
+  fhvhv: `
+    if(flex, 'HV0005', 'HV0003') AS hvfhs_license_num, ${BASE} AS dispatching_base_num,
+    if(flex, NULL, ${BASE}) AS originating_base_num,
+    pickup - to_seconds((120 + 600 * dice(i, 'request'))::BIGINT) AS request_datetime,
+    if(flex, NULL, pickup - to_seconds((120 * dice(i, 'scene'))::BIGINT)) AS on_scene_datetime,
+    pickup AS pickup_datetime, dropoff AS dropoff_datetime, origin AS PULocationID, destination AS DOLocationID,
+    if(flex, round(miles * 1.013, 3), miles) AS trip_miles, date_diff('second', pickup, dropoff) AS trip_time,
+    round(fare * (1 + dice(i, 'surge')), 2) AS base_passenger_fare, tolls, round(fare * 0.03, 2) AS bcf,
+    round(fare * 0.08875, 2) AS sales_tax, 2.75::DOUBLE AS congestion_surcharge,
+    if(rate = 2, 2.5, 0)::DOUBLE AS airport_fee, tip AS tips, round(fare * (0.6 + dice(i, 'pay share')), 2) AS driver_pay,
+    ${flag("shared", 0.04)} AS shared_request_flag, ${flag("shared", 0.02)} AS shared_match_flag,
+    if(flex, 'N', ' ') AS access_a_ride_flag, ${flag("wav", 0.003)} AS wav_request_flag,
+    ${flag("wav", 0.09)} AS wav_match_flag, 1.5::DOUBLE AS cbd_congestion_fee`,
+};
 
 const { west, east, south, north } = SAMPLE_CITY;
 

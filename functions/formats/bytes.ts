@@ -52,9 +52,9 @@ export async function* unpacked(path: string, mostBytes = MOST_UNPACKED_BYTES): 
 }
 
 /** For readers that need a file: `path` itself, or if that is gzipped, an unpacked copy in `scratch`. */
-export async function plainFile(path: string, scratch: string): Promise<string> {
+export async function plainFile(path: string, scratch: string, mostBytes?: number): Promise<string> {
   if (!(await isGzip(path))) return path;
   const copy = join(scratch, "unpacked");
-  await writeFile(copy, unpacked(path));
+  await writeFile(copy, unpacked(path, mostBytes));
   return copy;
 }

@@ -1,3 +1,12 @@
+import { BadFile } from "../errors.ts";
+
+/** It holds nothing, not even a header, as some parts of a Spark folder do. */
+export class EmptyFile extends BadFile {
+  constructor() {
+    super("The file is empty. Export it again.");
+  }
+}
+
 /** A column as the file has it. */
 export interface SourceColumn {
   name: string;

@@ -3,6 +3,7 @@ import { startOf, unpacked } from "../bytes.ts";
 import { decodeText, NOT_UTF8 } from "../decode.ts";
 import { normaliseName } from "../headers.ts";
 import { MOST_ROWS } from "../limits.ts";
+import { EmptyFile } from "../source.ts";
 import { escapeJudge } from "./escape.ts";
 import type { Escape } from "./fields.ts";
 import { HEAD_LINES, MOST_RECORD_CHARACTERS } from "./limits.ts";
@@ -59,7 +60,7 @@ export async function openCsv(path: string, options: CsvOptions = {}): Promise<C
     readRecords(topOf(text()), { ...table, escaping: "double", fromLine: 1 }),
     (head) => head.length === HEAD_LINES,
   );
-  if (!first) throw new BadFile("The file is empty. Export it again.");
+  if (!first) throw new EmptyFile();
 
   let escaping: Escape | undefined;
   const watch = sameHeader([first, ...others], options.isHeader);

@@ -1,6 +1,7 @@
 import { type FileHandle, open } from "node:fs/promises";
 import { type FileMetaData, parquetMetadata, type RowGroup } from "hyparquet";
 import { BadFile } from "../../errors.ts";
+import { EmptyFile } from "../source.ts";
 import { damagedFooter } from "./faults.ts";
 
 export const MAGIC = "PAR1";
@@ -30,7 +31,7 @@ export async function checkParquet(path: string): Promise<Footer> {
 
 async function readFooter(file: FileHandle): Promise<Footer> {
   const { size } = await file.stat();
-  if (size === 0) throw new BadFile("The file is empty.");
+  if (size === 0) throw new EmptyFile();
   const head = (await read(file, 0, Math.min(size, 64))).toString("latin1");
   if (head.startsWith(ENCRYPTED_MAGIC) && (await endsWith(file, size, ENCRYPTED_MAGIC))) {
     throw new BadFile(ENCRYPTED);

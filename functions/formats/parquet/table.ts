@@ -9,10 +9,15 @@ import { readableParquet } from "./readable.ts";
 /** Faults of the machine, which another attempt may not meet. */
 const NOT_THE_FILE = /Out of Memory|No space left|Cannot open file|Interrupted/i;
 
-export async function openParquet(duck: Duck, file: string, scratch: string): Promise<SourceFile> {
+export async function openParquet(
+  duck: Duck,
+  file: string,
+  scratch: string,
+  mostRows = MOST_ROWS,
+): Promise<SourceFile> {
   const footer = await checkParquet(file);
   const { rows, largestGroupBytes } = footer;
-  if (rows > MOST_ROWS) throw new BadFile(`The file has ${rows} rows, and the limit is ${MOST_ROWS}.`);
+  if (rows > mostRows) throw new BadFile(`The file has ${rows} rows, and the limit is ${mostRows}.`);
   const path = await readableParquet(file, footer, scratch);
   // A reader holds a page of each column. TLC's have 1 MB, but DuckDB's writer lets one fill its row group.
   await makeRoom(duck, largestGroupBytes);

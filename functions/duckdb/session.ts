@@ -40,8 +40,14 @@ export async function withDuck<Value>(
   }
 }
 
-/** Raises the memory limit by `bytes` for each thread. Only what is needed of it is used. */
-export async function makeRoom(duck: Duck, bytes: number): Promise<void> {
+/** What each DuckDB was given so far. Several files need no more than the largest of them. */
+const roomMade = new WeakMap<Duck, number>();
+
+/** Raises the memory limit by `wanted` bytes for each thread. Only what is needed of it is used. */
+export async function makeRoom(duck: Duck, wanted: number): Promise<void> {
+  const bytes = wanted - (roomMade.get(duck) ?? 0);
+  if (bytes <= 0) return;
+  roomMade.set(duck, wanted);
   const [now] = await queryRows<{ memory: number; threads: number }>(
     duck,
     `SELECT parse_formatted_bytes(current_setting('memory_limit'))::DOUBLE AS memory,
@@ -57,9 +63,15 @@ export async function queryRows<Row>(duck: Duck, sql: string): Promise<Row[]> {
 }
 
 /** Writes a query's rows to a Parquet file, and returns how many they were. */
-export async function writeParquet(duck: Duck, query: string, path: string): Promise<number> {
+export async function writeParquet(
+  duck: Duck,
+  query: string,
+  path: string,
+  ...more: string[]
+): Promise<number> {
   // A small limit gives up early on a dictionary of times or row numbers, which hardly repeat.
   const options = `FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1,
     DICTIONARY_SIZE_LIMIT 16384, WRITE_BLOOM_FILTER false`;
-  return (await duck.run(`COPY (${query}) TO ${literal(path)} (${options})`)).rowsChanged;
+  return (await duck.run(`COPY (${query}) TO ${literal(path)} (${[options, ...more].join(", ")})`))
+    .rowsChanged;
 }

@@ -1,0 +1,113 @@
+import { mkdir, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { literal } from "../../duckdb/quote.ts";
+import type { Duck } from "../../duckdb/session.ts";
+import { BadFile, withFileName } from "../../errors.ts";
+import { refuseLfsPointer } from "../bytes.ts";
+import { LIMITS, type Limits } from "../limits.ts";
+import { MOST_PARTS, partsIn, writeOf } from "../parts.ts";
+import { columnId, EmptyFile, type SourceColumn, type SourceFile, type SourceTable } from "../source.ts";
+import { openSource } from "./open.ts";
+
+interface Part {
+  name: string;
+  file: SourceFile;
+}
+
+/** Each part may have the same to say. */
+const MOST_WARNINGS = 10;
+
+/** Opens a file, or a folder of parts as one table. Its rows are numbered in part order. */
+export async function openWhole(
+  duck: Duck,
+  input: { key: string; file: string; scratch: string },
+  isHeader: (names: string[]) => boolean,
+  limits: Limits = LIMITS,
+): Promise<SourceFile> {
+  if (!(await stat(input.file)).isDirectory()) return openSource(duck, input, isHeader, limits);
+  const names = await partsIn(input.file);
+  if (names.length > MOST_PARTS) {
+    throw new BadFile(`The folder has ${names.length} parts, over the limit of ${MOST_PARTS}.`);
+  }
+  const copies = join(input.scratch, "parts");
+  const parts: Part[] = [];
+  for (const name of names) {
+    const part = { key: name, file: join(input.file, name), scratch: join(copies, name) };
+    await mkdir(part.scratch, { recursive: true });
+    try {
+      await refuseLfsPointer(part.file);
+      const file = await openSource(duck, part, isHeader, limits);
+      if (!isHeader(file.columns.map((column) => column.name))) throw lacksColumns();
+      parts.push({ name, file });
+    } catch (error) {
+      // Spark leaves a part of text empty if it has no rows for it. One of Parquet still has its footer.
+      if (!(error instanceof EmptyFile) || name.includes(".parquet")) throw withFileName(name, error);
+    }
+  }
+  if (parts.length === 0) throw new EmptyFile();
+  const columns = mergeColumns(parts);
+  return { columns, read: (dates) => readParts(parts, columns, { dates, copies, limits }) };
+}
+
+function lacksColumns(): BadFile {
+  return new BadFile(
+    "This part does not name the columns that are needed. Spark writes a CSV header only with header=true, " +
+      "and leaves out the columns of partitionBy.",
+  );
+}
+
+/** A column of the whole, as a part has it. Names that repeat are told apart by their turn. */
+function inPart(column: SourceColumn, whole: SourceColumn[], part: SourceColumn[]): SourceColumn | undefined {
+  const alike = ({ name }: SourceColumn): boolean => name === column.name;
+  return part.filter(alike)[whole.filter(alike).indexOf(column)];
+}
+
+/** Where parts give a column different types, it is read as text, which holds them all. */
+function mergeColumns(parts: Part[]): SourceColumn[] {
+  const merged: SourceColumn[] = [];
+  for (const { file } of parts) {
+    for (const column of file.columns) {
+      const known = inPart(column, file.columns, merged);
+      if (!known) merged.push({ ...column, id: columnId(merged.length) });
+      else if (known.type === '"NULL"') known.type = column.type;
+      else if (known.type !== column.type && column.type !== '"NULL"') known.type = "VARCHAR";
+    }
+  }
+  return merged;
+}
+
+async function readParts(
+  parts: Part[],
+  columns: SourceColumn[],
+  { dates, copies, limits }: { dates?: SourceColumn; copies: string; limits: Limits },
+): Promise<SourceTable> {
+  const whole: SourceTable = { query: "", rows: 0, warnings: [] };
+  const queries: string[] = [];
+  for (const { name, file } of parts) {
+    const own = (column: SourceColumn): SourceColumn | undefined => inPart(column, columns, file.columns);
+    const table = await file.read(dates && own(dates)).catch((error: unknown) => {
+      throw withFileName(name, error);
+    });
+    const values = columns.map((column) => `${own(column)?.id ?? "NULL"}::${column.type} AS ${column.id}`);
+    queries.push(`
+      SELECT ${values.join(", ")}, source_row + ${whole.rows} AS source_row, source_line,
+        CASE WHEN malformed IS NOT NULL THEN ${literal(`${name}, `)} || malformed END AS malformed
+      FROM (${table.query})`);
+    whole.rows += table.rows;
+    if (whole.rows > limits.mostRows)
+      throw new BadFile(`The parts are over the limit of ${limits.mostRows} rows.`);
+    const lacking = columns.filter((column) => !own(column)).map((column) => JSON.stringify(column.name));
+    const gaps = lacking.length > 0 ? [`It lacks ${lacking.join(", ")}, so its rows are null there.`] : [];
+    whole.warnings.push(...[...table.warnings, ...gaps].map((warning) => `${name}: ${warning}`));
+    if (table.csvCopy) whole.csvCopy = copies;
+  }
+  const more = whole.warnings.splice(MOST_WARNINGS).length;
+  if (more > 0) whole.warnings.push(`The other parts have ${more} more warnings.`);
+  const writes = new Set(parts.map(({ name }) => writeOf(name))).size;
+  if (writes > 1) {
+    whole.warnings.push(
+      `The parts seem to come from ${writes} writes, and all were read. If some are left from an older one, delete them.`,
+    );
+  }
+  return { ...whole, query: queries.join(" UNION ALL ") };
+}

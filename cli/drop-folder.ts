@@ -3,7 +3,7 @@ import { BadFile } from "../functions/errors.ts";
 import { openCsv } from "../functions/formats/csv/file.ts";
 import { countColumns } from "../functions/formats/headers.ts";
 import { INCIDENTS } from "../functions/pipelines/incidents/keys.ts";
-import { RAW } from "../functions/pipelines/taxi/datasets/months.ts";
+import { RAW } from "../functions/pipelines/taxi/datasets/keys.ts";
 import { REFERENCE } from "../functions/pipelines/taxi/zones/keys.ts";
 import { allDrops, dropOf } from "../functions/runtime/drops.ts";
 

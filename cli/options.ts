@@ -4,6 +4,7 @@ import { month } from "../functions/config/kinds.ts";
 import { UsageError } from "../functions/errors.ts";
 import { datasets } from "../functions/pipelines/taxi/datasets/index.ts";
 import type { Range } from "../functions/pipelines/taxi/fetch/range.ts";
+import { slotOf } from "../functions/runtime/drops.ts";
 
 const DATASET_NAMES = datasets.map(({ name }) => name);
 
@@ -20,6 +21,13 @@ export interface RangeOptions {
 
 export function jsonOption(): Option {
   return new Option("--json", "print the result as JSON");
+}
+
+export function replaceOption(): Option {
+  return new Option(
+    "--replace",
+    "let a file that is not under TLC's own name replace a month from another file",
+  );
 }
 
 export function parseMonth(text: string): string {
@@ -55,6 +63,11 @@ export function checkFiles(paths: string[]): void {
   for (const path of paths) {
     const stats = statSync(path, { throwIfNoEntry: false });
     if (!stats) throw new UsageError(`There is no file ${path}.`);
-    if (!stats.isFile()) throw new UsageError(`${path} is not a file. For a folder's files, add /* to it.`);
+    if (!stats.isFile()) throw new UsageError(`${path} is not a file.`);
   }
+}
+
+/** Whether the `[text]` of a command picks this file: by its own key, or by its month's. */
+export function isAskedFor(key: string, text = ""): boolean {
+  return key.includes(text) || slotOf(key).includes(text);
 }

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { RAW } from "../../functions/pipelines/taxi/datasets/months.ts";
+import { RAW } from "../../functions/pipelines/taxi/datasets/keys.ts";
 import { withStack } from "../connection.ts";
 import { type JsonOption, jsonOption } from "../options.ts";
 import { note, printable, show } from "../output.ts";
@@ -8,7 +8,10 @@ export function register(program: Command): void {
   program
     .command("remove")
     .description("delete dropped files, a month in all its formats, and all that was made of them")
-    .argument("<key...>", "keys in the bucket, or months such as yellow_tripdata_2025-01")
+    .argument(
+      "<key...>",
+      "keys in the bucket, months such as yellow_tripdata_2025-01, or files that became months",
+    )
     .addOption(jsonOption())
     .action(remove);
 }
@@ -16,13 +19,14 @@ export function register(program: Command): void {
 function remove(names: string[], { json }: JsonOption): Promise<void> {
   return withStack({ functions: "all" }, async (stack) => {
     const { failIfAny, removeFiles, waitForSteps } = await import("../jobs/index.ts");
-    const deleted = await removeFiles(names);
-    const receipts = await waitForSteps([...deleted.keys()], stack);
+    const removals = await removeFiles(names);
+    const whole = removals.filter(({ isWhole }) => isWhole).map(({ key }) => key);
+    const receipts = await waitForSteps(whole, stack);
     // A month's formats go together. They are named even if a step has yet to remove its outputs.
     const gone = receipts.filter(({ state }) => state === "done").map(({ key }) => key);
-    const removed = [...new Set([...gone, ...[...deleted.values()].flat()])];
+    const removed = [...new Set([...gone, ...removals.flatMap(({ deleted }) => deleted)])];
     show(json, { removed }, () => removed.map((key) => `Removed ${printable(key)}`).join("\n"));
-    if (removed.some((key) => key.startsWith(RAW))) {
+    if (whole.some((key) => key.startsWith(RAW))) {
       note("Older Iceberg snapshots hold the rows until `dropoff history expire`.");
     }
     failIfAny(receipts, ["failed"]);

@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import type { Command } from "commander";
 import { settings } from "../../functions/pipelines/settings.ts";
-import { RAW } from "../../functions/pipelines/taxi/datasets/months.ts";
+import { RAW } from "../../functions/pipelines/taxi/datasets/keys.ts";
 import { plan } from "../../functions/pipelines/taxi/fetch/range.ts";
 import { dropOf } from "../../functions/runtime/drops.ts";
 import { routes } from "../../stacks/wiring.ts";

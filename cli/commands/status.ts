@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { withStack } from "../connection.ts";
-import { type JsonOption, jsonOption } from "../options.ts";
+import { isAskedFor, type JsonOption, jsonOption } from "../options.ts";
 
 export function register(program: Command): void {
   program
@@ -14,10 +14,11 @@ export function register(program: Command): void {
 function status(text: string | undefined, { json }: JsonOption): Promise<void> {
   return withStack({}, async (stack) => {
     const { listReceipts } = await import("../../functions/runtime/receipt-store.ts");
+    const { withHeldBack } = await import("../../functions/runtime/held-back.ts");
     const { hintIfStalled, showReceipts } = await import("../jobs/report.ts");
     const { warnOfMissingFor, warnOfUnreceipted } = await import("../missing/index.ts");
     const all = await listReceipts();
-    const receipts = all.filter(({ key }) => key.includes(text ?? ""));
+    const receipts = all.flatMap(withHeldBack).filter(({ key }) => isAskedFor(key, text));
     const ifNone = text ? "No such file." : "No files yet. Drop one: dropoff run FILE";
     showReceipts(json, receipts, (await warnOfUnreceipted(all, text)) ? "No receipts." : ifNone);
     hintIfStalled(receipts, stack);

@@ -17,7 +17,7 @@ export async function eventFor({ name, trigger }: FunctionSpec, key: string | un
     throw new UsageError(`${name} works on no single file. Give it --event FILE.`);
   }
   if (!key) throw new UsageError(`Give ${name} a file's --key, or an --event.`);
-  if (name !== FETCH && !(await objectExists(key))) {
+  if (name !== FETCH && !key.endsWith("/") && !(await objectExists(key))) {
     throw new Error(`There is no ${key} in the bucket. Drop it first: dropoff put FILE`);
   }
   if (trigger.type === "bucket")

@@ -1,7 +1,7 @@
 import { mkdir } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { downloadFile } from "../../functions/bucket/transfer.ts";
-import { RAW } from "../../functions/pipelines/taxi/datasets/months.ts";
+import { RAW } from "../../functions/pipelines/taxi/datasets/keys.ts";
 import { queueFetches } from "../../functions/pipelines/taxi/fetch/plan.ts";
 import { dispatch } from "../../functions/runtime/dispatch.ts";
 import { isSettled, type Receipt } from "../../functions/runtime/receipt.ts";
@@ -19,7 +19,8 @@ export async function fetchMonths(keys: string[], stack: Stack, saveIn?: string)
   );
   if (!stack.notifies) for (const receipt of receipts) await dispatch(receipt);
   for (const { key, source, deleted } of receipts) {
-    if (saveIn && source && !deleted && key.startsWith(RAW)) await save(key, join(saveIn, basename(key)));
+    if (saveIn && source && !source.parts && !deleted && key.startsWith(RAW))
+      await save(key, join(saveIn, basename(key)));
   }
   return receipts;
 }

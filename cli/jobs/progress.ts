@@ -1,5 +1,14 @@
 import { Presets, SingleBar } from "cli-progress";
-import { faultOf, isSettled, type Receipt, type Task, tasksOf } from "../../functions/runtime/receipt.ts";
+import { slotOf } from "../../functions/runtime/drops.ts";
+import { withHeldBack } from "../../functions/runtime/held-back.ts";
+import {
+  faultOf,
+  isSettled,
+  type Receipt,
+  type Task,
+  tasksOf,
+  waitOf,
+} from "../../functions/runtime/receipt.ts";
 import { count, note, printable } from "../output.ts";
 
 export interface Progress<Value> {
@@ -58,10 +67,16 @@ export function taskLines(known: Receipt[] = []): Progress<Receipt[]> {
 function linesOf(receipt: Receipt): [subject: string, news: string][] {
   const fault = faultOf(receipt);
   if (fault) return [[`${receipt.key}:`, `failed: ${fault}`]];
-  return Object.entries(tasksOf(receipt)).map(([name, task]) => [
-    `${receipt.key}: ${name}`,
-    newsOf(task).replace(`${receipt.key}: `, ""),
-  ]);
+  const wait = waitOf(receipt);
+  const [, ...heldBack] = withHeldBack(receipt);
+  return [
+    [`${slotOf(receipt.key)}:`, wait ? `waiting: ${wait}` : ""],
+    ...Object.entries(tasksOf(receipt)).map(([name, task]): [string, string] => [
+      `${receipt.key}: ${name}`,
+      newsOf(task).replace(`${receipt.key}: `, ""),
+    ]),
+    ...heldBack.flatMap(linesOf),
+  ];
 }
 
 function newsOf({ state, error, kept, rejected, seconds, details }: Task): string {

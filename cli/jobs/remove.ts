@@ -1,28 +1,79 @@
 import { deleteObject } from "../../functions/bucket/objects.ts";
 import { UsageError } from "../../functions/errors.ts";
-import { parseMonthKey, RAW } from "../../functions/pipelines/taxi/datasets/months.ts";
-import { isDropped, slotOf } from "../../functions/runtime/drops.ts";
-import { askForRemoval, filesOfSlot, observe } from "../../functions/runtime/observe.ts";
-import { isBlank } from "../../functions/runtime/receipt.ts";
-import { updateReceipt } from "../../functions/runtime/receipt-store.ts";
+import { RAW } from "../../functions/pipelines/taxi/datasets/keys.ts";
+import { parseMonthKey } from "../../functions/pipelines/taxi/datasets/months.ts";
+import { madeOf } from "../../functions/runtime/choice.ts";
+import { dropOf, isDropped, originOf, slotOf, wholeOf } from "../../functions/runtime/drops.ts";
+import { askForRemoval, observe } from "../../functions/runtime/observe.ts";
+import { isBlank, type Receipt } from "../../functions/runtime/receipt.ts";
+import { listReceipts, updateReceipt } from "../../functions/runtime/receipt-store.ts";
 import { route } from "../../functions/runtime/route.ts";
+import { listDropped } from "../../functions/runtime/slots.ts";
 
-/** Deletes dropped files and asks their steps to remove the outputs. Returns, by slot, the keys that it deleted. */
-export async function removeFiles(names: string[]): Promise<Map<string, string[]>> {
-  const keys = names.map((name) => [RAW + name, `${RAW}${name}.parquet`].find(parseMonthKey) ?? name);
+export interface Removal {
+  key: string;
+  /** The files and folders that were deleted. */
+  deleted: string[];
+  /** Its outputs go too. A file that others have kept out of the tables goes alone. */
+  isWhole: boolean;
+}
+
+/** Deletes dropped files and asks their steps to remove the outputs. */
+export async function removeFiles(names: string[]): Promise<Removal[]> {
+  const objects = Map.groupBy(
+    (await listDropped()).map(({ key }) => key),
+    slotOf,
+  );
+  const removals: Removal[] = [];
   // All are checked first, so that a slip of the pen removes nothing.
-  for (const key of keys) {
-    const known = isDropped(key) && (await observe(key));
-    if (!known || isBlank(known))
-      throw new UsageError(`There is no ${key}. \`dropoff status\` lists the keys.`);
+  for (const name of names) {
+    for (const key of await keysNamed(name)) {
+      const own = objects.get(slotOf(key)) ?? [];
+      const files = [...new Set(own.map(wholeOf))];
+      const receipt = await observe(key, own);
+      const isKnown = isSlotName(key) ? !isBlank(receipt) : [receipt.key, ...files].includes(key);
+      if (!isKnown || (isBlank(receipt) && files.length === 0)) throw noSuch(key);
+      const isWhole = isSlotName(key) || !isBystander(key, receipt);
+      removals.push({ key, isWhole, deleted: isWhole ? files : [key] });
+    }
   }
-  const deleted = new Map<string, string[]>();
-  for (const key of new Set(keys.map(slotOf))) {
-    const files = (await filesOfSlot(key)).map((file) => file.key);
-    deleted.set(key, files);
-    for (const file of files) await deleteObject(file);
-    await updateReceipt(key, askForRemoval);
+  for (const { key, deleted, isWhole } of removals) {
+    const doomed = (objects.get(slotOf(key)) ?? []).filter((object) => deleted.includes(wholeOf(object)));
+    // The older ones first, or one of them could take the place of the file that counts.
+    const { key: counting } = await observe(key);
+    const counts = (object: string): number => Number(wholeOf(object) === counting);
+    for (const object of doomed.sort((a, b) => counts(a) - counts(b))) await deleteObject(object);
+    if (isWhole) await updateReceipt(key, askForRemoval);
     await route(key);
   }
-  return deleted;
+  return removals;
+}
+
+/** A key, a month's name, or the name of the file that months were taken or split from. */
+async function keysNamed(typed: string): Promise<string[]> {
+  if (isDropped(typed) || dropOf(typed)) return [typed];
+  const name = typed.replace(/\/$/, "").normalize("NFC");
+  const month = [RAW + name, `${RAW}${name}.parquet`].find((key) => parseMonthKey(key) && isSlotName(key));
+  if (month) return [month];
+  const keys = (await listReceipts())
+    .flatMap((receipt) =>
+      isBlank(receipt) ? [] : [receipt.key, ...(receipt.held_back ?? []), ...(receipt.replaces ?? [])],
+    )
+    .filter((key) => originOf(key) === name);
+  if (keys.length === 0) throw noSuch(name);
+  return keys;
+}
+
+/** Such as a month under TLC's name, which stands for the month in all its formats. */
+function isSlotName(key: string): boolean {
+  return originOf(key) === undefined && !wholeOf(key).endsWith("/");
+}
+
+function isBystander(key: string, receipt: Receipt): boolean {
+  const sources = madeOf(receipt);
+  return sources.length > 0 ? !sources.includes(key) : receipt.key !== key;
+}
+
+function noSuch(name: string): UsageError {
+  return new UsageError(`There is no ${name}. \`dropoff status\` lists the keys.`);
 }

@@ -5,6 +5,7 @@ import {
   type Receipt,
   type Task,
   tasksOf,
+  waitOf,
 } from "../../functions/runtime/receipt.ts";
 import { count, note, printable, show, table } from "../output.ts";
 import type { Stack } from "../stack.ts";
@@ -13,7 +14,9 @@ import type { Stack } from "../stack.ts";
 export function showReceipts(json: boolean | undefined, receipts: Receipt[], whenNone: string): void {
   const shown = receipts.filter((receipt) => !isBlank(receipt));
   show(json, shown, () =>
-    shown.length === 0 ? whenNone : [overview(shown), ...shown.flatMap(causes)].join("\n"),
+    shown.length === 0
+      ? whenNone
+      : [overview(shown), ...shown.flatMap(decision), ...shown.flatMap(causes)].join("\n"),
   );
   for (const receipt of receipts) {
     const subject = isBlank(receipt) ? "" : `${receipt.key}: `;
@@ -55,10 +58,16 @@ function reasons(task: Task): string[] {
     .map(([reason, rows]) => `${reason} ${count(rows)}`);
 }
 
+function decision({ decided }: Receipt): string[] {
+  return decided ? [printable(decided)] : [];
+}
+
 /** Each cause once, with the steps that it stopped. */
 function causes(receipt: Receipt): string[] {
   const fault = faultOf(receipt);
   if (fault) return [printable(`Failed: ${fault}`)];
+  const wait = waitOf(receipt);
+  if (wait) return [printable(`Waiting: ${wait}`)];
   const stopped = Object.entries(tasksOf(receipt)).filter(([, task]) => task.error && isSettled(task));
   return [...Map.groupBy(stopped, ([, task]) => task.error ?? "")].map(([error, tasks]) => {
     const what = tasks[0]?.[1].state === "waiting" ? "Waiting" : "Failed";

@@ -1,4 +1,4 @@
-import { RAW } from "../../functions/pipelines/taxi/datasets/months.ts";
+import { RAW } from "../../functions/pipelines/taxi/datasets/keys.ts";
 import { askedMirror } from "../../functions/pipelines/taxi/fetch/mirror.ts";
 import { requeue } from "../../functions/runtime/dispatch.ts";
 import type { Receipt } from "../../functions/runtime/receipt.ts";

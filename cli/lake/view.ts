@@ -1,5 +1,6 @@
 import { listObjects } from "../../functions/bucket/objects.ts";
-import { parseMonthKey, RAW, type TaxiMonth } from "../../functions/pipelines/taxi/datasets/months.ts";
+import { RAW } from "../../functions/pipelines/taxi/datasets/keys.ts";
+import { parseMonthKey, type TaxiMonth } from "../../functions/pipelines/taxi/datasets/months.ts";
 
 /** A Parquet file in the bucket. */
 export interface LakeFile {

@@ -6,6 +6,7 @@ import type { Place } from "../../functions/runtime/places.ts";
 import type { Receipt } from "../../functions/runtime/receipt.ts";
 import { listDropped } from "../../functions/runtime/slots.ts";
 import { withStack } from "../connection.ts";
+import { isAskedFor } from "../options.ts";
 import { note, printable } from "../output.ts";
 import type { Stack } from "../stack.ts";
 import { type Findings, findMissing, named, OUTPUTS } from "./find.ts";
@@ -52,7 +53,7 @@ export async function warnOfMissingFor(receipts: Receipt[], stack: Stack): Promi
 /** Of the dropped files whose key has `text`. Returns whether there are any. */
 export async function warnOfUnreceipted(receipts: Receipt[], text = ""): Promise<boolean> {
   const slots = new Set(receipts.map(({ key }) => slotOf(key)));
-  const files = (await listDropped()).filter(({ key }) => key.includes(text) && !slots.has(slotOf(key)));
+  const files = (await listDropped()).filter(({ key }) => isAskedFor(key, text) && !slots.has(slotOf(key)));
   if (files.length === 0) return false;
   note(
     printable(`Warning: There is no receipt for ${named(files)}. \`dropoff retry\` makes what is lacking.`),

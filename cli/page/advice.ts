@@ -2,8 +2,15 @@ import { posix } from "node:path";
 import { literal } from "../../functions/duckdb/quote.ts";
 import { parseMonthKey } from "../../functions/pipelines/taxi/datasets/months.ts";
 import { ZONE_INDEX_KEY, ZONE_SHAPES_KEY } from "../../functions/pipelines/taxi/zones/keys.ts";
-import { dropOf } from "../../functions/runtime/drops.ts";
-import { FETCH, isSettled, type Receipt, type Task, tasksOf } from "../../functions/runtime/receipt.ts";
+import { originOf } from "../../functions/runtime/drops.ts";
+import {
+  FETCH,
+  isSettled,
+  type Receipt,
+  type Task,
+  tasksOf,
+  waitOf,
+} from "../../functions/runtime/receipt.ts";
 import { viewPrefix } from "../lake/names.ts";
 import { printable } from "../output.ts";
 import { shellWord } from "../shell.ts";
@@ -22,10 +29,15 @@ export function problemsOf(receipt: Receipt): Problem[] {
   const { key, refused, damaged } = receipt;
   if (damaged)
     return [{ state: "failed", steps: [], cause: damaged, advice: "Rebuild it:", command: "retry" }];
-  if (refused && !dropOf(key)) {
-    const advice = "Drop it again under an accepted name, and delete this one from the bucket:";
+  if (refused && Object.keys(receipt.steps).length === 0) {
+    const advice = "Drop it again as that says, or delete it from the bucket:";
     const command = `remove ${canBePasted(key) ? shellWord(key) : "KEY"}`;
     return [{ state: "failed", steps: [], cause: refused, advice, command }];
+  }
+  const wait = waitOf(receipt);
+  if (wait) {
+    const advice = "Let its writer finish. Or, if you have the whole folder, drop it:";
+    return [{ state: "waiting", steps: [], cause: wait, advice, command: "run FOLDER" }];
   }
   const problems = new Map<string, Problem>();
   for (const [name, task] of Object.entries(tasksOf(receipt))) {
@@ -52,7 +64,9 @@ function remedyFor(key: string, step: string, { waiting_for, gave_up }: Task): R
     const command = canBePasted(key) ? `retry ${shellWord(key)}` : "retry";
     return { advice: "Once the cause is gone, try again:", command };
   }
-  const file = canBePasted(key) ? shellWord(posix.basename(key).replace(/^-/, "./-")) : "FILE";
+  const file = canBePasted(key)
+    ? shellWord(posix.basename(originOf(key) ?? key).replace(/^-/, "./-"))
+    : "FILE";
   return { advice: "Mend the file, and drop it again:", command: `run ${file}` };
 }
 

@@ -1,8 +1,8 @@
 import { join } from "node:path";
-import { downloadFile } from "../../functions/bucket/transfer.ts";
 import { describeError } from "../../functions/errors.ts";
 import { pipelines } from "../../functions/pipelines/index.ts";
 import type { Audit } from "../../functions/runtime/audit.ts";
+import { downloadSource } from "../../functions/runtime/download.ts";
 import { dropOf } from "../../functions/runtime/drops.ts";
 import {
   FETCH,
@@ -12,9 +12,11 @@ import {
   type Receipt,
   type Task,
   tasksOf,
+  waitOf,
 } from "../../functions/runtime/receipt.ts";
 import { listReceipts } from "../../functions/runtime/receipt-store.ts";
 import { isBehind, listSlots, type Slot } from "../../functions/runtime/slots.ts";
+import { isAskedFor } from "../options.ts";
 import { withScratch } from "../scratch.ts";
 import { findStrays } from "./strays.ts";
 
@@ -40,7 +42,7 @@ export async function verifyAll(text?: string, onStart?: (key: string) => void):
   const verdicts: Verdict[] = [];
   for (const slot of await listSlots()) {
     const { key } = slot.receipt;
-    if (!key.includes(text ?? "") || (isBlank(slot.receipt) && slot.files.length === 0)) continue;
+    if (!isAskedFor(key, text) || (isBlank(slot.receipt) && slot.files.length === 0)) continue;
     onStart?.(key);
     verdicts.push(await verifySlot(slot));
   }
@@ -70,6 +72,8 @@ async function verifySlot(slot: Slot): Promise<Verdict> {
     // A bad file is accounted for. A month that never came is not.
     .filter(([name, task]) => task.state !== "done" && (name === FETCH || !isBadFile(task)))
     .map(([name, { state, error }]) => `${name} is ${state}${error ? `: ${error}` : "."}`);
+  const wait = waitOf(receipt);
+  if (wait) unfinished.push(wait);
   const differences: string[] = [];
   const current = countsOf(receipt, ({ state }) => state === "done");
   const earlier = countsOf(receipt, isBadFile);
@@ -95,7 +99,8 @@ function countsOf({ source, steps }: Receipt, chosen: (task: Task) => boolean): 
   return Object.fromEntries(counted.filter(([, counts]) => counts));
 }
 
-function* notesOn({ refused, deleted, steps }: Receipt): Generator<string> {
+function* notesOn({ refused, deleted, steps, held_back = [] }: Receipt): Generator<string> {
+  for (const key of held_back) yield `${key} was not allowed to replace it.`;
   if (deleted) yield "The source was deleted, so only counts are compared.";
   const failed = Object.values(steps).filter(isBadFile);
   if (refused) yield refused;
@@ -118,7 +123,7 @@ async function recount(
   if (!drop || Object.keys(steps).length === 0) return;
   await withScratch(async (scratch) => {
     const file = hasFile ? join(scratch, "source") : undefined;
-    if (file) await downloadFile(key, file, source?.etag);
+    if (file && source) await downloadSource(key, source, file);
     const check = RECOUNTS.map(({ recounts }) => recounts[drop.name]).find(Boolean);
     if (!check) throw new Error(`No pipeline recounts ${key}.`);
     await check({ key, file, scratch, steps, differences });

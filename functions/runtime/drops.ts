@@ -7,10 +7,21 @@ export interface Drop {
   /** The accepted names, as shown to someone who used another. */
   accepts: string;
   matches(key: string): boolean;
-  /** By which `dropoff run` knows a CSV file whose name does not tell. */
+  /** By which `dropoff run` knows a file, whatever its name. */
   columns?: HeaderNames[];
+  /** If a file need not have all of them. */
+  isHeader?(names: string[]): boolean;
   /** The key that stands for all files that replace each other. By default a file replaces only itself. */
   slot?(key: string): string;
+  /**
+   * For a file that is not under its slot's own name: what its owner calls it. Unless the user says so, such a file
+   * replaces only those of the same origin.
+   */
+  originOf?(key: string): string | undefined;
+  /** For the receipt of such a file: what it was taken for, and why. */
+  describe?(key: string): string | undefined;
+  /** If `key` lies in a folder of parts that counts as one file: the folder's key, which ends in a slash. */
+  folderOf?(key: string): string | undefined;
   /** The name of the file, or of the folder, that its outputs have under `cleaned/` and `rejected/`. */
   outputName?(key: string): string;
   /** What becomes of the outputs when the file is deleted. */
@@ -34,9 +45,9 @@ export function dropFolders(): string[] {
   return [...new Set(allDrops().map((drop) => drop.folder))];
 }
 
-/** False for outputs, and for the empty "folders" that S3 consoles create. */
+/** False for outputs, and for the empty "folders" that S3 consoles and Hadoop create. */
 export function isDropped(key: string): boolean {
-  return allDrops().some(({ folder }) => key.startsWith(folder)) && !key.endsWith("/");
+  return allDrops().some(({ folder }) => key.startsWith(folder)) && !/(\/|_\$folder\$)$/.test(key);
 }
 
 export function dropOf(key: string): Drop | undefined {
@@ -46,6 +57,15 @@ export function dropOf(key: string): Drop | undefined {
 /** A month as CSV and the same month as Parquet share a slot, and so share one receipt. */
 export function slotOf(key: string): string {
   return dropOf(key)?.slot?.(key) ?? key;
+}
+
+export function originOf(key: string): string | undefined {
+  return dropOf(key)?.originOf?.(key);
+}
+
+/** The key of the file, or of the folder that it is a part of. */
+export function wholeOf(key: string): string {
+  return dropOf(key)?.folderOf?.(key) ?? key;
 }
 
 export function acceptedNames(folder = ""): string {

@@ -1,58 +1,73 @@
 import { isDeepStrictEqual } from "node:util";
 import { listObjects, type ObjectInfo } from "../bucket/objects.ts";
 import { wiringSettings } from "../config/services.ts";
-import { acceptedNames, type Drop, dropOf, slotOf } from "./drops.ts";
+import { MOST_PARTS } from "../formats/parts.ts";
+import { choose } from "./choice.ts";
+import { acceptedNames, type Drop, dropOf, isDropped, slotOf, wholeOf } from "./drops.ts";
 import { queueTask, type Receipt } from "./receipt.ts";
 import { updateReceipt } from "./receipt-store.ts";
+import { type Version, versionsOf } from "./versions.ts";
 
 /**
  * Brings a receipt up to date with the bucket. Events only say where to look, so it does not matter
- * whether they come twice, late or out of order.
+ * whether they come twice, late or out of order. `others` are more keys of the slot that it may not know of.
  */
-export function observe(key: string): Promise<Receipt> {
+export function observe(key: string, others: string[] = []): Promise<Receipt> {
   // Listed after the receipt is read, so that an older listing can never be written over a newer one.
-  return updateReceipt(key, async (receipt) => applyListing(receipt, await filesOfSlot(key)));
+  return updateReceipt(key, async (receipt) =>
+    applyListing(receipt, await filesOfSlot(receipt, [key, ...others])),
+  );
 }
 
-export async function filesOfSlot(key: string): Promise<ObjectInfo[]> {
+/** A slot's files may have any name. To spare a listing of all, it looks under its own and under those it knows. */
+export async function filesOfSlot(receipt: Receipt, keys: string[]): Promise<ObjectInfo[]> {
+  const { key, replaces = [], held_back = [], unfinished = key, damaged } = receipt;
   const slot = slotOf(key);
-  const stem = slot.replace(/\.[^./]*$/, "");
-  return (await listObjects(stem)).filter((file) => slotOf(file.key) === slot);
+  const start = (damaged && dropOf(key)?.folder) || slot.replace(/\.[^./]*$/, "");
+  const known = [...keys, key, unfinished, ...replaces, ...held_back].map(wholeOf);
+  const prefixes = new Set([start, ...known.filter((each) => !each.startsWith(start))]);
+  const listed = (await Promise.all([...prefixes].map(listObjects))).flat();
+  const own = listed.filter((file) => isDropped(file.key) && slotOf(file.key) === slot);
+  return [...new Map(own.map((file) => [file.key, file])).values()];
 }
 
 /** Edits `receipt` to ask for the work that `files`, all the files of its slot, call for. */
 export function applyListing(receipt: Receipt, files: ObjectInfo[]): void {
-  const sorted = files.toSorted(newestFirst);
-  const newest = sorted.find((file) => !isSuperseded(file, receipt));
-  const older = sorted.filter((file) => file !== newest);
+  const { taken, unfinished, heldBack, older } = choose(versionsOf(files, receipt), receipt);
   const drop = dropOf(receipt.key);
-  receipt.replaces = older.length > 0 ? older.map((file) => file.key) : undefined;
-  if (receipt.damaged && (newest || drop?.onDelete !== "keep")) rebuild(receipt);
-  if (!newest) {
-    if (!receipt.source) return;
+  Object.assign(receipt, {
+    replaces: keysOf(older),
+    held_back: keysOf(heldBack),
+    unfinished: unfinished?.key,
+  });
+  if (receipt.damaged && (taken || drop?.onDelete !== "keep")) rebuild(receipt);
+  if (!taken) {
+    if (!receipt.source) {
+      receipt.key = unfinished?.key ?? receipt.key;
+      return;
+    }
     const hasOutputs = Object.values(receipt.steps).some((task) => task.published || task.lease);
-    if (drop?.onDelete === "keep" && hasOutputs) receipt.deleted = true;
+    // Without its last version, the receipt could not tell a folder that is half deleted from a whole one.
+    if (drop?.onDelete === "keep" && (hasOutputs || unfinished)) receipt.deleted = true;
     else askForRemoval(receipt);
     return;
   }
 
-  const source = { etag: newest.etag, size: newest.size, modified_at: newest.modifiedAt };
-  const changed = receipt.key !== newest.key || !isDeepStrictEqual(receipt.source, source);
-  Object.assign(receipt, { key: newest.key, source, deleted: undefined, refused: refusal(newest, drop) });
+  const { key, source } = taken;
+  const changed = receipt.key !== key || !isDeepStrictEqual(receipt.source, source);
+  const refused = refusal(taken, drop);
+  Object.assign(receipt, { key, source, deleted: undefined, refused, decided: drop?.describe?.(key) });
+  if (changed && receipt.may_replace !== key) receipt.may_replace = undefined;
   if (changed && receipt.fetch?.state === "failed") receipt.fetch = undefined;
   for (const step of stepsOf(receipt)) {
     if (!changed && receipt.steps[step]) continue;
     queueTask(receipt, step);
-    if (receipt.refused)
-      Object.assign(receipt.steps[step] ?? {}, { state: "failed", error: receipt.refused });
+    if (refused) Object.assign(receipt.steps[step] ?? {}, { state: "failed", error: refused });
   }
 }
 
-/** An older file does not come back when the one that replaced it is deleted, unless that made no output. */
-function isSuperseded({ key, modifiedAt }: ObjectInfo, { replaces, source, steps }: Receipt): boolean {
-  if (!source || !replaces?.includes(key) || Date.parse(modifiedAt) > Date.parse(source.modified_at))
-    return false;
-  return Object.values(steps).some(({ lease, published }) => lease || (published && published.key !== key));
+function keysOf(versions: Version[]): string[] | undefined {
+  return versions.length > 0 ? versions.map(({ key }) => key) : undefined;
 }
 
 function stepsOf({ key }: Receipt): string[] {
@@ -70,17 +85,19 @@ function rebuild(receipt: Receipt): void {
 export function askForRemoval(receipt: Receipt): void {
   if (receipt.damaged) rebuild(receipt);
   Object.assign(receipt, { source: null, deleted: undefined, refused: undefined, fetch: undefined });
+  Object.assign(receipt, { decided: undefined, may_replace: undefined });
   for (const step of Object.keys(receipt.steps)) queueTask(receipt, step);
 }
 
-/** S3 keeps whole seconds. Within one, Parquet wins over CSV, because it sorts last. */
-function newestFirst(a: ObjectInfo, b: ObjectInfo): number {
-  return Date.parse(b.modifiedAt) - Date.parse(a.modifiedAt) || (a.key < b.key ? 1 : -1);
-}
-
-function refusal({ key, size }: ObjectInfo, drop: Drop | undefined): string | undefined {
-  const folder = key.slice(0, key.indexOf("/") + 1);
-  if (!drop) return `No pipeline takes ${key}. Accepted names: ${acceptedNames(folder)}`;
+function refusal({ key, source: { size, parts = [] } }: Version, drop: Drop | undefined): string | undefined {
+  if (!drop) {
+    const names = acceptedNames(key.slice(0, key.indexOf("/") + 1));
+    return (
+      `No pipeline takes ${key}. Accepted names: ${names}. ` +
+      "`dropoff run FILE` takes trips, zones and incidents under any name."
+    );
+  }
   if (size > drop.maxBytes) return `${key} has ${size} bytes, over the limit of ${drop.maxBytes}.`;
+  if (parts.length > MOST_PARTS) return `${key} is over the limit of ${MOST_PARTS} parts.`;
   return undefined;
 }

@@ -46,6 +46,8 @@ export interface Source {
   etag: string;
   size: number;
   modified_at: string;
+  /** Of a folder, in their order. Its `etag` is a hash of them, and its time is that of `_SUCCESS`. */
+  parts?: { name: string; etag: string }[];
 }
 
 export interface Receipt {
@@ -65,6 +67,14 @@ export interface Receipt {
   deleted?: true;
   /** Older files of the same slot, which are ignored. */
   replaces?: string[];
+  /** Newer files of the same slot, which may not replace this one. */
+  held_back?: string[];
+  /** The file that the user has allowed to replace any other of the slot. */
+  may_replace?: string;
+  /** A newer folder of parts, which has no `_SUCCESS` of its own yet. */
+  unfinished?: string;
+  /** What the file was taken for, if its name is not the usual one. */
+  decided?: string;
   /** Why no step takes this file. */
   refused?: string;
   /** Why the stored receipt cannot be read. This one stands in for it, and knows nothing of the outputs. */
@@ -122,6 +132,14 @@ export function faultOf({ refused, damaged }: Receipt): string | undefined {
   return refused ?? damaged;
 }
 
+/** Why the file waits as a whole. */
+export function waitOf({ unfinished }: Receipt): string | undefined {
+  return (
+    unfinished &&
+    `${unfinished} is not whole yet. It starts when _SUCCESS is written, after its part-* files.`
+  );
+}
+
 const MOST_TELLING_FIRST: State[] = ["running", "queued", "failed", "waiting"];
 
 /** Fills in the fields that follow from the others. */
@@ -130,8 +148,9 @@ export function summarise(receipt: Receipt): Receipt {
   const states = new Set(tasks.map((task) => task.state));
   const fault = faultOf(receipt);
   if (fault) states.add("failed");
+  if (receipt.unfinished) states.add("waiting");
   const state = MOST_TELLING_FIRST.find((candidate) => states.has(candidate)) ?? "done";
-  const cause = fault ?? tasks.find((task) => task.state === state)?.error;
+  const cause = fault ?? tasks.find((task) => task.state === state)?.error ?? waitOf(receipt);
   return {
     ...receipt,
     state,
@@ -143,7 +162,8 @@ export function summarise(receipt: Receipt): Receipt {
 
 function* notes(receipt: Receipt): Generator<string> {
   for (const key of receipt.replaces ?? []) yield `${key} is ignored, because ${receipt.key} is newer.`;
-  if (receipt.deleted) yield "The file was deleted. Its outputs stay until `dropoff remove` removes them.";
+  if (receipt.deleted && !receipt.unfinished)
+    yield "The file was deleted. Its outputs stay until `dropoff remove` removes them.";
   const stale = Object.entries(receipt.steps).filter(
     ([, { state, published }]) =>
       published?.etag &&

@@ -16,15 +16,15 @@ function keysOfEvent(body: string): string[] {
   return Records.map((record) => decodeKey(record.s3.object.key));
 }
 
-export async function route(key: string): Promise<Receipt> {
-  const receipt = await observe(key);
+export async function route(key: string, others: string[] = []): Promise<Receipt> {
+  const receipt = await observe(key, others);
   await dispatch(receipt);
   return receipt;
 }
 
 export async function routeEvent(body: string): Promise<void> {
   for (const key of keysOfEvent(body).filter(isDropped)) {
-    const { refused } = await route(key);
-    if (refused) publishMetrics("route", { FilesFailed: 1 });
+    const { refused, held_back } = await route(key);
+    if (refused || held_back?.includes(key)) publishMetrics("route", { FilesFailed: 1 });
   }
 }

@@ -31,5 +31,7 @@ export function isBehind({ receipt, files }: Slot): boolean {
   if (receipt.damaged) return false;
   const updated = structuredClone(receipt);
   applyListing(updated, files);
+  // Another release may word a refusal in another way.
+  if (updated.refused && receipt.refused) updated.refused = receipt.refused;
   return JSON.stringify(updated) !== JSON.stringify(receipt);
 }

@@ -2,10 +2,10 @@ import { join } from "node:path";
 import { httpStatus } from "../aws/clients.ts";
 import type { QueueHandler } from "../aws/queues.ts";
 import { isDamagedObject } from "../bucket/objects.ts";
-import { downloadFile } from "../bucket/transfer.ts";
 import { BadFile, withFileName } from "../errors.ts";
 import { refuseLfsPointer } from "../formats/bytes.ts";
 import { checkCounts } from "./counts.ts";
+import { downloadSource } from "./download.ts";
 import { observe } from "./observe.ts";
 import type { Counts, Receipt, Source, Task } from "./receipt.ts";
 import { updateReceipt } from "./receipt-store.ts";
@@ -14,7 +14,7 @@ import { taskHandler } from "./task.ts";
 export interface StepInput {
   /** The dropped file's key. */
   key: string;
-  /** A local copy of exactly that version. Its name says nothing of its format. */
+  /** A local copy of exactly that version, or a folder of its parts. Its name says nothing of its format. */
   file: string;
   /** An empty folder, removed afterwards. */
   scratch: string;
@@ -46,7 +46,7 @@ async function runStep(step: Step, { key, source, steps }: Receipt, scratch: str
   const file = join(scratch, "source");
   await downloadVersion(key, source, file);
   const previous = steps[step.name]?.previous;
-  const counts = await refuseLfsPointer(file)
+  const counts = await (source.parts ? Promise.resolve() : refuseLfsPointer(file))
     .then(() => step.run({ key, file, scratch, previous }))
     .catch((error: unknown) => {
       throw withFileName(key, error);
@@ -61,7 +61,7 @@ async function runStep(step: Step, { key, source, steps }: Receipt, scratch: str
 
 async function downloadVersion(key: string, source: Source, file: string): Promise<void> {
   try {
-    await downloadFile(key, file, source.etag);
+    await downloadSource(key, source, file);
   } catch (error) {
     // Or the next fetch would skip it as unchanged.
     if (isDamagedObject(error)) await updateReceipt(key, ({ fetch }) => void delete fetch?.published);

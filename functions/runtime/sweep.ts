@@ -33,7 +33,13 @@ export async function sweep(hasLostJob: TaskFilter = isOverdue): Promise<SweepRe
     for (const [name, task] of Object.entries(tasksOf(slot.receipt))) {
       if ((await revive(key, name, task, hasLostJob)) === "failed") result.failed++;
     }
-    if (isBehind(slot)) result.routed.push(await route(key));
+    if (isBehind(slot))
+      result.routed.push(
+        await route(
+          key,
+          slot.files.map((file) => file.key),
+        ),
+      );
   };
   // One slot's fault must not keep the others from their turn.
   await pMap(await listSlots(), sweepSlot, { concurrency: 8, stopOnError: false });

@@ -34,7 +34,7 @@ export function fileDialog(key, { file, rejected }) {
  * @returns {TemplateResult}
  */
 function story({ receipt, problems, rejected_command }, samples) {
-  const { state, source, source_rows, warnings, steps, fetch } = receipt;
+  const { state, source, source_rows, warnings, decided, steps, fetch } = receipt;
   // A fetch that went well has nothing to add.
   const tasks = Object.entries(fetch && fetch.state !== "done" ? { fetch, ...steps } : steps);
   const rejecting = tasks.filter(([, task]) => task.rejected);
@@ -45,6 +45,7 @@ function story({ receipt, problems, rejected_command }, samples) {
   ];
   return html`
     <p class="facts">${badge(state)}<span class="quiet">${facts.filter(Boolean).join(" · ")}</span></p>
+    ${decided && html`<p class="quiet">${visible(decided)}</p>`}
     ${problems.map(problem)}
     ${warnings.map((warning) => notice("warning", html`<p>${visible(warning)}</p>`))}
     ${tasks.length > 0 ? stepTable(tasks) : ""}

@@ -13,7 +13,7 @@ const MEASURES = [
   { name: "revenue", exact: money, short: shortMoney },
 ];
 
-const NONE = html`<p class="quiet">No trips are in the warehouse yet.</p>`;
+const NONE = html`<p class="quiet">No yellow or green trips are in the warehouse yet.</p>`;
 
 /** @type {(feed: Feed<TripTotals>) => TemplateResult} */
 export const tripsCard = (feed) => card("Trips and revenue per month", fed(feed, perMonth));

@@ -4,6 +4,7 @@ import { BadFile, describeError } from "../../errors.ts";
 import { MOST_ROWS } from "../limits.ts";
 import { columnId, type SourceFile, type SourceTable } from "../source.ts";
 import { checkParquet } from "./footer.ts";
+import { PREPARED_COLUMNS, preparedWarnings } from "./prepared.ts";
 import { readableParquet } from "./readable.ts";
 
 /** Faults of the machine, which another attempt may not meet. */
@@ -29,15 +30,29 @@ export async function openParquet(
     type,
     id: columnId(at),
   }));
+  const idOf = (name: string): string => columns.find((column) => column.name === name)?.id ?? "NULL";
   const query = `
-    SELECT *, (file_row_number + 1)::INTEGER AS source_row, NULL::INTEGER AS source_line, NULL::VARCHAR AS malformed
+    SELECT *, (file_row_number + 1)::INTEGER AS source_row, ${idOf(PREPARED_COLUMNS.line)}::INTEGER AS source_line,
+      ${idOf(PREPARED_COLUMNS.unreadable)}::VARCHAR AS malformed
     FROM ${scan} AS file(${columns.map(({ id }) => id).join(", ")})`;
-  return { columns, read: async () => ({ query, rows, warnings: [] }) };
+  return {
+    columns: columns.filter(({ name }) => !Object.values(PREPARED_COLUMNS).includes(name)),
+    read: async () => ({ query, rows, warnings: preparedWarnings(footer) }),
+  };
 }
 
-/** Throws `BadFile` if the pages behind a sound footer cannot be read. */
-export async function checkPages(duck: Duck, table: SourceTable): Promise<void> {
-  await readOrBlame(duck, `SELECT max(hash(COLUMNS(*))) FROM (${table.query})`);
+/** If `work` on the table fails, and the pages behind a sound footer cannot be read alone either, throws `BadFile`. */
+export async function blameFile<Value>(
+  duck: Duck,
+  table: SourceTable,
+  work: () => Promise<Value>,
+): Promise<Value> {
+  try {
+    return await work();
+  } catch (error) {
+    if (!table.csvCopy) await readOrBlame(duck, `SELECT max(hash(COLUMNS(*))) FROM (${table.query})`);
+    throw error;
+  }
 }
 
 /** From the footer, because DuckDB's reader renames a column that differs from another only in case. */

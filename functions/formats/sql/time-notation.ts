@@ -9,8 +9,8 @@ import type { TimeNotation } from "./times.ts";
 
 /** What is known of a file's times before it is read. */
 export interface TimeContext {
-  /** `YYYY-MM`, as its name promises. */
-  month: string;
+  /** `YYYY-MM`, if its name promises one. */
+  month?: string;
   /** The zone whose clock they are to show, such as `America/New_York`. */
   zone: string;
   choices: Choices;
@@ -91,7 +91,7 @@ function orderOf(
     voteOnOrder(votes, readTime(date, "day-first")?.numeric, rows);
     if (votes.either > either) doubtful ||= date;
     for (const order of ["day-first", "month-first"] satisfies DateOrder[]) {
-      if (readTime(date, order)?.day.toISOString().startsWith(month)) inMonth[order] += rows;
+      if (month && readTime(date, order)?.day.toISOString().startsWith(month)) inMonth[order] += rows;
     }
   }
   const known = orderShown(inMonth) ?? orderNamed(texts[0]?.name ?? "");
@@ -99,7 +99,7 @@ function orderOf(
   if (orderShown(votes) || known || guess || !doubtful)
     return decideOrder(votes, known, guess ?? "month-first");
   throw new BadFile(
-    `${JSON.stringify(doubtful)} in ${texts[0]?.name} is ambiguous: neither the dates nor the month in the file's ` +
+    `${JSON.stringify(doubtful)} in ${texts[0]?.name} is ambiguous: neither the dates nor a month in the file's ` +
       "name show whether the day or the month comes first. Save the dates as YYYY-MM-DD, or set DROPOFF_DATE_ORDER.",
   );
 }
@@ -114,15 +114,17 @@ async function judgeLabels(
     (column, at) =>
       `${timeOf(column, { order, zone })} AS converted_${at}, ${timeOf(column, { order })} AS clock_${at}`,
   );
+  const rows = `(SELECT ${both.join(", ")} FROM (${table.query}))`;
+  const [first, last] = month ? [month, month] : await mainMonths(duck, rows);
   // Real months have trips that began in the minutes before them, and those show nothing.
-  const start = `TIMESTAMP '${month}-01'`;
   const inMonth = (time: string): string =>
-    `count(*) FILTER (${time} >= ${start} - INTERVAL 1 HOUR AND ${time} < ${start} + INTERVAL 1 MONTH + INTERVAL 1 HOUR)`;
+    `count(*) FILTER (${time} >= TIMESTAMP '${first}-01' - INTERVAL 1 HOUR
+       AND ${time} < TIMESTAMP '${last}-01' + INTERVAL 1 MONTH + INTERVAL 1 HOUR)`;
   const [{ fitsAsItStands, differs } = {}] = await queryRows<Record<string, boolean | null>>(
     duck,
     `SELECT ${inMonth("clock_0")} > ${inMonth("converted_0")} AS "fitsAsItStands",
        bool_or(${columns.map((_, at) => `converted_${at} <> clock_${at}`).join(" OR ")}) AS differs
-     FROM (SELECT ${both.join(", ")} FROM (${table.query}))`,
+     FROM ${rows}`,
   );
   if (!differs) return {};
   const place = zone.replace(/.*\//, "").replaceAll("_", " ");
@@ -140,4 +142,14 @@ async function judgeLabels(
       `Times are marked with a time zone, and were converted to ${place} time. ` +
       `If they show ${place}'s clock already, set DROPOFF_TIME_LABELS=clock and drop the file again.`,
   };
+}
+
+/** The first and the last month that hold more than a zone's few hours, which are under 2% of a month. */
+async function mainMonths(duck: Duck, rows: string): Promise<string[]> {
+  const months = await queryRows<{ month: string }>(
+    duck,
+    `SELECT strftime(clock_0, '%Y-%m') AS month FROM ${rows} WHERE year(clock_0) BETWEEN 1 AND 9999 GROUP BY month
+     QUALIFY count(*) >= 0.02 * max(count(*)) OVER () ORDER BY month`,
+  );
+  return [months[0], months.at(-1)].map((row) => row?.month ?? "1970-01");
 }

@@ -1,11 +1,17 @@
 /** Looks at the view `trips` as a whole, for what no single row shows. */
 import { type Duck, queryRows } from "../../duckdb/session.ts";
 import { BadFile } from "../../errors.ts";
+import type { SourceTable } from "../../formats/source.ts";
 import { columnFor, type Dataset } from "./datasets/dataset.ts";
 import { inMonth, type TaxiMonth } from "./datasets/months.ts";
 
 /** Every real month has a few pickups outside it, far under this share. */
-const MOST_STRAYS = 0.05;
+export const MOST_STRAYS = 0.05;
+
+export function refuseIfEmpty(table: SourceTable): SourceTable {
+  if (table.rows === 0) throw new BadFile("The file is empty: it has columns but no rows.");
+  return table;
+}
 
 /** Or a file in some form that we do not know would replace a good month with an empty one. */
 export async function refuseIfNothingReads(duck: Duck): Promise<void> {
@@ -15,7 +21,7 @@ export async function refuseIfNothingReads(duck: Duck): Promise<void> {
     "SELECT unreadable FROM trips WHERE source_row = 1",
   );
   // What follows a malformed line's cause is the line itself, which belongs in no receipt.
-  const cause = first?.unreadable.replace(/^(line \d+ [^:]*):.*/s, "$1");
+  const cause = first?.unreadable.replace(/^((?:part\S+ )?line \d+ [^:]*):.*/s, "$1");
   throw new BadFile(
     `No row can be read (row 1: ${cause}). Export the file again with plain numbers and ISO times.`,
   );

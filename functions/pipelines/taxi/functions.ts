@@ -1,6 +1,6 @@
 import { CLEANED, ICEBERG, RECEIPTS, REJECTED } from "../../bucket/keys.ts";
 import { type FunctionDeclaration, step } from "../../runtime/function.ts";
-import { RAW } from "./datasets/months.ts";
+import { RAW } from "./datasets/keys.ts";
 import { month, zoneLookup, zoneShapes } from "./drops.ts";
 import { REFERENCE, ZONES } from "./zones/keys.ts";
 

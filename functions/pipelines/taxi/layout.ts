@@ -2,8 +2,12 @@ import { BadFile } from "../../errors.ts";
 import { MOST_COLUMNS } from "../../formats/csv/limits.ts";
 import { type HeaderNames, headerFinder } from "../../formats/headers.ts";
 import type { Cast, SourceColumn } from "../../formats/source.ts";
+import { marksOf } from "./dataset-choice.ts";
 import { type Column, type Dataset, headerNames, TRIP_TYPES } from "./datasets/dataset.ts";
 import { datasets } from "./datasets/index.ts";
+import { parseMonthFile } from "./datasets/keys.ts";
+import { monthOf } from "./datasets/months.ts";
+import { datasetInName } from "./datasets/names.ts";
 
 export interface Point {
   longitude: SourceColumn;
@@ -53,32 +57,27 @@ export function matchColumns(dataset: Dataset, given: SourceColumn[]): Match[] {
   );
 }
 
-/** Whether these could be the column names of a month. */
-export function isTripHeader(dataset: Dataset, names: string[]): boolean {
-  const find = headerFinder(names);
-  return dataset.columns.every((column) => !column.required || find(headerNames(column)).length > 0);
-}
-
 export function castsOf({ column, source, point }: Match): Cast[] {
   if (source) return [{ source, type: TRIP_TYPES[column.type], codes: column.codes }];
   return Object.values(point).map((source) => ({ source, type: "double" }));
 }
 
 /** Names the columns that are left out, and those that another dataset's files have. */
-export function* layoutWarnings(
-  dataset: Dataset,
-  given: SourceColumn[],
-  used: SourceColumn[],
-): Generator<string> {
+export function* layoutWarnings(key: string, given: SourceColumn[], used: SourceColumn[]): Generator<string> {
   const unknown = given.filter((column) => !used.includes(column) && !INDEX_NAME.test(column.name.trim()));
   if (unknown.length > 0) yield `Unknown columns were left out: ${listNames(unknown)}.`;
-  const find = headerFinder(given.map(({ name }) => name));
-  const marksOf = ({ marks = [] }: Dataset): SourceColumn[] =>
-    marks.flatMap((name) => find({ names: [name] }).flatMap((position) => given[position] ?? []));
-  const other = datasets.find((candidate) => marksOf(candidate).length > marksOf(dataset).length);
+  const { dataset } = monthOf(key);
+  const names = given.map(({ name }) => name);
+  const marked = (other: Dataset): SourceColumn[] =>
+    given.filter(({ name }) => marksOf(other, names).includes(name));
+  const other = datasets.find((candidate) => marked(candidate).length > marked(dataset).length);
   if (other) {
-    yield `The file is named as ${dataset.name} trips, but has ${other.name}'s columns (${listNames(marksOf(other))}). ` +
+    yield `The file is named as ${dataset.name} trips, but has ${other.name}'s columns (${listNames(marked(other))}). ` +
       "If the name is wrong, `dropoff remove` the file and drop it under the right one.";
+  }
+  const named = datasetInName(parseMonthFile(key)?.origin ?? "") ?? dataset;
+  if (named !== dataset) {
+    yield `The file is named as ${named.name} trips, but has ${dataset.name}'s columns, and was taken as ${dataset.name}.`;
   }
 }
 

@@ -1,17 +1,17 @@
 import { literal } from "../../duckdb/quote.ts";
 import { type Duck, withDuck } from "../../duckdb/session.ts";
-import { BadFile } from "../../errors.ts";
-import { checkPages } from "../../formats/parquet/table.ts";
+import { blameFile } from "../../formats/parquet/table.ts";
 import { type Choices, readerChoices } from "../../formats/settings.ts";
 import type { SourceTable } from "../../formats/source.ts";
-import { openSource } from "../../formats/sql/open.ts";
+import { openWhole } from "../../formats/sql/parts.ts";
 import { typed, typeTable } from "../../formats/sql/query.ts";
 import { TYPES } from "../../formats/types.ts";
 import type { StepInput } from "../../runtime/step.ts";
-import { pickupWarnings, refuseIfNothingReads } from "./checks.ts";
+import { pickupWarnings, refuseIfEmpty, refuseIfNothingReads } from "./checks.ts";
+import { isTripHeader } from "./dataset-choice.ts";
 import { TRIP_TYPES } from "./datasets/dataset.ts";
 import { monthOf } from "./datasets/months.ts";
-import { castsOf, isTripHeader, layoutWarnings, type Match, matchColumns } from "./layout.ts";
+import { castsOf, layoutWarnings, type Match, matchColumns } from "./layout.ts";
 import { preferPoints } from "./points.ts";
 import { registerZoneAt } from "./zones/sql.ts";
 import { loadIndex } from "./zones/store.ts";
@@ -30,7 +30,7 @@ export interface Trips {
   choices?: Choices;
 }
 
-const ZONE = "America/New_York";
+export const ZONE = "America/New_York";
 
 /** Lends `work` a month's file in the trip columns, whatever its layout. */
 export function withTrips<Value>(
@@ -40,13 +40,12 @@ export function withTrips<Value>(
 ): Promise<Value> {
   const { dataset, month } = monthOf(input.key);
   return withDuck(input.scratch, async (duck) => {
-    const file = await openSource(duck, input, (names) => isTripHeader(dataset, names));
+    const file = await openWhole(duck, input, (names) => isTripHeader(dataset, names));
     const named = matchColumns(dataset, file.columns);
     // Before the rows are read, so that a month which must wait for the shapes does so at once.
     const index = named.some(isPoint) ? await loadIndex() : undefined;
-    const table = await file.read(named[0]?.source);
-    if (table.rows === 0) throw new BadFile("The file is empty: it has columns but no rows.");
-    try {
+    const table = refuseIfEmpty(await file.read(named[0]?.source));
+    return blameFile(duck, table, async () => {
       const { matches, warnings: zoneWarnings } = await preferPoints(duck, table, named);
       if (matches.some(isPoint)) registerZoneAt(duck, index ?? (await loadIndex()));
       const valueWarnings = await createView(duck, table, matches, input, choices);
@@ -54,18 +53,14 @@ export function withTrips<Value>(
       const used = [...named, ...matches].flatMap(castsOf).map(({ source }) => source);
       const warnings = [
         ...table.warnings,
-        ...layoutWarnings(dataset, file.columns, used),
+        ...layoutWarnings(input.key, file.columns, used),
         ...zoneWarnings,
         ...valueWarnings,
         ...(await pickupWarnings(duck, { dataset, month }, table.rows)),
       ];
       const present = new Set(matches.map(({ column }) => column.name));
-      return await work({ duck, sourceRows: table.rows, present, warnings, choices });
-    } catch (error) {
-      // The file is to blame only if reading it alone fails too.
-      if (!table.csvCopy) await checkPages(duck, table);
-      throw error;
-    }
+      return work({ duck, sourceRows: table.rows, present, warnings, choices });
+    });
   });
 }
 

@@ -1,9 +1,7 @@
 import { CLEANED, REJECTED } from "../../../bucket/keys.ts";
 import { BadFile } from "../../../errors.ts";
 import { columnFor, type Dataset } from "./dataset.ts";
-import { datasets } from "./index.ts";
-
-export const RAW = "raw/";
+import { parseMonthFile, RAW } from "./keys.ts";
 
 export interface TaxiMonth {
   dataset: Dataset;
@@ -11,12 +9,9 @@ export interface TaxiMonth {
   month: string;
 }
 
-const MONTH_KEY = /^raw\/([a-z]+)_tripdata_([12]\d{3}-(?:0[1-9]|1[0-2]))\.(?:parquet|csv|csv\.gz)$/;
-
 export function parseMonthKey(key: string): TaxiMonth | undefined {
-  const [, name, month] = MONTH_KEY.exec(key) ?? [];
-  const dataset = datasets.find((candidate) => candidate.name === name);
-  return dataset && month ? { dataset, month } : undefined;
+  const file = parseMonthFile(key);
+  return file && { dataset: file.dataset, month: file.month };
 }
 
 export function monthOf(key: string): TaxiMonth {
@@ -60,4 +55,9 @@ export function monthsBetween(start: string, end: string): string[] {
 export function inMonth({ dataset, month }: TaxiMonth): string {
   const pickup = columnFor(dataset, "pickup").name;
   return `${pickup} >= TIMESTAMP '${month}-01' AND ${pickup} < TIMESTAMP '${addMonths(month, 1)}-01'`;
+}
+
+/** The key for a file that is of `month`, or for a piece that was split from it. `parseMonthFile` reads it back. */
+export function givenKey(month: TaxiMonth, origin: string, isPiece: boolean): string {
+  return `${RAW}${monthName(month)}.${isPiece ? `split.${origin}.parquet` : `from.${origin}`}`;
 }

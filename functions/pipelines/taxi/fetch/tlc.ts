@@ -1,7 +1,7 @@
 import { basename } from "node:path/posix";
 import { setTimeout as sleep } from "node:timers/promises";
 import { BadFile } from "../../../errors.ts";
-import { RAW } from "../datasets/months.ts";
+import { RAW } from "../datasets/keys.ts";
 import { ZONE_LOOKUP_KEY } from "../zones/keys.ts";
 import { currentVersion, HttpError } from "./http.ts";
 import { askedMirror } from "./mirror.ts";

@@ -1,7 +1,8 @@
 import { dirname } from "node:path";
 import { literal } from "../../../duckdb/quote.ts";
 import { type Duck, withDuck } from "../../../duckdb/session.ts";
-import { monthOf, RAW } from "../datasets/months.ts";
+import { RAW } from "../datasets/keys.ts";
+import { monthOf } from "../datasets/months.ts";
 import { SAMPLE_CITY } from "./zones.ts";
 
 export interface MonthOptions {

@@ -1,21 +1,24 @@
 import type { Command } from "commander";
 import { withStack } from "../connection.ts";
-import { checkFiles, type JsonOption, jsonOption } from "../options.ts";
+import { findFiles } from "../drop/paths.ts";
+import { type JsonOption, jsonOption, replaceOption } from "../options.ts";
 
 export function register(program: Command): void {
   program
     .command("put")
     .description("drop files without waiting for the steps")
-    .argument("<file...>", "taxi months, zone files, incident CSVs, weather readings")
+    .argument("<file...>", "trips, zones, incidents or weather readings: files, folders or wildcards")
+    .addOption(replaceOption())
     .addOption(jsonOption())
     .action(put);
 }
 
-async function put(files: string[], { json }: JsonOption): Promise<void> {
-  checkFiles(files);
+async function put(paths: string[], { replace, json }: JsonOption & { replace?: boolean }): Promise<void> {
+  const files = findFiles(paths);
   await withStack({}, async (stack) => {
     const { dropFiles, failIfAny, hintIfStalled, showReceipts, waitUntil } = await import("../jobs/index.ts");
-    const receipts = await waitUntil(await dropFiles(files, stack), stack, () => true);
+    const { keys, refused } = await dropFiles(files, stack, replace);
+    const receipts = [...(await waitUntil(keys, stack, () => true)), ...refused];
     showReceipts(json, receipts, "Nothing was dropped.");
     hintIfStalled(receipts, stack);
     failIfAny(receipts, ["failed"]);

@@ -6,12 +6,13 @@ import { plan } from "../../functions/pipelines/taxi/fetch/range.ts";
 import { dropOf } from "../../functions/runtime/drops.ts";
 import { routes } from "../../stacks/wiring.ts";
 import { withStack } from "../connection.ts";
+import { findFiles } from "../drop/paths.ts";
 import {
-  checkFiles,
   type JsonOption,
   jsonOption,
   type RangeOptions,
   rangeOf,
+  replaceOption,
   withRangeOptions,
 } from "../options.ts";
 
@@ -22,19 +23,23 @@ export function register(program: Command): void {
       "Drops the files, or fetches the months, waits until all is done and prints the receipts.\n" +
         "With neither, runs every pipeline on generated samples, in a home of their own.",
     )
-    .argument("[file...]", "taxi months, zone files, incident CSVs, weather readings")
+    .argument("[file...]", "trips, zones, incidents or weather readings: files, folders or wildcards")
+    .addOption(replaceOption())
     .addOption(jsonOption())
     .action(run);
 }
 
-async function run(files: string[], options: RangeOptions & JsonOption): Promise<void> {
-  checkFiles(files);
-  const { start, end, dataset, save, json } = options;
+async function run(
+  paths: string[],
+  options: RangeOptions & JsonOption & { replace?: boolean },
+): Promise<void> {
+  const files = findFiles(paths);
+  const { start, end, dataset, save, replace, json } = options;
   const { START_DATE, END_DATE } = settings();
   const wantsMonths = start || end || (files.length === 0 && (dataset || save || START_DATE || END_DATE));
   if (files.length === 0 && !wantsMonths) return (await import("../sample/index.ts")).runSample(json);
 
-  const job = { files, fetches: wantsMonths ? plan(rangeOf(options)) : [], saveIn: save };
+  const job = { files, fetches: wantsMonths ? plan(rangeOf(options)) : [], saveIn: save, replace };
   const hasMonths = files.some((file) => dropOf(RAW + basename(file)));
   await withStack(
     { functions: "all", warm: ["route", ...(hasMonths ? (routes.month ?? []) : [])] },

@@ -1,33 +1,85 @@
-import { stat } from "node:fs/promises";
-import pMap from "p-map";
-import { uploadFile } from "../../functions/bucket/transfer.ts";
-import { UsageError } from "../../functions/errors.ts";
+import { originOf, slotOf } from "../../functions/runtime/drops.ts";
+import { findRival, refusedReceipt, wouldReplace } from "../../functions/runtime/held-back.ts";
 import { observe } from "../../functions/runtime/observe.ts";
+import type { Receipt } from "../../functions/runtime/receipt.ts";
+import { listReceipts, updateReceipt } from "../../functions/runtime/receipt-store.ts";
 import { route } from "../../functions/runtime/route.ts";
-import { dropKey } from "../drop-folder.ts";
+import { type Plan, planDrops } from "../drop/plan.ts";
+import type { Upload } from "../drop/trips.ts";
+import { upload } from "../drop/upload.ts";
+import { note, printable } from "../output.ts";
+import { withScratch } from "../scratch.ts";
 import type { Stack } from "../stack.ts";
-import { transferProgress } from "./progress.ts";
 
-/** Uploads local files, and returns their keys. By then each has a receipt for this version. */
-export async function dropFiles(paths: string[], stack: Stack): Promise<string[]> {
-  const pathByKey = new Map<string, string>();
-  for (const path of new Set(paths)) {
-    const key = await dropKey(path);
-    const other = pathByKey.get(key);
-    if (other) throw new UsageError(`${other} and ${path} would replace each other as ${key}. Rename one.`);
-    pathByKey.set(key, path);
-  }
-  const drop = async ([key, path]: [string, string]): Promise<string> => {
-    const progress = transferProgress(key, (await stat(path)).size);
-    await uploadFile(key, path, progress.update).finally(progress.stop);
-    const { source, deleted } = await (stack.notifies ? observe(key) : route(key));
-    if (!source || deleted) {
-      throw new Error(
-        `${path} was uploaded, but the bucket does not list it as ${key}. Give it a plainer name.`,
-      );
+export interface Dropped {
+  /** By now each has a receipt for this version. */
+  keys: string[];
+  /** For the files that were turned away. These receipts are not stored. */
+  refused: Receipt[];
+}
+
+/** Uploads local files and folders of parts. With `replace`, one may replace a month that came from another. */
+export function dropFiles(paths: string[], stack: Stack, replace = false): Promise<Dropped> {
+  return withScratch(async (scratch) => {
+    const dropped: Dropped = { keys: [], refused: [] };
+    // One at a time, so that of a month's CSV and Parquet the one named last is the newer.
+    for (const plan of await planDrops(paths, scratch)) {
+      const refused = plan.refused ?? (replace ? undefined : await refusalOf(plan));
+      if (refused) {
+        dropped.refused.push(refusedReceipt(plan.path, refused));
+        continue;
+      }
+      for (const each of plan.uploads) {
+        const { key, held_back } = await drop(each, stack, replace);
+        // Another file has come in between.
+        if (held_back?.includes(each.key))
+          dropped.refused.push(refusedReceipt(each.key, wouldReplace(each.key, [key])));
+        else dropped.keys.push(each.key);
+      }
+      if (plan.uploads.length > 1) await warnOfLeftovers(plan);
     }
-    return key;
-  };
-  // One at a time, so that of a month's CSV and Parquet the one named last is the newer.
-  return pMap(pathByKey, drop, { concurrency: 1 });
+    return dropped;
+  });
+}
+
+async function refusalOf({ uploads }: Plan): Promise<string | undefined> {
+  const rivals = (await Promise.all(uploads.map(({ key }) => findRival(key)))).filter(
+    (rival) => rival !== undefined,
+  );
+  return uploads[0] && rivals.length > 0 ? wouldReplace(uploads[0].key, rivals) : undefined;
+}
+
+async function drop({ key, path }: Upload, stack: Stack, replace: boolean): Promise<Receipt> {
+  if (replace && originOf(key))
+    await updateReceipt(key, (receipt) => void Object.assign(receipt, { may_replace: key }));
+  await upload({ key, path });
+  const receipt = await (stack.notifies ? observe(key) : route(key));
+  if (
+    ![
+      receipt.source && !receipt.deleted && receipt.key,
+      ...(receipt.held_back ?? []),
+      ...(receipt.replaces ?? []),
+    ].includes(key)
+  ) {
+    throw new Error(
+      `${path} was uploaded, but the bucket does not list it as ${key}. Give it a plainer name.`,
+    );
+  }
+  return receipt;
+}
+
+/** They may be of another export that was saved under the same name, so they are not removed. */
+async function warnOfLeftovers({ path, uploads }: Plan): Promise<void> {
+  const origin = originOf(uploads[0]?.key ?? "");
+  const slots = new Set(uploads.map(({ key }) => slotOf(key)));
+  const left = (await listReceipts()).filter(
+    ({ key, source }) => source && origin && originOf(key) === origin && !slots.has(slotOf(key)),
+  );
+  if (left.length === 0) return;
+  const keys = left.map(({ key }) => key).join(", ");
+  note(
+    printable(
+      `Warning: These came from an earlier ${path}, and stay until \`dropoff remove\` removes them: ${keys}`,
+    ),
+  );
 }

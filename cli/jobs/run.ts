@@ -13,19 +13,20 @@ export interface Job {
   /** The keys to fetch. */
   fetches: string[];
   saveIn?: string;
+  replace?: boolean;
 }
 
 /** Drops, fetches, and waits for every step. */
-export async function runAll({ files, fetches, saveIn }: Job, stack: Stack): Promise<Receipt[]> {
-  const dropped = await dropFiles(files, stack);
+export async function runAll({ files, fetches, saveIn, replace }: Job, stack: Stack): Promise<Receipt[]> {
+  const { keys, refused } = await dropFiles(files, stack, replace);
   const fetched = fetches.length > 0 ? await fetchMonths(fetches, stack, saveIn) : [];
   // An unchanged month is not worked on again, but what failed last time is given another try.
-  for (const { key, fetch, refused } of fetched) {
-    if (fetch?.details?.outcome === "unchanged" && !refused)
+  for (const { key, fetch, refused: isRefused } of fetched) {
+    if (fetch?.details?.outcome === "unchanged" && !isRefused)
       await requeue(key, ({ state }) => state === "failed", askedMirror());
   }
   if (fetched.some(({ key, fetch }) => key.startsWith(RAW) && fetch?.details?.outcome === "unchanged")) {
     note("Unchanged months are not loaded again. For a new database or rule, run `dropoff retry --all`.");
   }
-  return waitForSteps([...fetches, ...dropped], stack);
+  return [...(await waitForSteps([...fetches, ...keys], stack)), ...refused];
 }

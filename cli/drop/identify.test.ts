@@ -1,0 +1,60 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, it } from "vitest";
+import { useFolder } from "../../tests/support/services.ts";
+import { identify } from "./identify.ts";
+
+const folder = useFolder();
+
+async function keysOf(name, content) {
+  writeFileSync(join(folder, name), content);
+  return (await identify(join(folder, name), folder)).map(({ key }) => key).join();
+}
+
+const TIMES = "2019-01-10 08:00:00,2019-01-10 08:20:00";
+const YELLOW = `tpep_pickup_datetime,tpep_dropoff_datetime,total_amount\n${TIMES},5\n`;
+const GREEN = YELLOW.replaceAll("tpep", "lpep");
+const UNMARKED = YELLOW.replaceAll("tpep_", "");
+const FHV = `pickup_datetime,dropOff_datetime,dispatching_base_num\n${TIMES},B1\n`;
+const FHVHV = `pickup_datetime,dropoff_datetime,dispatching_base_num,hvfhs_license_num\n${TIMES},B1,HV0003\n`;
+const INCIDENTS = "Id,titre,description,service,date";
+
+it.each([
+  ["Yellow_Tripdata_2025-01.PARQUET", "", "raw/yellow_tripdata_2025-01.parquet"],
+  ["green_tripdata_2019-01.csv.gz", "", "raw/green_tripdata_2019-01.csv.gz"],
+  ["fhv_tripdata_2019-01.csv", "base,pickup", "raw/fhv_tripdata_2019-01.csv"],
+  ["yellow_tripdata_sample_2018-05.CSV", YELLOW, "raw/yellow_tripdata_sample_2018-05.CSV"],
+  ["trips 2018-05.csv", GREEN, "raw/green_tripdata_2018-05.from.trips 2018-05.csv"],
+  ["trips_import.csv", YELLOW, "raw/yellow_tripdata_2019-01.from.trips_import.csv"],
+  ["download", FHV, "raw/fhv_tripdata_2019-01.from.download"],
+  ["old.csv", UNMARKED, "raw/yellow_tripdata_2019-01.from.old.csv"],
+  ["green cabs.csv", UNMARKED, "raw/green_tripdata_2019-01.from.green cabs.csv"],
+  ["green_2019-01.csv", YELLOW, "raw/yellow_tripdata_2019-01.from.green_2019-01.csv"],
+  ["green_tripdata_2019-01.csv", YELLOW, "raw/green_tripdata_2019-01.csv"],
+  ["yellow_tripdata_2019-01.csv", GREEN, "raw/green_tripdata_2019-01.from.yellow_tripdata_2019-01.csv"],
+  ["fhv_tripdata_2019-03.csv", FHVHV, "raw/fhvhv_tripdata_2019-03.from.fhv_tripdata_2019-03.csv"],
+  ["taxi_zones.zip", "", "reference/taxi_zones.zip"],
+  ["taxi_zones (1).zip", "", "reference/taxi_zones (1).zip"],
+  ["taxi+_zone_lookup.csv", "", "reference/taxi+_zone_lookup.csv"],
+  ["zones.csv", "LocationID,Borough,Zone", "reference/taxi_zone_lookup.from.zones.csv"],
+  ["Paris.jsonl", "", "weather/Paris.jsonl"],
+  ["e\u0301te\u0301 + 1.CSV", INCIDENTS, "incidents/été + 1.CSV"],
+  ["register.txt", INCIDENTS, "incidents/register.txt.csv"],
+  ["yellow_2019-01.csv", INCIDENTS, "incidents/yellow_2019-01.csv"],
+  ["titled.csv", `${INCIDENTS}\n1,Trip distance,Total amount,Bloc,`, "incidents/titled.csv"],
+  ["headless.csv", "1,Trip distance,Total amount,Bloc,2024-01-31", "incidents/headless.csv"],
+  ["empty.csv", "", "incidents/empty.csv"],
+  ["notes.txt", "", "raw/notes.txt"],
+])("drops %s, which starts with %j, as %s", async (name, content, key) => {
+  expect(await keysOf(name, content)).toBe(key);
+});
+
+it.each([
+  ["january.csv", "VendorID, Trip_distance,fare_amount", "it lacks tpep_pickup_datetime"],
+  ["both.csv", YELLOW.replace("\n", ",trip_type\n"), "the columns of yellow and green trips"],
+  ["timeless.csv", YELLOW.replaceAll("2019", "1970"), "Neither its name nor any pickup"],
+  ["either.csv", YELLOW.replaceAll("2019-01-10", "01/10/2019"), "set DROPOFF_DATE_ORDER"],
+  ["cut.parquet", "PAR1\x15 and no more", "cut off"],
+])("turns %s away, with the cause", async (name, content, cause) => {
+  await expect(keysOf(name, content)).rejects.toThrow(cause);
+});

@@ -1,0 +1,46 @@
+/** Decides, before anything is uploaded, what each file becomes or why it is turned away. */
+import { BadFile, UsageError } from "../../functions/errors.ts";
+import { dropOf, originOf, slotOf } from "../../functions/runtime/drops.ts";
+import { identify } from "./identify.ts";
+import type { Upload } from "./trips.ts";
+
+export interface Plan {
+  path: string;
+  /** Several, if the file is split. They go together or not at all. */
+  uploads: Upload[];
+  refused?: string;
+}
+
+/** In the order in which to drop them. Files under their slot's own name come first, as they have the better claim. */
+export async function planDrops(paths: string[], scratch: string): Promise<Plan[]> {
+  const plans: Plan[] = [];
+  for (const path of paths) {
+    try {
+      plans.push({ path, uploads: await identify(path, scratch) });
+    } catch (error) {
+      if (!(error instanceof BadFile)) throw error;
+      plans.push({ path, uploads: [], refused: `${path}: ${error.message}` });
+    }
+  }
+  const all = plans.flatMap((plan) => plan.uploads.map(({ key }) => ({ key, plan })));
+  for (const [key, [first, second]] of Map.groupBy(all, (each) => each.key)) {
+    if (first && second) {
+      throw new UsageError(
+        `${first.plan.path} and ${second.plan.path} would replace each other as ${key}. Rename one.`,
+      );
+    }
+  }
+  const guests = all.filter(({ key }) => originOf(key) !== undefined);
+  for (const [slot, rivals] of Map.groupBy(guests, ({ key }) => slotOf(key))) {
+    if (rivals.length === 1) continue;
+    const advice = dropOf(slot)?.folderOf
+      ? " If they are its parts, put them in a folder of their own as part-1, part-2 and so on, and drop that."
+      : "";
+    for (const { plan } of rivals) {
+      const other = rivals.find((rival) => rival.plan !== plan)?.plan.path;
+      plan.refused ??= `${plan.path} and ${other} would replace each other as ${slot}. Drop one.${advice}`;
+    }
+  }
+  const isGuest = (plan: Plan): number => Number(guests.some((guest) => guest.plan === plan));
+  return plans.sort((a, b) => isGuest(a) - isGuest(b));
+}

@@ -1,0 +1,40 @@
+import { stat } from "node:fs/promises";
+import { join } from "node:path";
+import { deleteObject, listObjects, writeObject } from "../../functions/bucket/objects.ts";
+import { uploadFile } from "../../functions/bucket/transfer.ts";
+import { partsIn, SUCCESS } from "../../functions/formats/parts.ts";
+import { wholeOf } from "../../functions/runtime/drops.ts";
+import { transferProgress } from "../jobs/progress.ts";
+import type { Upload } from "./trips.ts";
+
+export async function upload({ key, path }: Upload): Promise<void> {
+  if (!key.endsWith("/")) return send(key, [{ key, path }]);
+  // Without its mark, no step reads the folder while it holds parts of two versions.
+  await deleteObject(key + SUCCESS);
+  const parts = (await partsIn(path)).map((name) => ({ key: key + name, path: join(path, name) }));
+  await send(key, parts);
+  const sent = new Set(parts.map((part) => part.key));
+  for (const old of await listObjects(key)) {
+    if (wholeOf(old.key) === key && !sent.has(old.key)) await deleteObject(old.key);
+  }
+  await writeObject(key + SUCCESS, Buffer.alloc(0));
+}
+
+async function send(label: string, files: Upload[]): Promise<void> {
+  const sized = await Promise.all(
+    files.map(async (file) => ({ ...file, size: (await stat(file.path)).size })),
+  );
+  const progress = transferProgress(
+    label,
+    sized.reduce((sum, { size }) => sum + size, 0),
+  );
+  let before = 0;
+  try {
+    for (const { key, path, size } of sized) {
+      await uploadFile(key, path, (bytes) => progress.update(before + bytes));
+      before += size;
+    }
+  } finally {
+    progress.stop();
+  }
+}

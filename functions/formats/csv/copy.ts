@@ -4,7 +4,7 @@
  * malformed, and the header's fields.
  */
 import { BadFile } from "../../errors.ts";
-import { MOST_MALFORMED_LINES } from "../limits.ts";
+import { LONGEST_SHOWN, MOST_MALFORMED_LINES } from "../limits.ts";
 import type { Remarks } from "../remarks.ts";
 import { fits } from "./fields.ts";
 import type { CsvFile, Extent } from "./file.ts";
@@ -13,8 +13,6 @@ import { cutOff, remarkOnQuotes, type Visitor } from "./records.ts";
 
 /** Stands for a line break within a field. `decodeText` leaves none of these in the text. */
 export const LINE_BREAK = "\ufeff";
-/** Enough to keep the whole of a real line in its rejected row. */
-export const LONGEST_SHOWN = 500;
 
 /** Such as `2 rows selected.`, which is no row that was cut short. */
 const FOOTER = /^[^\t,;|"]*(?: \p{L}|\p{L} )[^\t,;|"]*$/u;

@@ -1,19 +1,17 @@
 import { BadFile } from "../../errors.ts";
 import { startOf, unpacked } from "../bytes.ts";
 import { decodeText, NOT_UTF8 } from "../decode.ts";
-import { normaliseName } from "../headers.ts";
-import { MOST_ROWS } from "../limits.ts";
+import { HEAD_LINES, MOST_RECORD_CHARACTERS, MOST_ROWS } from "../limits.ts";
+import { type IsHeader, sameHeader } from "../rows.ts";
 import { EmptyFile } from "../source.ts";
 import { escapeJudge } from "./escape.ts";
 import type { Escape } from "./fields.ts";
-import { HEAD_LINES, MOST_RECORD_CHARACTERS } from "./limits.ts";
 import { type CsvRecord, type Dialect, readRecords, scanRecords, type Visitor } from "./records.ts";
 import { sniffTable } from "./separator.ts";
 import type { Table } from "./wrapped.ts";
 
 export interface CsvOptions {
-  /** Whether these are the names of the table that the caller expects. */
-  isHeader?(names: string[]): boolean;
+  isHeader?: IsHeader;
   mostLines?: number;
   /** Once unpacked. */
   mostBytes?: number;
@@ -80,21 +78,6 @@ export async function openCsv(path: string, options: CsvOptions = {}): Promise<C
       const dialect = await dialectOf(extent);
       yield* scanRecords(text(), dialect, visitor);
     },
-  };
-}
-
-/** Files that were joined have a header each. Under one that differs, rows would go into the wrong columns. */
-function sameHeader(head: CsvRecord[], isHeader: CsvOptions["isHeader"]): Dialect["watch"] {
-  const first = isHeader && head.find(({ fields }) => isHeader(fields));
-  if (!first) return undefined;
-  const names = first.fields.map(normaliseName);
-  const differs = (name: string, at: number): boolean =>
-    Boolean(names[at]) && names[at] !== normaliseName(name);
-  return ({ fields, line }) => {
-    if (!fields.some(differs) || !isHeader(fields)) return;
-    throw new BadFile(
-      `Line ${line} is another header than line ${first.line}. Drop the files that were joined one by one.`,
-    );
   };
 }
 

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { MOST_COLUMNS, MOST_RECORD_CHARACTERS } from "./limits.ts";
+import { MOST_COLUMNS, MOST_RECORD_CHARACTERS } from "../limits.ts";
 import { readRecords } from "./records.ts";
 
 const read = (pieces, more = {}) =>

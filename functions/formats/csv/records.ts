@@ -1,7 +1,8 @@
 import { BadFile } from "../../errors.ts";
+import { MOST_COLUMNS, MOST_RECORD_CHARACTERS } from "../limits.ts";
 import { type Remarks, remark } from "../remarks.ts";
 import { type Escape, filledWidth } from "./fields.ts";
-import { MOST_COLUMNS, MOST_PADDED_COLUMNS, MOST_RECORD_CHARACTERS } from "./limits.ts";
+import { MOST_PADDED_COLUMNS } from "./limits.ts";
 import { recordSplitter } from "./split.ts";
 import type { Table } from "./wrapped.ts";
 

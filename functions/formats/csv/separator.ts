@@ -1,5 +1,5 @@
+import { HEAD_LINES } from "../limits.ts";
 import { splitter } from "./fields.ts";
-import { HEAD_LINES } from "./limits.ts";
 import type { Table } from "./wrapped.ts";
 
 /** A tie goes to the first, as the least likely to occur in prose or numbers. */

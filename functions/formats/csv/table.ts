@@ -2,12 +2,12 @@ import { createWriteStream } from "node:fs";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { literal, pathLiteral } from "../../duckdb/quote.ts";
+import { LONGEST_SHOWN, MOST_RECORD_CHARACTERS } from "../limits.ts";
 import { asWarnings } from "../remarks.ts";
 import { columnId, type SourceFile, type SourceTable } from "../source.ts";
-import { copyRecords, LINE_BREAK, LONGEST_SHOWN, noProgress, wrongWidth } from "./copy.ts";
+import { copyRecords, LINE_BREAK, noProgress, wrongWidth } from "./copy.ts";
 import { filledWidth } from "./fields.ts";
 import type { CsvFile } from "./file.ts";
-import { MOST_RECORD_CHARACTERS } from "./limits.ts";
 import { oddWidths } from "./padding.ts";
 import type { CsvRecord } from "./records.ts";
 

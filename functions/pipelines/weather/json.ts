@@ -1,21 +1,8 @@
+import { nesting } from "../../formats/json/nesting.ts";
 import { Rejection } from "./rejection.ts";
 
 /** Open-Meteo's responses are four deep. */
 export const DEEPEST_JSON = 64;
-
-/** How deep a text is inside brackets at its end, and at most. Brackets in strings do not count. */
-export function nesting(text: string): { end: number; deepest: number } {
-  let end = 0;
-  let deepest = 0;
-  for (let at = 0, inString = false; at < text.length; at++) {
-    const character = text[at];
-    if (character === '"') inString = !inString;
-    else if (inString) at += character === "\\" ? 1 : 0;
-    else if (character === "{" || character === "[") deepest = Math.max(deepest, ++end);
-    else if (character === "}" || character === "]") end--;
-  }
-  return { end, deepest };
-}
 
 /** Far quicker than `nesting`, and enough to clear most texts. */
 function hasManyBrackets(text: string): boolean {

@@ -1,8 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { jsonTexts, LONGEST_JSON } from "./texts.ts";
+import { jsonTexts } from "./texts.ts";
 
-const split = async (pieces) => (await Array.fromAsync(jsonTexts(pieces))).flat();
+const limit = { longest: 2 ** 24, tooLong: (line) => new Error(`line ${line} is too long`) };
+const split = async (pieces) => (await Array.fromAsync(jsonTexts(pieces, limit))).flat();
 const cut = (text, size) => text.match(new RegExp(`.{1,${size}}`, "gs")) ?? [];
 const object = fc.dictionary(fc.string(), fc.jsonValue({ maxDepth: 2 }));
 
@@ -56,7 +57,7 @@ describe("splitting a file into JSON texts", () => {
       yield "{}\n[";
       for (; ; given += piece.length) yield piece;
     }
-    await expect(split(endless())).rejects.toThrow(`starts on line 2 is over the limit of ${LONGEST_JSON}`);
-    expect(given).toBeLessThan(LONGEST_JSON * 1.01);
+    await expect(split(endless())).rejects.toThrow("line 2 is too long");
+    expect(given).toBeLessThan(limit.longest * 1.01);
   });
 });

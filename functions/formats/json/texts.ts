@@ -1,13 +1,15 @@
-import { BadFile } from "../../errors.ts";
-import { nesting } from "./json.ts";
-
-/** A JSON text is parsed whole, and the worst of this length takes half of the function's memory. */
-export const LONGEST_JSON = 16 * 1024 * 1024;
+import { nesting } from "./nesting.ts";
 
 /** What should be one JSON value, and the line on which it starts. */
 export interface JsonText {
   line: number;
   text: string;
+}
+
+/** A text is held whole, so its length needs a limit. */
+export interface LengthLimit {
+  longest: number;
+  tooLong(line: number): Error;
 }
 
 interface Unclosed {
@@ -23,6 +25,7 @@ interface Unclosed {
  */
 export async function* jsonTexts(
   pieces: AsyncIterable<string> | Iterable<string>,
+  limit: LengthLimit,
 ): AsyncGenerator<JsonText[]> {
   let number = 0;
   let open: Unclosed | undefined;
@@ -31,7 +34,7 @@ export async function* jsonTexts(
     if (open) found.push({ line: open.line, text: open.lines.join("\n").trim() });
     open = undefined;
   };
-  for await (const lines of linesOf(pieces)) {
+  for await (const lines of linesOf(pieces, limit)) {
     for (const line of lines) {
       number++;
       if (line.trim() === "") continue;
@@ -40,7 +43,7 @@ export async function* jsonTexts(
       open.lines.push(line);
       open.length += line.length;
       open.depth += nesting(line).end;
-      if (open.length > LONGEST_JSON) throw tooLong(open.line);
+      if (open.length > limit.longest) throw limit.tooLong(open.line);
       if (open.depth <= 0) close();
     }
     yield found;
@@ -58,7 +61,10 @@ function continues({ lines }: Unclosed, line: string): boolean {
 }
 
 /** Node's readline would gather an endless line until memory ran out. */
-async function* linesOf(pieces: AsyncIterable<string> | Iterable<string>): AsyncGenerator<string[]> {
+async function* linesOf(
+  pieces: AsyncIterable<string> | Iterable<string>,
+  limit: LengthLimit,
+): AsyncGenerator<string[]> {
   let rest = "";
   let count = 0;
   for await (const piece of pieces) {
@@ -67,14 +73,7 @@ async function* linesOf(pieces: AsyncIterable<string> | Iterable<string>): Async
     rest = lines.pop() ?? "";
     count += lines.length;
     yield lines;
-    if (rest.length > LONGEST_JSON) throw tooLong(count + 1);
+    if (rest.length > limit.longest) throw limit.tooLong(count + 1);
   }
   yield [rest];
-}
-
-function tooLong(line: number): BadFile {
-  return new BadFile(
-    `the JSON that starts on line ${line} is over the limit of ${LONGEST_JSON} characters. ` +
-      "Write one reading on each line, as `jq -c '.[]'` does.",
-  );
 }

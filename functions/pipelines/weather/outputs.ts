@@ -6,6 +6,7 @@ import type { Counts } from "../../runtime/receipt.ts";
 import type { StepInput } from "../../runtime/step.ts";
 import { ARCHIVE_COLUMNS, ARCHIVE_METADATA, type ArchiveRow, archiveRow } from "./archive.ts";
 import { transformFile } from "./file.ts";
+import { isMeantAsReading } from "./reading.ts";
 import { Rejection } from "./rejection.ts";
 import { weatherSettings } from "./settings.ts";
 
@@ -22,6 +23,7 @@ export async function writeOutputs(
   const rejected = createParquet(files.rejected, REJECTED_COLUMNS, ARCHIVE_METADATA);
   const counts: Counts = { source_rows: 0, kept: 0, rejected: 0, reasons: {}, warnings: [] };
   let oddTimeLine: number | undefined;
+  let hasReading = false;
   let firstFault = "it is empty.";
   const outcomes = transformFile(createReadStream(file), weatherSettings(), (text) =>
     counts.warnings.push(text),
@@ -29,6 +31,7 @@ export async function writeOutputs(
   for await (const { result, json, row, line, text } of outcomes) {
     if (row > MOST_READINGS) throw new BadFile(`it has over ${MOST_READINGS} readings. Split it.`);
     counts.source_rows = row;
+    hasReading ||= isMeantAsReading(json);
     if (!(result instanceof Rejection)) {
       counts.kept++;
       const archived = archiveRow(result, { source_key: key, source_row: row });
@@ -47,6 +50,12 @@ export async function writeOutputs(
   // Such a file must not replace a good version of itself.
   if (counts.source_rows === (counts.reasons.not_json ?? 0) + (counts.reasons.too_large ?? 0))
     throw new BadFile(firstFault);
+  if (!hasReading) {
+    throw new BadFile(
+      "it is not a file of weather readings: no record has a temperature or a wind speed. " +
+        "If it holds trips or incidents, use `dropoff run FILE`, which tells a file by what it holds.",
+    );
+  }
   if (oddTimeLine) {
     counts.warnings.push(`Times that are not ISO 8601, as on line ${oddTimeLine}, have no observed_at.`);
   }

@@ -78,6 +78,12 @@ export function parseReading(message: unknown): Reading {
   throw new Rejection("no_measurement", `There is neither a temperature nor a wind speed.${refusal}`);
 }
 
+/** Whether it is meant as a reading, however bad its values are. */
+export function isMeantAsReading(message: unknown): boolean {
+  const hasBlock = ["current", "current_weather"].some((block) => isObject(fieldsOf(message)[block]));
+  return hasBlock || [...TEMPERATURE_NAMES, ...WIND_NAMES].some((name) => name in fieldsOf(message));
+}
+
 function statedUnit(names: string[], values: Fields, units: Fields): unknown {
   for (const name of names) {
     const unit = units[name] ?? values[unitField(name)];

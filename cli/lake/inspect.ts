@@ -1,12 +1,14 @@
 import { listObjects } from "../../functions/bucket/objects.ts";
 import { downloadAll } from "../../functions/bucket/transfer.ts";
-import { pathLiteral, readParquet } from "../../functions/duckdb/quote.ts";
+import { readParquet } from "../../functions/duckdb/quote.ts";
 import { type Duck, withDuck } from "../../functions/duckdb/session.ts";
 import { withFileName } from "../../functions/errors.ts";
 import { refuseLfsPointer } from "../../functions/formats/bytes.ts";
-import { openCsv } from "../../functions/formats/csv/file.ts";
+import { LIMITS } from "../../functions/formats/limits.ts";
+import { openRows } from "../../functions/formats/open.ts";
 import { checkParquet } from "../../functions/formats/parquet/footer.ts";
 import { readableParquet } from "../../functions/formats/parquet/readable.ts";
+import { type Content, unpack } from "../../functions/formats/unpack.ts";
 import type { Rows } from "../rows.ts";
 import { withScratch } from "../scratch.ts";
 import { rowsOf } from "./rows.ts";
@@ -36,13 +38,16 @@ export async function inspectKey(target: string): Promise<Inspection> {
 }
 
 async function inspect(name: string, paths: string[], scratch: string): Promise<Inspection> {
-  const [path = ""] = paths;
+  const [path = "", ...others] = paths;
   try {
     await refuseLfsPointer(path);
-    if (/\.jsonl?$/i.test(name)) return await inspectRelation(`read_json(${pathLiteral(path)})`, scratch);
-    if (/\.(csv|tsv|txt|gz)$/i.test(name)) return await inspectCsv(path);
+    const content = await unpack(path, scratch, LIMITS.mostBytes);
+    // A file that is not the Parquet its name promises is told so.
+    if (content.format !== "parquet" && !name.endsWith(".parquet")) return await inspectRows(content);
     const readable: string[] = [];
-    for (const each of paths) readable.push(await readableParquet(each, await checkParquet(each), scratch));
+    for (const each of [content.format === "parquet" ? content.path : path, ...others]) {
+      readable.push(await readableParquet(each, await checkParquet(each), scratch));
+    }
     return await inspectRelation(readParquet(readable), scratch);
   } catch (error) {
     throw withFileName(name, error);
@@ -62,12 +67,17 @@ function inspectRelation(relation: string, scratch: string): Promise<Inspection>
   return withDuck(scratch, work, {});
 }
 
-/** With the steps' own reader, which knows more encodings than DuckDB. */
-async function inspectCsv(path: string): Promise<Inspection> {
-  const { head, records } = await openCsv(path);
-  const [columns = [], ...first] = head.map(({ fields }) => fields);
-  let rows = -1;
-  for await (const _ of records({ fromLine: 1, width: columns.length })) rows++;
+/** With the steps' own reader, so that it shows what they would be given. */
+async function inspectRows(content: Content): Promise<Inspection> {
+  const file = await openRows(content, LIMITS);
+  const [{ fields: columns, line: fromLine }] = file.head;
+  const first: string[][] = [];
+  let rows = 0;
+  for await (const { fields, line } of file.records({ fromLine, width: columns.length })) {
+    if (line === fromLine || ++rows > HEAD_ROWS) continue;
+    // A sheet's row ends with its last filled cell.
+    first.push([...fields, ...columns.slice(fields.length).fill("")]);
+  }
   const schema = columns.map((name) => ({ name, type: "VARCHAR" }));
-  return { rows, schema, head: { columns, rows: first.slice(0, HEAD_ROWS) } };
+  return { rows, schema, head: { columns, rows: first } };
 }

@@ -4,13 +4,13 @@ import { buffer } from "node:stream/consumers";
 import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
 import { useFolder } from "../../tests/support/services.ts";
-import { unpacked } from "./bytes.ts";
+import { fileBytes, gunzipped, limited } from "./bytes.ts";
 
 describe("unpacking a file", () => {
   const path = join(useFolder(), "source");
-  const read = (bytes, limit) => {
+  const read = (bytes, limit = Infinity) => {
     writeFileSync(path, bytes);
-    return buffer(unpacked(path, limit));
+    return buffer(limited(gunzipped(fileBytes(path)), limit)());
   };
   const packed = gzipSync("1,2,3\n".repeat(100_000));
 

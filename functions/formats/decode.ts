@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
+import type { Bytes } from "./bytes.ts";
 
 /** `utf-8` also stands for Windows-1252, which only shows once a byte is not UTF-8. */
 type Encoding = "utf-8" | "utf-16le" | "utf-16be";
@@ -11,6 +12,9 @@ export const NOT_UTF8 =
 const SNIFFED_BYTES = 512;
 /** Windows-1252 that happens to be valid UTF-8: an accented letter, then … ’ ” » or a no-break space. */
 const LETTER_THEN_PUNCTUATION = /^[\xc7-\xcb\xe0\xe7-\xeb][\x85\x92\x94\xa0\xbb]+$/;
+
+/** Some hundred real lines. */
+const HEAD_CHARACTERS = 64 * 1024;
 
 interface Decoder {
   write(bytes: Buffer): string;
@@ -44,8 +48,28 @@ export async function* decodeText(
     if (piece === "") continue;
     const rest = afterReturn && piece.startsWith("\n") ? piece.slice(1) : piece;
     afterReturn = piece.endsWith("\r");
-    yield rest.replace(/\r\n?/g, "\n").replace(/[\0\ufeff]/g, "");
+    yield plainText(rest);
   }
+}
+
+/** Also for text that was escaped, so that a cell is the same in every format. */
+export function plainText(text: string): string {
+  return text.replace(/\r\n?/g, "\n").replace(/[\0\ufeff]/g, "");
+}
+
+/** Returns a function that gives a file's text anew, with what the earlier passes learnt of its encoding. */
+export function textReader(bytes: Bytes, warnings: Set<string>): () => AsyncGenerator<string> {
+  return () => decodeText(bytes(), (warning) => warnings.add(warning), warnings.has(NOT_UTF8));
+}
+
+/** Enough of a text to tell how it is laid out. */
+export async function headText(pieces: AsyncIterable<string>): Promise<string> {
+  let head = "";
+  for await (const piece of pieces) {
+    head += piece;
+    if (head.length >= HEAD_CHARACTERS) break;
+  }
+  return head;
 }
 
 async function* decodeChunks(

@@ -19,6 +19,12 @@ export const HEAD_LINES = 50;
 /** Enough to keep the whole of a real line in its rejected row. */
 export const LONGEST_SHOWN = 500;
 
+/** A gzipped table in a zip has two. Some zips hold themselves without end. */
+export const MOST_LAYERS = 3;
+
+/** A workbook has a few for each sheet and picture. */
+export const MOST_ZIP_ENTRIES = 10_000;
+
 /** What a caller allows a file of any format. */
 export interface Limits {
   /** Once unpacked. */

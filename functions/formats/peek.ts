@@ -1,17 +1,21 @@
 import { parquetSchema } from "hyparquet";
-import { plainFile, startOf, unpacked } from "./bytes.ts";
-import { openCsv } from "./csv/file.ts";
-import { checkParquet, MAGIC } from "./parquet/footer.ts";
+import { LIMITS, type Limits } from "./limits.ts";
+import { openRows } from "./open.ts";
+import { checkParquet } from "./parquet/footer.ts";
+import type { IsHeader } from "./rows.ts";
+import { unpack } from "./unpack.ts";
 
 /** The rows that could be a file's header, by which to tell what it holds. Throws `BadFile` as the readers do. */
 export async function headerCandidates(
   path: string,
   scratch: string,
-  isHeader: (names: string[]) => boolean,
+  isHeader: IsHeader,
+  limits: Limits = LIMITS,
 ): Promise<string[][]> {
-  if ((await startOf(unpacked(path))).startsWith(MAGIC)) {
-    const { metadata } = await checkParquet(await plainFile(path, scratch));
+  const content = await unpack(path, scratch, limits.mostBytes);
+  if (content.format === "parquet") {
+    const { metadata } = await checkParquet(content.path);
     return [parquetSchema(metadata).children.map(({ element }) => element.name)];
   }
-  return (await openCsv(path, { isHeader })).head.map(({ fields }) => fields);
+  return (await openRows(content, { ...limits, isHeader })).head.map(({ fields }) => fields);
 }

@@ -14,6 +14,13 @@ export interface SourceColumn {
   type: string;
   /** What it is called in the table's query. Never the file's own name, which may be anything. */
   id: string;
+  /** In a workbook or JSON, the column is text although some of its cells are numbers. */
+  cells?: {
+    /** SQL over the table's query that is true for those. They have a decimal point, whatever the others have. */
+    isNumber: string;
+    /** As dates, they count days from 1904. */
+    isFrom1904?: boolean;
+  };
 }
 
 /** What a column of the file is to be read as. */
@@ -33,11 +40,11 @@ export interface SourceFile {
 
 /** A file of any format, as DuckDB can scan it. */
 export interface SourceTable {
-  /** Gives each column under its id, then `source_row`, `source_line` and `malformed` (why, or null). */
+  /** Gives each column under its id, then `source_row`, `source_line` and `malformed` (why, or null). It may have more. */
   query: string;
   rows: number;
   warnings: string[];
-  /** The large temporary file that the query reads, if it reads CSV. */
+  /** The large temporary file that the query reads, unless the file is Parquet. */
   csvCopy?: string;
 }
 

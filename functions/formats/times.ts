@@ -18,7 +18,7 @@ export interface WrittenTime {
 
 /** A number that was taken for a time is worth a warning. */
 export const NUMBERS_AS_TIMES = {
-  serial: "A number was read as a spreadsheet's date, in days since 1900",
+  serial: "A number was read as a spreadsheet's date, in days since 1900 (or 1904, where a workbook says so)",
   unix: "A number was read as a Unix time, which counts from 1970 in UTC",
 };
 

@@ -44,10 +44,7 @@ export async function* copyRecords(
   };
   const keep = (line: number, count: number, isLastEmpty: boolean, fields: string): void =>
     write(line, tallyWidth(progress.widths, count, width, isLastEmpty) ? count : "", "", fields);
-  const quote = (text: string): string => {
-    progress.hasLineBreaks ||= text.includes("\n");
-    return text && `"${text.replaceAll('"', '""').replaceAll("\n", LINE_BREAK)}"`;
-  };
+  const quote = (text: string): string => quoteField(text, progress);
 
   const visitor: Visitor = {
     // Nearly all lines are sound, and are only copied.
@@ -85,6 +82,12 @@ export async function* copyRecords(
     yield output;
     output = "";
   }
+}
+
+export function quoteField(text: string, progress: Pick<Progress, "hasLineBreaks">): string {
+  if (!/["\n]/.test(text)) return text && `"${text}"`;
+  progress.hasLineBreaks ||= text.includes("\n");
+  return `"${text.replaceAll('"', '""').replaceAll("\n", LINE_BREAK)}"`;
 }
 
 export function wrongWidth(fields: number, width: number): string {

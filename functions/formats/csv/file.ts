@@ -1,6 +1,6 @@
 import { BadFile } from "../../errors.ts";
-import { startOf, unpacked } from "../bytes.ts";
-import { decodeText, NOT_UTF8 } from "../decode.ts";
+import { type Bytes, fileBytes } from "../bytes.ts";
+import { headText, textReader } from "../decode.ts";
 import { HEAD_LINES, MOST_RECORD_CHARACTERS, MOST_ROWS } from "../limits.ts";
 import { type IsHeader, sameHeader } from "../rows.ts";
 import { EmptyFile } from "../source.ts";
@@ -13,8 +13,6 @@ import type { Table } from "./wrapped.ts";
 export interface CsvOptions {
   isHeader?: IsHeader;
   mostLines?: number;
-  /** Once unpacked. */
-  mostBytes?: number;
 }
 
 /** Where the table starts, and how many columns it has. */
@@ -34,34 +32,21 @@ export interface CsvFile {
   warnings: Set<string>;
 }
 
-/** What people rename to `.csv`, by its first bytes. */
-const OTHER_FORMATS: Record<string, string> = {
-  "PK\x03\x04": "an Excel workbook or a zip archive",
-  "\xd0\xcf\x11\xe0": "an old Excel workbook",
-  "PAR1\x15": "a Parquet file",
-  "%PDF-": "a PDF",
-};
-
-/** Some hundred real lines. */
-const HEAD_CHARACTERS = 64 * 1024;
-
-/** Works out how a CSV file, plain or gzipped, was saved. Throws `BadFile` if it is empty, or no text. */
-export async function openCsv(path: string, options: CsvOptions = {}): Promise<CsvFile> {
-  await refuseOtherFormats(path);
+/** Works out how CSV was saved, given its bytes or the path of a plain file. Throws `EmptyFile` if it has no rows. */
+export async function openCsv(source: Bytes | string, options: CsvOptions = {}): Promise<CsvFile> {
   const warnings = new Set<string>();
-  const text = (): AsyncGenerator<string> =>
-    decodeText(unpacked(path, options.mostBytes), (warning) => warnings.add(warning), warnings.has(NOT_UTF8));
-  const start = (await take(text(), (pieces) => pieces.join("").length >= HEAD_CHARACTERS)).join("");
-  const table = sniffTable(start, options.isHeader);
+  const text = textReader(typeof source === "string" ? fileBytes(source) : source, warnings);
+  const table = sniffTable(await headText(text()), options.isHeader);
   const { separator } = table;
-  const [first, ...others] = await take(
-    readRecords(topOf(text()), { ...table, escaping: "double", fromLine: 1 }),
-    (head) => head.length === HEAD_LINES,
-  );
+  const top: CsvRecord[] = [];
+  for await (const record of readRecords(topOf(text()), { ...table, escaping: "double", fromLine: 1 })) {
+    if (top.push(record) === HEAD_LINES) break;
+  }
+  const [first, ...others] = top;
   if (!first) throw new EmptyFile();
 
   let escaping: Escape | undefined;
-  const watch = sameHeader([first, ...others], options.isHeader);
+  const watch = sameHeader(top, options.isHeader);
   const dialectOf = async (extent: Extent): Promise<Dialect> => {
     escaping ??= await survey(text(), separator, options.mostLines);
     return { ...extent, separator, escaping, watch };
@@ -97,12 +82,6 @@ async function survey(
   return judge.verdict();
 }
 
-async function refuseOtherFormats(path: string): Promise<void> {
-  const start = await startOf(unpacked(path));
-  const [, format] = Object.entries(OTHER_FORMATS).find(([magic]) => start.startsWith(magic)) ?? [];
-  if (format) throw new BadFile(`This is ${format}, not CSV. Save it as CSV.`);
-}
-
 /** The head is read before the columns are known. A quote that is misjudged there must not fail the file. */
 async function* topOf(text: AsyncIterable<string>): AsyncGenerator<string> {
   let left = MOST_RECORD_CHARACTERS;
@@ -112,13 +91,4 @@ async function* topOf(text: AsyncIterable<string>): AsyncGenerator<string> {
     if (left <= 0) break;
   }
   yield "\n";
-}
-
-async function take<Item>(items: AsyncIterable<Item>, enough: (taken: Item[]) => boolean): Promise<Item[]> {
-  const taken: Item[] = [];
-  for await (const item of items) {
-    taken.push(item);
-    if (enough(taken)) break;
-  }
-  return taken;
 }

@@ -9,6 +9,7 @@ import { describe, expect, it } from "vitest";
 import { useFolder } from "../../../tests/support/services.ts";
 import { queryRows } from "../../duckdb/session.ts";
 import { MOST_MALFORMED_LINES } from "../limits.ts";
+import { unpack } from "../unpack.ts";
 import { copyRecords, noProgress } from "./copy.ts";
 import { fits } from "./fields.ts";
 import { openCsv } from "./file.ts";
@@ -17,9 +18,10 @@ import { csvSource } from "./table.ts";
 const folder = useFolder();
 const duck = await (await DuckDBInstance.create()).connect();
 
-function open(content, options) {
+async function open(content, options) {
   writeFileSync(join(folder, "source"), content);
-  return openCsv(join(folder, "source"), { isHeader: (names) => names[1] === "b", ...options });
+  const { bytes } = await unpack(join(folder, "source"), folder, Infinity);
+  return openCsv(bytes, { isHeader: (names) => names[1] === "b", ...options });
 }
 
 /** Below a header of `a`, `b` and `c`: each row as its line, then its fields or why it is malformed. */

@@ -4,6 +4,7 @@ import { pipeline } from "node:stream/promises";
 import { literal, pathLiteral } from "../../duckdb/quote.ts";
 import { LONGEST_SHOWN, MOST_RECORD_CHARACTERS } from "../limits.ts";
 import { asWarnings } from "../remarks.ts";
+import type { Row } from "../rows.ts";
 import { columnId, type SourceFile, type SourceTable } from "../source.ts";
 import { copyRecords, LINE_BREAK, noProgress, wrongWidth } from "./copy.ts";
 import { filledWidth } from "./fields.ts";
@@ -33,29 +34,42 @@ async function read(
   csvCopy: string,
 ): Promise<SourceTable> {
   const progress = noProgress();
-  await pipeline(
+  await writeCopy(
     copyRecords(csv, { fromLine: header.line, width: ids.length, dateColumn }, progress),
-    createWriteStream(csvCopy, { highWaterMark: MOST_RECORD_CHARACTERS }),
+    csvCopy,
   );
-  let query = `
-    FROM read_csv(${pathLiteral(csvCopy)},
-      columns = {source_row: 'INTEGER', source_line: 'INTEGER', padded: 'INTEGER', malformed: 'VARCHAR',
-        ${ids.map((id) => `${id}: 'VARCHAR'`).join(", ")}},
-      auto_detect = false, header = false, hive_partitioning = false,
-      delim = ${literal(csv.separator)}, quote = '"', escape = '"', new_line = '\\n',
-      max_line_size = ${LONGEST_COPIED_LINE}, buffer_size = ${2 * LONGEST_COPIED_LINE})`;
-  if (progress.hasLineBreaks) query = withLineBreaks(query, [...ids, "malformed"]);
+  let query = readCopy(csvCopy, csv.separator, "padded: 'INTEGER'", ids);
+  if (progress.hasLineBreaks) query = withLineBreaks(query, ids);
   const odd = oddWidths(progress.widths, ids.length, header.fields.length);
   if (odd.length > 0) query = withoutWidths(query, odd, ids, csv.separator);
 
-  const skipped =
-    header.line > 1 ? [`The header is on line ${header.line}. What is above it was skipped.`] : [];
-  const warnings = [...skipped, ...csv.warnings, ...asWarnings(progress.remarks)];
+  const warnings = [...skippedAbove(header), ...csv.warnings, ...asWarnings(progress.remarks)];
   return { query, rows: progress.rows, warnings, csvCopy };
 }
 
-function withLineBreaks(query: string, ids: string[]): string {
-  const restored = ids.map((id) => `replace(${id}, chr(${LINE_BREAK.charCodeAt(0)}), chr(10)) AS ${id}`);
+export function skippedAbove({ line }: Row): string[] {
+  return line > 1 ? [`The header is on line ${line}. What is above it was skipped.`] : [];
+}
+
+export function writeCopy(text: AsyncIterable<string>, path: string): Promise<void> {
+  return pipeline(text, createWriteStream(path, { highWaterMark: MOST_RECORD_CHARACTERS }));
+}
+
+/** `third` declares the column after a row's two numbers, which each kind of copy uses in its own way. */
+export function readCopy(path: string, separator: string, third: string, ids: string[]): string {
+  return `
+    FROM read_csv(${pathLiteral(path)},
+      columns = {source_row: 'INTEGER', source_line: 'INTEGER', ${third}, malformed: 'VARCHAR',
+        ${ids.map((id) => `${id}: 'VARCHAR'`).join(", ")}},
+      auto_detect = false, header = false, hive_partitioning = false,
+      delim = ${literal(separator)}, quote = '"', escape = '"', new_line = '\\n',
+      max_line_size = ${LONGEST_COPIED_LINE}, buffer_size = ${2 * LONGEST_COPIED_LINE})`;
+}
+
+export function withLineBreaks(query: string, ids: string[]): string {
+  const restored = [...ids, "malformed"].map(
+    (id) => `replace(${id}, chr(${LINE_BREAK.charCodeAt(0)}), chr(10)) AS ${id}`,
+  );
   return `SELECT * REPLACE (${restored.join(", ")}) FROM (${query})`;
 }
 

@@ -1,5 +1,7 @@
 import { literal } from "../../duckdb/quote.ts";
+import { DAYS_TO_1904 } from "../cells.ts";
 import type { Cast, SourceColumn } from "../source.ts";
+import { SERIAL } from "../times.ts";
 import { TYPES } from "../types.ts";
 import { type DecimalMark, parseNumber } from "./numbers.ts";
 import { clockAt, parseTime, type TimeNotation } from "./times.ts";
@@ -73,17 +75,22 @@ function fromText(
   const text = textOf(source);
   const mark = marks.get(source) ?? ".";
   const filled = isFilled(source);
+  const exact = (parsed: string): string =>
+    source.cells
+      ? `CASE WHEN ${source.cells.isNumber} THEN TRY_CAST(${text} AS DOUBLE) ELSE ${parsed} END`
+      : parsed;
   switch (type) {
     case "int": {
-      if (!codes) return { parsed: parseNumber(text, mark), narrow: whole, filled };
+      if (!codes) return { parsed: exact(parseNumber(text, mark)), narrow: whole, filled };
       const meant = Object.fromEntries(
         Object.entries(codes).filter(([code]) => hasLetterCodes || !isMissing(code)),
       );
       const parse = (code: string): string => `coalesce(${lookUp(code, meant)}, ${parseNumber(code, mark)})`;
-      return { parsed: withShortCuts(text, spellings.get(source) ?? [], parse), narrow: whole, filled };
+      const coded = withShortCuts(text, spellings.get(source) ?? [], parse);
+      return { parsed: exact(coded), narrow: whole, filled };
     }
     case "double":
-      return { parsed: parseNumber(text, mark), narrow: finite, filled };
+      return { parsed: exact(parseNumber(text, mark)), narrow: finite, filled };
     case "timestamp":
       return { parsed: timeOf(source, times), narrow: inCalendar, filled };
     case "boolean":
@@ -125,6 +132,10 @@ export function isFilled(column: SourceColumn): string {
 }
 
 export function timeOf(column: SourceColumn, notation: TimeNotation): string {
+  if (column.cells?.isFrom1904) {
+    const isSerial = `${column.cells.isNumber} AND regexp_matches(${column.id}, '${SERIAL.source}')`;
+    return `(${parseTime(column.id, notation)} + to_days(CASE WHEN ${isSerial} THEN ${DAYS_TO_1904} ELSE 0 END))`;
+  }
   if (!TIME.test(column.type)) return parseTime(textOf(column), notation);
   return column.type === "TIMESTAMP WITH TIME ZONE"
     ? clockAt(column.id, notation)

@@ -46,7 +46,11 @@ export async function decimalMarks(
 
 async function countVotes(duck: Duck, { query }: SourceTable, columns: SourceColumn[]): Promise<Votes[]> {
   if (columns.length === 0) return [];
-  const shown = columns.map((column) => `${markShown(textOf(column))} AS ${column.id}_mark`);
+  const shown = columns.map((column) => {
+    const mark = markShown(textOf(column));
+    // A cell that is a number says nothing of how the text beside it was typed.
+    return `${column.cells ? `CASE WHEN NOT ${column.cells.isNumber} THEN ${mark} END` : mark} AS ${column.id}_mark`;
+  });
   const tallies = columns.map((column) => {
     const [mark, text] = [`${column.id}_mark`, textOf(column)];
     return `{

@@ -1,33 +1,47 @@
 import type { Duck } from "../../duckdb/session.ts";
 import { BadFile } from "../../errors.ts";
-import { plainFile, startOf, unpacked } from "../bytes.ts";
-import { openCsv } from "../csv/file.ts";
 import { csvSource } from "../csv/table.ts";
 import { LIMITS, type Limits } from "../limits.ts";
-import { checkParquet, MAGIC } from "../parquet/footer.ts";
+import { isCsv, openRows } from "../open.ts";
+import { checkParquet } from "../parquet/footer.ts";
 import { openParquet } from "../parquet/table.ts";
-import type { SourceFile } from "../source.ts";
+import type { IsHeader, Row } from "../rows.ts";
+import { EmptyFile, type SourceFile } from "../source.ts";
+import { unpack } from "../unpack.ts";
+import { cellSource } from "./cells.ts";
 
-/** Tells the format by content, because browsers unpack a download and people rename files. */
+/** Opens a table of any format, packed or not, for DuckDB. */
 export async function openSource(
   duck: Duck,
-  input: { key: string; file: string; scratch: string },
-  isHeader: (names: string[]) => boolean,
-  { mostBytes, mostRows }: Limits = LIMITS,
+  { key, file, scratch }: { key: string; file: string; scratch: string },
+  isHeader: IsHeader,
+  limits: Limits = LIMITS,
 ): Promise<SourceFile> {
-  const { key, file, scratch } = input;
-  if ((await startOf(unpacked(file))).startsWith(MAGIC))
-    return openParquet(duck, await plainFile(file, scratch, mostBytes), scratch, mostRows);
-  // Neither Parquet nor the table: say why it is not what its name promises.
-  const checkAsNamed = async (): Promise<unknown> => key.endsWith(".parquet") && checkParquet(file);
-  const csv = await openCsv(file, { isHeader, mostBytes, mostLines: mostRows }).catch(
-    async (error: unknown) => {
-      if (error instanceof BadFile) await checkAsNamed();
-      throw error;
+  const content = await unpack(file, scratch, limits.mostBytes);
+  if (content.format === "parquet") {
+    return withWarnings(await openParquet(duck, content.path, scratch, limits.mostRows), content.warnings);
+  }
+  // Text that is not the table: say why it is not what its name promises.
+  const checkAsNamed = async (): Promise<unknown> =>
+    content.format === "text" && key.endsWith(".parquet") && checkParquet(file);
+  const rows = await openRows(content, { ...limits, isHeader }).catch(async (error: unknown) => {
+    if (error instanceof BadFile && !(error instanceof EmptyFile)) await checkAsNamed();
+    throw error;
+  });
+  const head: Row[] = rows.head;
+  const found = head.find(({ fields }) => isHeader(fields));
+  if (!found) await checkAsNamed();
+  // Without a header the first row stands in, for the caller's error to show.
+  const header = found ?? rows.head[0];
+  return isCsv(rows) ? csvSource(rows, header, scratch) : cellSource(rows, header, scratch);
+}
+
+function withWarnings({ columns, read }: SourceFile, warnings: string[]): SourceFile {
+  return {
+    columns,
+    async read(dates) {
+      const table = await read(dates);
+      return { ...table, warnings: [...warnings, ...table.warnings] };
     },
-  );
-  const header = csv.head.find(({ fields }) => isHeader(fields));
-  if (!header) await checkAsNamed();
-  // Without a header the first record stands in, for the caller's error to show.
-  return csvSource(csv, header ?? csv.head[0], scratch);
+  };
 }

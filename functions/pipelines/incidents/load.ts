@@ -10,7 +10,12 @@ import { type Copies, removeRows, replaceRows } from "./store.ts";
 export async function loadIncidents(input: StepInput): Promise<Counts> {
   const { key, file, scratch } = input;
   const files = outputFiles(scratch);
-  const counts = await readIncidents(file, readerSettings().DROPOFF_DATE_ORDER, () => fileSink(key, files));
+  const counts = await readIncidents(
+    file,
+    readerSettings().DROPOFF_DATE_ORDER,
+    () => fileSink(key, files),
+    scratch,
+  );
   await checkOutputs(input, files, counts);
   const copies = await withDatabase((database) => replaceRows(database, key, files.copy, counts.kept));
   await publishOutputs(key, files, counts);

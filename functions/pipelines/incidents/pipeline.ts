@@ -1,4 +1,5 @@
 import { CLEANED, REJECTED } from "../../bucket/keys.ts";
+import { tableStem } from "../../formats/names.ts";
 import { readerSettings } from "../../formats/settings.ts";
 import type { Drop } from "../../runtime/drops.ts";
 import { step } from "../../runtime/function.ts";
@@ -13,8 +14,8 @@ import { incidentYears } from "./migrations/003-incident-years.ts";
 const file: Drop = {
   name: "incidents",
   folder: INCIDENTS,
-  accepts: `${INCIDENTS}*.csv`,
-  matches: (key) => /\.csv$/i.test(key),
+  accepts: `${INCIDENTS}*.{csv,tsv,xlsx,json,jsonl}[.gz|.zip]`,
+  matches: (key) => tableStem(key) !== undefined,
   columns: Object.values(COLUMNS),
   outputName: (key) => INCIDENTS + parquetName(key, ".csv"),
   onDelete: "remove",

@@ -29,8 +29,11 @@ async function recountIncidents(audit: Audit): Promise<void> {
     const stored = await checkParquetOutputs(audit, duck, task);
     if (!file) return compare(audit, "incident_rows", rows[0], "the receipt", { rows: task.kept });
     const files = outputFiles(scratch);
-    const counts = await readIncidents(file, readerSettings(choicesOf(audit)).DROPOFF_DATE_ORDER, () =>
-      fileSink(key, files),
+    const counts = await readIncidents(
+      file,
+      readerSettings(choicesOf(audit)).DROPOFF_DATE_ORDER,
+      () => fileSink(key, files),
+      scratch,
     );
     const columns = Object.keys(KEPT_COLUMNS).map((name) =>
       name === "year" ? "coalesce(year, year(date))" : name,

@@ -16,7 +16,14 @@ export interface Incident {
 }
 
 export type Reason =
-  "no_service" | "service_too_long" | "no_date" | "unreadable_date" | "ambiguous_row" | "stray_quote";
+  | "no_service"
+  | "service_too_long"
+  | "no_date"
+  | "unreadable_date"
+  | "ambiguous_row"
+  | "stray_quote"
+  | "malformed_record"
+  | "error_cell";
 
 export interface Rejection {
   reasons: Reason[];

@@ -1,8 +1,11 @@
 import { BadFile } from "../../../errors.ts";
+import { type CellRow, KIND } from "../../../formats/cells.ts";
 import { filledWidth, fits } from "../../../formats/csv/fields.ts";
-import { openCsv } from "../../../formats/csv/file.ts";
 import type { CsvRecord } from "../../../formats/csv/records.ts";
 import { countColumns, headerFinder } from "../../../formats/headers.ts";
+import { MOST_ROWS } from "../../../formats/limits.ts";
+import { type RowFile, withRows } from "../../../formats/open.ts";
+import type { Row } from "../../../formats/rows.ts";
 import { LOOKUP_COLUMNS, MOST_LOOKUP_BYTES } from "./lookup-format.ts";
 import { LARGEST_ZONE } from "./outline.ts";
 
@@ -16,37 +19,58 @@ export interface ZoneName {
 /** SQL for a row of `dim_location` that a lookup has filled. */
 export const IS_NAMED = "coalesce(borough, zone, service_zone) IS NOT NULL";
 
+interface Lookup {
+  zones: ZoneName[];
+  warnings: string[];
+}
+
 /** Reads `taxi_zone_lookup.csv`. One wrong line refuses it all, because half a dimension would mislead. */
-export async function readLookup(path: string): Promise<{ zones: ZoneName[]; warnings: string[] }> {
-  const isHeader = (names: string[]): boolean =>
-    countColumns(names, LOOKUP_COLUMNS) === LOOKUP_COLUMNS.length;
-  const csv = await openCsv(path, { isHeader, mostBytes: MOST_LOOKUP_BYTES });
-  const header = csv.head.find(({ fields }) => isHeader(fields));
+export function readLookup(path: string): Promise<Lookup> {
+  return withRows(path, { isHeader, mostBytes: MOST_LOOKUP_BYTES, mostRows: MOST_ROWS }, readZones);
+}
+
+function isHeader(names: string[]): boolean {
+  return countColumns(names, LOOKUP_COLUMNS) === LOOKUP_COLUMNS.length;
+}
+
+async function readZones(file: RowFile): Promise<Lookup> {
+  const header = file.head.find(({ fields }) => isHeader(fields));
   if (!header)
     throw new BadFile("This is not the zone lookup: it needs the columns LocationID, Borough and Zone.");
   const width = filledWidth(header.fields);
   const find = headerFinder(header.fields);
   const positions = [...LOOKUP_COLUMNS, { names: ["service_zone"] }].map((column) => find(column)[0] ?? -1);
   const zones = new Map<number, ZoneName>();
-  for await (const record of csv.records({ fromLine: header.line, width })) {
+  for await (const record of file.records({ fromLine: header.line, width })) {
     if (record.line === header.line) continue;
-    const zone = readZone(record, width, positions);
+    if ("kinds" in record) checkCells(record, positions);
+    else checkFields(record, width);
+    const zone = readZone(record, positions);
     if (zones.has(zone.location_id)) {
       throw new BadFile(`Line ${record.line} repeats LocationID ${zone.location_id}. Keep one of the two.`);
     }
     zones.set(zone.location_id, zone);
   }
   if (zones.size === 0) throw new BadFile("The file is empty: it has columns but no rows.");
-  return { zones: [...zones.values()], warnings: [...csv.warnings] };
+  return { zones: [...zones.values()], warnings: [...file.warnings] };
 }
 
-function readZone({ fields, line, strayQuote }: CsvRecord, width: number, positions: number[]): ZoneName {
+function checkCells({ fields, kinds, line, malformed }: CellRow, positions: number[]): void {
+  if (malformed) throw new BadFile(`Line ${line} ${malformed}. Mend that line.`);
+  const error = positions.find((at) => kinds[at] === KIND.error);
+  if (error !== undefined) throw new BadFile(`Line ${line} has the error ${fields[error]}. Mend that cell.`);
+}
+
+function checkFields({ fields, line, strayQuote }: CsvRecord, width: number): void {
   if (strayQuote) throw new BadFile(`Line ${line} has a quote (") that never closes. Mend that line.`);
   if (!fits(fields, width)) {
     throw new BadFile(
       `Line ${line} has ${fields.length} fields where the header has ${width}. Mend that line.`,
     );
   }
+}
+
+function readZone({ fields, line }: Row, positions: number[]): ZoneName {
   // "N/A" is a name in this file, so only an empty field is null.
   const [id, borough = null, zone = null, service_zone = null] = positions.map(
     (at) => fields[at]?.trim() || null,

@@ -1,0 +1,123 @@
+import { BadFile } from "../../errors.ts";
+import { tooLarge } from "../bytes.ts";
+import { type CellFile, type CellRow, KIND, type ReadOptions, rowCounter } from "../cells.ts";
+import { HEAD_LINES, MOST_COLUMNS } from "../limits.ts";
+import { asWarnings, listed, type Remarks, remark } from "../remarks.ts";
+import { type IsHeader, sameHeader } from "../rows.ts";
+import { EmptyFile } from "../source.ts";
+import type { Zip } from "../zip.ts";
+import { LAST_ROW } from "./limits.ts";
+import { findParts, type Sheet } from "./parts.ts";
+import { refuseLongRow, type SavedRow, savedRows } from "./sheet.ts";
+import { readSharedStrings } from "./strings.ts";
+import { readStyles } from "./styles.ts";
+import { cellValue, NO_VALUE, type Workbook } from "./values.ts";
+
+const REMARKS = {
+  noValue: "Formulas have no saved value. Open the workbook in a spreadsheet, recalculate it and save it",
+  outside: "Cells to the right of the header were left out",
+  merged: "Cells are merged over several rows, and only the first of those has their value",
+};
+const FULL_SHEET =
+  `The sheet is filled to Excel's last row, ${LAST_ROW}, where Excel cuts off a longer file. ` +
+  "If rows are missing, drop the file that it was made from.";
+
+type RowsOf = (sheet: Sheet, onMerge?: (first: number, last: number) => void) => AsyncGenerator<CellRow>;
+
+/** Opens one sheet of an .xlsx file. */
+export async function openWorkbook(zip: Zip, options: ReadOptions): Promise<CellFile> {
+  const { sheets, strings, styles, ...flags } = await findParts(zip);
+  const parts = [strings, styles, ...sheets.map(({ entry }) => entry)];
+  if (parts.reduce((sum, entry) => sum + (entry?.uncompressedSize ?? 0), 0) > options.mostBytes) {
+    throw tooLarge(options.mostBytes);
+  }
+  const workbook = {
+    ...flags,
+    formats: await readStyles(zip, styles),
+    strings: await readSharedStrings(zip, strings),
+  };
+  const rowsOf: RowsOf = async function* ({ entry }, onMerge = () => {}) {
+    for await (const batch of savedRows(zip.read(entry), onMerge)) {
+      for (const saved of batch) {
+        const row = rowOf(saved, workbook);
+        if (row.fields.length > 0) yield row;
+      }
+    }
+  };
+  const { sheet, head } = await chooseSheet(sheets, rowsOf, options.isHeader);
+  const others = sheets.filter((other) => other !== sheet).map(({ name }) => name);
+  const warnings = new Set<string>();
+  if (others.length > 0) {
+    warnings.add(
+      `Only the sheet ${listed([sheet.name])} was read. Other sheets were left out: ${listed(others)}.`,
+    );
+  }
+  const watch = sameHeader(head, options.isHeader);
+
+  async function* records({ fromLine, width }: { fromLine: number; width: number }): AsyncGenerator<CellRow> {
+    const count = rowCounter(options, width);
+    const remarks: Remarks = new Map();
+    const onMerge = (first: number, last: number): void => {
+      if (last > first && first > fromLine) remark(remarks, REMARKS.merged, first);
+    };
+    let lastLine = 0;
+    for await (const row of rowsOf(sheet, onMerge)) {
+      const { fields, line } = row;
+      if (line < fromLine) continue;
+      count(row);
+      if (!fields.some((field) => /\d/.test(field))) watch?.(row);
+      if (fields.length > width) remark(remarks, REMARKS.outside, line);
+      if (fields.includes(NO_VALUE)) remark(remarks, REMARKS.noValue, line);
+      lastLine = line;
+      yield row;
+    }
+    if (lastLine === LAST_ROW) warnings.add(FULL_SHEET);
+    for (const warning of asWarnings(remarks)) warnings.add(warning);
+  }
+  return { head, records, warnings, isFrom1904: workbook.isFrom1904 };
+}
+
+/** The first visible sheet that has the header, or else the first that has rows. */
+async function chooseSheet(
+  sheets: Sheet[],
+  rowsOf: RowsOf,
+  isHeader: IsHeader = () => true,
+): Promise<{ sheet: Sheet; head: CellFile["head"] }> {
+  let fallback: { sheet: Sheet; head: CellFile["head"] } | undefined;
+  for (const sheet of sheets.filter(({ isHidden }) => !isHidden)) {
+    const top: CellRow[] = [];
+    for await (const row of rowsOf(sheet)) if (top.push(row) === HEAD_LINES) break;
+    const [first, ...others] = top;
+    if (!first) continue;
+    if (top.some(({ fields }) => isHeader(fields))) return { sheet, head: [first, ...others] };
+    fallback ??= { sheet, head: [first, ...others] };
+  }
+  if (fallback) return fallback;
+  const hidden = sheets.filter(({ isHidden }) => isHidden).map(({ name }) => name);
+  if (hidden.length === 0) throw new EmptyFile();
+  throw new BadFile(
+    `No visible sheet has rows, and hidden ones are not read: ${listed(hidden)}. Unhide the table.`,
+  );
+}
+
+/** It ends with its last cell that is not blank. */
+function rowOf({ line, cells }: SavedRow, workbook: Workbook): CellRow {
+  const row: CellRow = { line, fields: [], kinds: [] };
+  let characters = 0;
+  for (const cell of cells) {
+    const [text, kind] = cellValue(cell, workbook);
+    characters += text.length;
+    refuseLongRow(characters, line);
+    if (text.trim() === "") continue;
+    if (cell.column >= MOST_COLUMNS) {
+      throw new BadFile(`Row ${line} has ${cell.column + 1} columns, over the limit of ${MOST_COLUMNS}.`);
+    }
+    while (row.fields.length < cell.column) {
+      row.fields.push("");
+      row.kinds.push(KIND.text);
+    }
+    row.fields.push(text);
+    row.kinds.push(kind);
+  }
+  return row;
+}

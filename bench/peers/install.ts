@@ -8,7 +8,7 @@ export const PYTHON = join(CACHE, "venv/bin/python");
 const JDBC_VERSION = "42.7.15";
 export const JDBC_JAR = join(CACHE, `postgresql-${JDBC_VERSION}.jar`);
 
-export type Peer = "spark" | "duckdb" | "dlt";
+export type Peer = "spark" | "duckdb" | "dlt" | "arrow";
 
 function run(program: string, ...args: string[]): void {
   execFileSync(program, args, { stdio: ["ignore", 2, 2] });

@@ -1,7 +1,8 @@
 import { basename, join } from "node:path";
 import type { Receipt } from "../../functions/runtime/receipt.ts";
 import { routes } from "../../stacks/wiring.ts";
-import { type Arena, dropoff, makeMonth, seconds, sql, stepAlone } from "../arena.ts";
+import { type Arena, dropoff, execute, makeMonth, seconds, sql, stepAlone } from "../arena.ts";
+import { install, PYTHON } from "../peers/install.ts";
 import { atMost, type Contestant, type Result, race, type Standing, type Target } from "../race.ts";
 
 const MEMORY_MB = 768;
@@ -37,8 +38,10 @@ export async function fhvhv(arena: Arena, runs: number): Promise<Result> {
   const rows = ROWS.fhvhv;
   const files = {
     "20 row groups": await makeMonth(arena, "2025-01", { rows }, "fhvhv"),
-    "one row group": await makeMonth(arena, "2022-01", { rows, rowGroupRows: 2 * rows }, "fhvhv"),
+    "one row group": await makeMonth(arena, "2022-01", { rows }, "fhvhv"),
   };
+  install("arrow");
+  await execute(PYTHON, [join(import.meta.dirname, "../peers/arrow_job.py"), files["one row group"]]);
   const contestants = (routes.month ?? []).flatMap((step) =>
     Object.entries(files).map(([layout, file]) => alone(step, layout, file)),
   );

@@ -5,12 +5,14 @@ import pMap from "p-map";
 import { BadFile } from "../../functions/errors.ts";
 import { refuseLfsPointer } from "../../functions/formats/bytes.ts";
 import { countColumns } from "../../functions/formats/headers.ts";
+import { LIMITS, type Limits } from "../../functions/formats/limits.ts";
 import { partsIn } from "../../functions/formats/parts.ts";
 import { headerCandidates } from "../../functions/formats/peek.ts";
 import { EmptyFile } from "../../functions/formats/source.ts";
 import { INCIDENTS } from "../../functions/pipelines/incidents/keys.ts";
 import { RAW } from "../../functions/pipelines/taxi/datasets/keys.ts";
 import { month, zoneLookup } from "../../functions/pipelines/taxi/drops.ts";
+import { YEAR_LIMITS } from "../../functions/pipelines/taxi/limits.ts";
 import { REFERENCE, ZONE_LOOKUP_KEY } from "../../functions/pipelines/taxi/zones/keys.ts";
 import { WEATHER } from "../../functions/pipelines/weather/keys.ts";
 import { allDrops, type Drop, dropOf } from "../../functions/runtime/drops.ts";
@@ -34,33 +36,33 @@ export async function identify(path: string, scratch: string): Promise<Upload[]>
   const name = basename(resolve(path)).normalize("NFC");
   const local = { path, name, isFolder: isFolder(path), scratch: await mkdtemp(join(scratch, "file-")) };
   const named = keyAsNamed(RAW, local) ?? keyAsNamed(REFERENCE, local) ?? keyAsNamed(WEATHER, local);
+  const byName = dropOf(named ?? "");
+  // Trips come first, since they may have been joined with zones or weather.
+  const drops = [month, ...(byName ? [byName] : []), ...allDrops().filter(({ columns }) => columns)];
   let rows: string[][] = [];
   try {
-    rows = await topRows(local);
+    rows = await topRows(local, drops, byName === month ? LIMITS : YEAR_LIMITS);
   } catch (error) {
     // Where the name leads to a step, that will meet the same fault, and put it in the receipt.
     if (!(error instanceof BadFile && (named || /\.(csv|txt)$/i.test(name)))) throw error;
   }
-  const exact = rows.flatMap((names) =>
-    allDrops().flatMap((drop) => (isHeaderOf(drop, names) ? { drop, names } : [])),
-  )[0];
-  if (!exact && named) return [{ key: named, path }];
-  const match = exact ?? nearest(rows);
+  const [exact] = rows.flatMap((names) =>
+    drops.flatMap((drop) => (isHeaderOf(drop, names) ? { drop, names } : [])),
+  );
+  // A near miss counts only against a name that says no more than the format.
+  const match = exact ?? (byName?.slot ? undefined : nearest(rows));
+  if (named && (!match || (match.drop === byName && byName !== month))) return [{ key: named, path }];
   if (match?.drop === month) return placeTrips(local, match.names);
   if (local.isFolder) {
     const parts = await partsIn(path);
     return (await pMap(parts, (part) => identify(join(path, part), scratch), { concurrency: 1 })).flat();
   }
-  return [{ key: keyFor(local, match?.drop, exact !== undefined), path }];
+  return [{ key: keyFor(name, match?.drop, exact !== undefined), path }];
 }
 
-function keyFor(local: Local, drop: Drop | undefined, isExact: boolean): string {
-  const { name } = local;
-  if (drop === zoneLookup) {
-    const key = keyAsNamed(REFERENCE, local);
-    if (key && dropOf(key) === drop) return key;
+function keyFor(name: string, drop: Drop | undefined, isExact: boolean): string {
+  if (drop === zoneLookup)
     return isExact ? ZONE_LOOKUP_KEY.replace(/csv$/, () => `from.${name}`) : REFERENCE + name;
-  }
   // Incidents need no header, so they are what any other table may be. Their reader goes by content.
   if (dropOf(INCIDENTS + name) && (drop || !/tripdata|\.parquet$/i.test(name))) return INCIDENTS + name;
   return isExact ? `${INCIDENTS}${name}.csv` : RAW + name;
@@ -71,13 +73,20 @@ function isHeaderOf({ columns, isHeader }: Drop, names: string[]): boolean {
 }
 
 /** Of a folder, those of its first part that is not empty. */
-async function topRows({ path, isFolder, scratch }: Local): Promise<string[][]> {
+async function topRows(
+  { path, isFolder, scratch }: Local,
+  drops: Drop[],
+  limits: Limits,
+): Promise<string[][]> {
   const files = isFolder ? (await partsIn(path)).map((part) => join(path, part)) : [path];
   for (const file of files) {
     try {
       await refuseLfsPointer(file);
-      return await headerCandidates(file, scratch, (names) =>
-        allDrops().some((drop) => isHeaderOf(drop, names)),
+      return await headerCandidates(
+        file,
+        scratch,
+        (names) => drops.some((drop) => isHeaderOf(drop, names)),
+        limits,
       );
     } catch (error) {
       if (!(error instanceof EmptyFile)) throw error;

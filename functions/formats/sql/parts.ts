@@ -6,6 +6,7 @@ import { BadFile, withFileName } from "../../errors.ts";
 import { refuseLfsPointer } from "../bytes.ts";
 import { LIMITS, type Limits } from "../limits.ts";
 import { MOST_PARTS, partsIn, writeOf } from "../parts.ts";
+import type { IsHeader } from "../rows.ts";
 import { columnId, EmptyFile, type SourceColumn, type SourceFile, type SourceTable } from "../source.ts";
 import { openSource } from "./open.ts";
 
@@ -21,7 +22,7 @@ const MOST_WARNINGS = 10;
 export async function openWhole(
   duck: Duck,
   input: { key: string; file: string; scratch: string },
-  isHeader: (names: string[]) => boolean,
+  isHeader: IsHeader,
   limits: Limits = LIMITS,
 ): Promise<SourceFile> {
   if (!(await stat(input.file)).isDirectory()) return openSource(duck, input, isHeader, limits);
@@ -68,12 +69,20 @@ function mergeColumns(parts: Part[]): SourceColumn[] {
   for (const { file } of parts) {
     for (const column of file.columns) {
       const known = inPart(column, file.columns, merged);
-      if (!known) merged.push({ ...column, id: columnId(merged.length) });
+      if (!known) merged.push({ name: column.name, type: column.type, id: columnId(merged.length) });
       else if (known.type === '"NULL"') known.type = column.type;
       else if (known.type !== column.type && column.type !== '"NULL"') known.type = "VARCHAR";
+      if (column.cells) markCells(known ?? (merged.at(-1) as SourceColumn), column.cells);
     }
   }
   return merged;
+}
+
+function markCells(column: SourceColumn, { isFrom1904 = false }: NonNullable<SourceColumn["cells"]>): void {
+  column.cells ??= { isNumber: `${column.id}_is_number`, isFrom1904 };
+  if (column.cells.isFrom1904 !== isFrom1904) {
+    throw new BadFile("Some parts count their dates from 1904, and others from 1900. Save them all as CSV.");
+  }
 }
 
 async function readParts(
@@ -88,7 +97,10 @@ async function readParts(
     const table = await file.read(dates && own(dates)).catch((error: unknown) => {
       throw withFileName(name, error);
     });
-    const values = columns.map((column) => `${own(column)?.id ?? "NULL"}::${column.type} AS ${column.id}`);
+    const values = columns.flatMap((column) => [
+      `${own(column)?.id ?? "NULL"}::${column.type} AS ${column.id}`,
+      ...(column.cells ? [`${own(column)?.cells?.isNumber ?? false} AS ${column.cells.isNumber}`] : []),
+    ]);
     queries.push(`
       SELECT ${values.join(", ")}, source_row + ${whole.rows} AS source_row, source_line,
         CASE WHEN malformed IS NOT NULL THEN ${literal(`${name}, `)} || malformed END AS malformed

@@ -3,7 +3,6 @@ import { join } from "node:path";
 import { identifier } from "../../duckdb/quote.ts";
 import { type Duck, withDuck, writeParquet } from "../../duckdb/session.ts";
 import { BadFile } from "../../errors.ts";
-import type { Limits } from "../../formats/limits.ts";
 import { PREPARED_COLUMNS, preparedMetadata } from "../../formats/parquet/prepared.ts";
 import { blameFile } from "../../formats/parquet/table.ts";
 import { readerChoices } from "../../formats/settings.ts";
@@ -16,6 +15,7 @@ import { refuseIfEmpty } from "./checks.ts";
 import { isTripHeader } from "./dataset-choice.ts";
 import type { Dataset } from "./datasets/dataset.ts";
 import { castsOf, matchColumns } from "./layout.ts";
+import { YEAR_LIMITS } from "./limits.ts";
 import { monthsOfPickups } from "./pickup-months.ts";
 import { ZONE } from "./trips.ts";
 
@@ -25,9 +25,6 @@ export interface Piece {
   /** Undefined if the file is one month, and can be dropped as it is. */
   path?: string;
 }
-
-/** The largest real year has 180M rows, in 30 GB of CSV. */
-const YEAR_LIMITS: Limits = { mostBytes: 64 * 1024 ** 3, mostRows: 1_000_000_000 };
 
 /** Every row lands in one piece. Values are read here, so that what only the whole file shows holds for each. */
 export function splitByPickups(dataset: Dataset, input: StepInput): Promise<Piece[]> {

@@ -1,11 +1,13 @@
-import { mkdir, stat } from "node:fs/promises";
+import { mkdir, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
-import { literal } from "../../duckdb/quote.ts";
-import type { Duck } from "../../duckdb/session.ts";
+import { literal, pathList } from "../../duckdb/quote.ts";
+import { type Duck, writeParquet } from "../../duckdb/session.ts";
 import { BadFile, withFileName } from "../../errors.ts";
 import { refuseLfsPointer } from "../bytes.ts";
 import { LIMITS, type Limits } from "../limits.ts";
+import { blameFile } from "../parquet/table.ts";
 import { MOST_PARTS, partsIn, writeOf } from "../parts.ts";
+import { listed } from "../remarks.ts";
 import type { IsHeader } from "../rows.ts";
 import { columnId, EmptyFile, type SourceColumn, type SourceFile, type SourceTable } from "../source.ts";
 import { openSource } from "./open.ts";
@@ -13,6 +15,7 @@ import { openSource } from "./open.ts";
 interface Part {
   name: string;
   file: SourceFile;
+  copyPath: string;
 }
 
 /** Each part may have the same to say. */
@@ -30,16 +33,15 @@ export async function openWhole(
   if (names.length > MOST_PARTS) {
     throw new BadFile(`The folder has ${names.length} parts, over the limit of ${MOST_PARTS}.`);
   }
-  const copies = join(input.scratch, "parts");
   const parts: Part[] = [];
   for (const name of names) {
-    const part = { key: name, file: join(input.file, name), scratch: join(copies, name) };
+    const part = { key: name, file: join(input.file, name), scratch: join(input.scratch, name) };
     await mkdir(part.scratch, { recursive: true });
     try {
       await refuseLfsPointer(part.file);
       const file = await openSource(duck, part, isHeader, limits);
       if (!isHeader(file.columns.map((column) => column.name))) throw lacksColumns();
-      parts.push({ name, file });
+      parts.push({ name, file, copyPath: join(part.scratch, "rows.parquet") });
     } catch (error) {
       // Spark leaves a part of text empty if it has no rows for it. One of Parquet still has its footer.
       if (!(error instanceof EmptyFile) || name.includes(".parquet")) throw withFileName(name, error);
@@ -47,7 +49,7 @@ export async function openWhole(
   }
   if (parts.length === 0) throw new EmptyFile();
   const columns = mergeColumns(parts);
-  return { columns, read: (dates) => readParts(parts, columns, { dates, copies, limits }) };
+  return { columns, read: (dates) => readParts(duck, parts, columns, { dates, limits }) };
 }
 
 function lacksColumns(): BadFile {
@@ -85,41 +87,51 @@ function markCells(column: SourceColumn, { isFrom1904 = false }: NonNullable<Sou
   }
 }
 
+/** Copies each part to Parquet in the columns of the whole. A union of their queries would take minutes to plan. */
 async function readParts(
+  duck: Duck,
   parts: Part[],
   columns: SourceColumn[],
-  { dates, copies, limits }: { dates?: SourceColumn; copies: string; limits: Limits },
+  { dates, limits }: { dates?: SourceColumn; limits: Limits },
 ): Promise<SourceTable> {
-  const whole: SourceTable = { query: "", rows: 0, warnings: [] };
-  const queries: string[] = [];
-  for (const { name, file } of parts) {
+  let rows = 0;
+  const warnings: string[] = [];
+  const copy = async ({ name, file, copyPath }: Part): Promise<void> => {
     const own = (column: SourceColumn): SourceColumn | undefined => inPart(column, columns, file.columns);
-    const table = await file.read(dates && own(dates)).catch((error: unknown) => {
-      throw withFileName(name, error);
-    });
+    const table = await file.read(dates && own(dates));
     const values = columns.flatMap((column) => [
       `${own(column)?.id ?? "NULL"}::${column.type} AS ${column.id}`,
       ...(column.cells ? [`${own(column)?.cells?.isNumber ?? false} AS ${column.cells.isNumber}`] : []),
     ]);
-    queries.push(`
-      SELECT ${values.join(", ")}, source_row + ${whole.rows} AS source_row, source_line,
-        CASE WHEN malformed IS NOT NULL THEN ${literal(`${name}, `)} || malformed END AS malformed
-      FROM (${table.query})`);
-    whole.rows += table.rows;
-    if (whole.rows > limits.mostRows)
-      throw new BadFile(`The parts are over the limit of ${limits.mostRows} rows.`);
-    const lacking = columns.filter((column) => !own(column)).map((column) => JSON.stringify(column.name));
-    const gaps = lacking.length > 0 ? [`It lacks ${lacking.join(", ")}, so its rows are null there.`] : [];
-    whole.warnings.push(...[...table.warnings, ...gaps].map((warning) => `${name}: ${warning}`));
-    if (table.csvCopy) whole.csvCopy = copies;
+    const query = `
+      SELECT ${values.join(", ")}, source_row + ${rows} AS source_row, source_line,
+        (${literal(`${name}, `)} || malformed)::VARCHAR AS malformed
+      FROM (${table.query})`;
+    rows += table.rows;
+    if (rows > limits.mostRows)
+      throw new BadFile(`With this part, the rows are over the limit of ${limits.mostRows}.`);
+    await blameFile(duck, table, () => writeParquet(duck, query, copyPath));
+    if (table.csvCopy) await rm(table.csvCopy);
+    const lacking = columns.filter((column) => !own(column)).map((column) => column.name);
+    const gaps = lacking.length > 0 ? [`It lacks ${listed(lacking)}, so its rows are null there.`] : [];
+    warnings.push(...[...table.warnings, ...gaps].map((warning) => `${name}: ${warning}`));
+  };
+  for (const part of parts) {
+    await copy(part).catch((error: unknown) => Promise.reject(withFileName(part.name, error)));
   }
-  const more = whole.warnings.splice(MOST_WARNINGS).length;
-  if (more > 0) whole.warnings.push(`The other parts have ${more} more warnings.`);
+  const query = `FROM read_parquet(${pathList(parts.map(({ copyPath }) => copyPath))}, hive_partitioning = false)`;
+  return { query, rows, warnings: [...fewOf(warnings), ...writeWarnings(parts)] };
+}
+
+function fewOf(warnings: string[]): string[] {
+  const more = warnings.length - MOST_WARNINGS;
+  return more > 0 ? [...warnings.slice(0, MOST_WARNINGS), `The parts have ${more} more warnings.`] : warnings;
+}
+
+function writeWarnings(parts: Part[]): string[] {
   const writes = new Set(parts.map(({ name }) => writeOf(name))).size;
-  if (writes > 1) {
-    whole.warnings.push(
-      `The parts seem to come from ${writes} writes, and all were read. If some are left from an older one, delete them.`,
-    );
-  }
-  return { ...whole, query: queries.join(" UNION ALL ") };
+  if (writes === 1) return [];
+  return [
+    `The parts seem to come from ${writes} writes, and all were read. If some are left from an older one, delete them.`,
+  ];
 }

@@ -48,7 +48,7 @@ export async function typeTable(duck: Duck, table: SourceTable, typing: Typing):
     return late.length > 0 ? read([...asked, ...late]) : { query: saved, warnings };
   };
   const result = await read(await raisedBy(duck, firstRows(table), questions));
-  if (table.csvCopy) await rm(table.csvCopy, { recursive: true });
+  if (table.csvCopy) await rm(table.csvCopy);
   return result;
 }
 

@@ -6,7 +6,7 @@ import { listed } from "./remarks.ts";
 import type { Zip } from "./zip.ts";
 
 /** What macOS, Windows, Excel and Spark leave in a folder, and whatever is hidden. */
-const LITTER = /(^|\/)(__MACOSX\/|\.[^/]|~\$|(Thumbs\.db|desktop\.ini|_SUCCESS)$)/i;
+const LITTER = /(^|\/)(__MACOSX\/|\.[^./]|~\$|(Thumbs\.db|desktop\.ini|_SUCCESS)$)/i;
 const README = /(^|\/)(read.?me|lisez.?moi|licen[cs]e)(\.[^/]*)?$/i;
 
 /** Throws `BadFile` if it is a spreadsheet of a kind that cannot be read. */

@@ -44,6 +44,11 @@ describe("a zip", () => {
     expect(warnings).toEqual([expect.stringContaining('left out: "b.txt"')]);
   });
 
+  it("may have its table in a folder above", async () => {
+    const zip = (await zipOf({ "up/a.csv": CSV })).toString("latin1").replaceAll("up/", "../");
+    expect((await read(Buffer.from(zip, "latin1"))).rows).toHaveLength(2);
+  });
+
   /** Changes a byte of the one file's entry in the zip's directory. */
   const changed = async (offset, change) => {
     const zip = await zipOf({ "a.csv": CSV });

@@ -1,5 +1,5 @@
 import { crc32 } from "node:zlib";
-import { type Entry, fromBufferPromise, openPromise, type ZipFile } from "yauzl";
+import { type Entry, fromBufferPromise, getFileNameLowLevel, openPromise, type ZipFile } from "yauzl";
 import { BadFile, describeError } from "../errors.ts";
 import { MIB } from "../units.ts";
 
@@ -29,8 +29,10 @@ export async function openZip(
   }
 }
 
+/** yauzl would refuse a name such as `../trips.csv`, which does no harm where nothing is saved under its name. */
 function open(source: string | Buffer): Promise<ZipFile> {
-  return typeof source === "string" ? openPromise(source, { autoClose: false }) : fromBufferPromise(source);
+  const options = { autoClose: false, decodeStrings: false };
+  return typeof source === "string" ? openPromise(source, options) : fromBufferPromise(source, options);
 }
 
 async function list(source: string | Buffer, mostEntries: number): Promise<Entry[]> {
@@ -46,6 +48,12 @@ async function list(source: string | Buffer, mostEntries: number): Promise<Entry
       if (bytes > MOST_LIST_BYTES) {
         throw new BadFile(`The zip's list of files is over the limit of ${MOST_LIST_BYTES} bytes.`);
       }
+      entry.fileName = getFileNameLowLevel(
+        entry.generalPurposeBitFlag,
+        entry.fileNameRaw,
+        entry.extraFields,
+        false,
+      );
       if (!entry.fileName.endsWith("/")) entries.push(entry);
     }
     return entries;

@@ -16,8 +16,8 @@ const BUILT_IN: Record<TimeFormat, number[]> = {
 
 /** Excel allows 255 characters. */
 const LONGEST_CODE = 1000;
-/** Text in quotes, an escaped or padding character, a colour, condition or locale, and a word with no meaning. */
-const LITERAL = /"[^"]*"|[\\_*].|\[(?!(?:h+|m+|s+)\])[^\]]*\]|General/gi;
+/** Text in quotes, an escaped or padding character, a colour, condition or locale, and the name of the plain format. */
+const LITERAL = /"[^"]*"|[\\_*].|\[(?!(?:h+|m+|s+)\])[^\]]*\]|General|Standard/gi;
 
 /** The time format, if any, of each style that a cell can name. */
 export async function readStyles(zip: Zip, entry: Entry | undefined): Promise<(TimeFormat | undefined)[]> {

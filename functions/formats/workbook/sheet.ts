@@ -38,8 +38,8 @@ export async function* savedRows(
       if (name === "c" && parent === "row") {
         const { r, t = "n", s } = attributes;
         const next = r ? columnOf(r) : column + 1;
-        if (next <= column || next >= LAST_COLUMN)
-          throw damaged(`the cells of row ${row.line} are out of order`);
+        if (next <= column) throw damaged(`the cells of row ${row.line} are out of order`);
+        if (next >= LAST_COLUMN) throw damaged(`row ${row.line} is over the limit of ${LAST_COLUMN} cells`);
         column = next;
         cell = { column, type: t, style: Number(s ?? 0), value: undefined, hasFormula: false };
       } else if (cell) {

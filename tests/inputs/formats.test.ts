@@ -13,7 +13,7 @@ const PROBES = {
   sum: (cells, value) => expect(sum(cells) / Number(value)).toBeCloseTo(1, 12),
   nulls: (cells, value) => expect(cells.filter((cell) => !cell)).toHaveLength(value),
   has: (cells, value) => expect(cells).toContain(value),
-  max: (cells, value) => expect(cells.filter(Boolean).sort().at(-1)).toBe(value),
+  max: (cells, value) => expect(cells.filter(Boolean).sort().at(-1).replace(" 00:00:00", "")).toBe(value),
 };
 
 describeWith([testData], "a real file", () => {

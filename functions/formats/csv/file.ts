@@ -1,5 +1,5 @@
 import { BadFile } from "../../errors.ts";
-import { type Bytes, fileBytes } from "../bytes.ts";
+import type { Bytes } from "../bytes.ts";
 import { headText, textReader } from "../decode.ts";
 import { HEAD_LINES, MOST_RECORD_CHARACTERS, MOST_ROWS } from "../limits.ts";
 import { type IsHeader, sameHeader } from "../rows.ts";
@@ -32,10 +32,10 @@ export interface CsvFile {
   warnings: Set<string>;
 }
 
-/** Works out how CSV was saved, given its bytes or the path of a plain file. Throws `EmptyFile` if it has no rows. */
-export async function openCsv(source: Bytes | string, options: CsvOptions = {}): Promise<CsvFile> {
+/** Works out how CSV was saved. Throws `EmptyFile` if it has no rows. */
+export async function openCsv(bytes: Bytes, options: CsvOptions = {}): Promise<CsvFile> {
   const warnings = new Set<string>();
-  const text = textReader(typeof source === "string" ? fileBytes(source) : source, warnings);
+  const text = textReader(bytes, warnings);
   const table = sniffTable(await headText(text()), options.isHeader);
   const { separator } = table;
   const top: CsvRecord[] = [];

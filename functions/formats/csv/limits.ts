@@ -1,4 +1,2 @@
-export { MOST_COLUMNS } from "../limits.ts";
-
 /** Blank fields after the last column do not count as columns, up to the width of a spreadsheet. */
 export const MOST_PADDED_COLUMNS = 16_384;

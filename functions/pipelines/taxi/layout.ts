@@ -1,6 +1,6 @@
 import { BadFile } from "../../errors.ts";
-import { MOST_COLUMNS } from "../../formats/csv/limits.ts";
 import { type HeaderNames, headerFinder } from "../../formats/headers.ts";
+import { MOST_COLUMNS } from "../../formats/limits.ts";
 import type { Cast, SourceColumn } from "../../formats/source.ts";
 import { marksOf } from "./dataset-choice.ts";
 import { type Column, type Dataset, headerNames, TRIP_TYPES } from "./datasets/dataset.ts";

@@ -19,7 +19,7 @@ import { loadIndex } from "./zones/store.ts";
 export interface Trips {
   /**
    * Has the view `trips`: the dataset's columns, then `taxi_type`, `source_month`, `source_row` (from 1),
-   * `source_line` (null except in CSV) and `unreadable` (why, or null). It holds every row of the file, in
+   * `source_line` (null in Parquet) and `unreadable` (why, or null). It holds every row of the file, in
    * any order, and may be scanned several times.
    */
   duck: Duck;

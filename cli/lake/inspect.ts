@@ -1,6 +1,6 @@
 import { listObjects } from "../../functions/bucket/objects.ts";
 import { downloadAll } from "../../functions/bucket/transfer.ts";
-import { readParquet } from "../../functions/duckdb/quote.ts";
+import { pathLiteral, readParquet } from "../../functions/duckdb/quote.ts";
 import { type Duck, withDuck } from "../../functions/duckdb/session.ts";
 import { withFileName } from "../../functions/errors.ts";
 import { refuseLfsPointer } from "../../functions/formats/bytes.ts";
@@ -41,6 +41,8 @@ async function inspect(name: string, paths: string[], scratch: string): Promise<
   const [path = "", ...others] = paths;
   try {
     await refuseLfsPointer(path);
+    // Any document may be looked at, not only a table, and programs count on the types that DuckDB finds.
+    if (/\.jsonl?$/i.test(name)) return await inspectRelation(`read_json(${pathLiteral(path)})`, scratch);
     const content = await unpack(path, scratch, LIMITS.mostBytes);
     // A file that is not the Parquet its name promises is told so.
     if (content.format !== "parquet" && !name.endsWith(".parquet")) return await inspectRows(content);

@@ -17,6 +17,7 @@ const GREEN = YELLOW.replaceAll("tpep", "lpep");
 const UNMARKED = YELLOW.replaceAll("tpep_", "");
 const FHV = `pickup_datetime,dropOff_datetime,dispatching_base_num\n${TIMES},B1\n`;
 const FHVHV = `pickup_datetime,dropoff_datetime,dispatching_base_num,hvfhs_license_num\n${TIMES},B1,HV0003\n`;
+const RECORD = '"id":1,"title":"a","description":"b","unit":"C","date":"2024-01-31"';
 const INCIDENTS = "Id,titre,description,service,date";
 
 it.each([
@@ -38,6 +39,8 @@ it.each([
   ["taxi+_zone_lookup.csv", "", "reference/taxi+_zone_lookup.csv"],
   ["zones.csv", "LocationID,Borough,Zone", "reference/taxi_zone_lookup.from.zones.csv"],
   ["Paris.jsonl", "", "weather/Paris.jsonl"],
+  ["log.json", `{${RECORD},"temperature":20}`, "weather/log.json"],
+  ["log.jsonl", `{${RECORD}}`, "incidents/log.jsonl"],
   ["e\u0301te\u0301 + 1.CSV", INCIDENTS, "incidents/été + 1.CSV"],
   ["register.txt", INCIDENTS, "incidents/register.txt.csv"],
   ["yellow_2019-01.csv", INCIDENTS, "incidents/yellow_2019-01.csv"],
@@ -54,6 +57,8 @@ it.each([
   ["both.csv", YELLOW.replace("\n", ",trip_type\n"), "the columns of yellow and green trips"],
   ["timeless.csv", YELLOW.replaceAll("2019", "1970"), "Neither its name nor any pickup"],
   ["either.csv", YELLOW.replaceAll("2019-01-10", "01/10/2019"), "set DROPOFF_DATE_ORDER"],
+  ["near.json", '[{"VendorID":1,"trip_distance":2}]', "it lacks tpep_pickup_datetime"],
+  ["old.xls", Buffer.from("d0cf11e0a1b11ae1", "hex"), "old Excel workbook"],
   ["cut.parquet", "PAR1\x15 and no more", "cut off"],
 ])("turns %s away, with the cause", async (name, content, cause) => {
   await expect(keysOf(name, content)).rejects.toThrow(cause);

@@ -9,7 +9,7 @@ export interface Drop {
   matches(key: string): boolean;
   /** By which `dropoff run` knows a file, whatever its name. */
   columns?: HeaderNames[];
-  /** If a file need not have all of them. */
+  /** If a file need not have all of them. Without `columns`, it only confirms a name that matches. */
   isHeader?(names: string[]): boolean;
   /** The key that stands for all files that replace each other. By default a file replaces only itself. */
   slot?(key: string): string;

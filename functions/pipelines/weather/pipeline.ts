@@ -5,6 +5,7 @@ import { parquetName } from "../../runtime/output-name.ts";
 import { definePipeline, onDemand } from "../../runtime/pipeline.ts";
 import { MIB } from "../../units.ts";
 import { WEATHER, WEATHER_ARCHIVE, WEATHER_REJECTED } from "./keys.ts";
+import { isMeantAsReading } from "./reading.ts";
 import { weatherSettings } from "./settings.ts";
 
 const file: Drop = {
@@ -12,6 +13,8 @@ const file: Drop = {
   folder: WEATHER,
   accepts: `${WEATHER}*.{json,jsonl}`,
   matches: (key) => /\.jsonl?$/i.test(key),
+  // A reading may have an id, a title and a date too.
+  isHeader: (names) => isMeantAsReading(Object.fromEntries(names.map((name) => [name, {}]))),
   outputName: (key) => WEATHER + parquetName(key, ".jsonl"),
   onDelete: "remove",
   maxBytes: 512 * MIB,

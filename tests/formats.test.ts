@@ -77,10 +77,10 @@ describe("trips", () => {
     expect((await read(write(rows))).totals).toEqual([1.234, 2.5, 3.5, 12.5, 1234]);
   });
 
-  it("take pandas' milliseconds for Unix times, with the warnings of those", async () => {
-    const start = Date.UTC(2013, 2, 1, 0, 30);
+  it("take pandas' milliseconds for the clock's time, with a warning", async () => {
+    const start = Date.UTC(2013, 2, 10, 0, 30);
     const { rows, warnings } = await read(`[${linesOf(HEADER, [[start, start + 60_000, 1]])}]`);
-    expect(rows[0].times).toEqual(["2013-03-01 00:30:00", "2013-03-01 00:31:00"]);
+    expect(rows[0].times).toEqual(["2013-03-10 00:30:00", "2013-03-10 00:31:00"]);
     expect(warnings).toEqual([
       expect.stringContaining("Unix time"),
       expect.stringContaining("as they stand"),

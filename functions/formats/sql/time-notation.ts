@@ -48,9 +48,12 @@ export async function detectTimeNotation(
   const isLabelled =
     times.columns.some(({ type }) => type === "TIMESTAMP WITH TIME ZONE") ||
     groups.some(({ form, mayBeLabelled }) => mayBeLabelled || form === "unix");
+  // That is how pandas writes a clock's time to JSON.
+  const isLikelyClock =
+    times.columns.every(({ cells }) => cells) && groups.every(({ form }) => form === "unix" || !form);
   const labels =
     isLabelled && context.choices.DROPOFF_TIME_LABELS !== "clock"
-      ? await judgeLabels(times, order, context)
+      ? await judgeLabels(times, order, context, isLikelyClock)
       : {};
   const warnings = [
     forms.has("minutes") && !forms.has("seconds") && NO_SECONDS,
@@ -109,6 +112,7 @@ async function judgeLabels(
   { duck, table, columns }: Times,
   order: DateOrder,
   { month, zone, choices }: TimeContext,
+  isLikelyClock: boolean,
 ): Promise<{ zone?: string; warning?: string }> {
   const both = columns.map(
     (column, at) =>
@@ -122,7 +126,7 @@ async function judgeLabels(
        AND ${time} < TIMESTAMP '${last}-01' + INTERVAL 1 MONTH + INTERVAL 1 HOUR)`;
   const [{ fitsAsItStands, differs } = {}] = await queryRows<Record<string, boolean | null>>(
     duck,
-    `SELECT ${inMonth("clock_0")} > ${inMonth("converted_0")} AS "fitsAsItStands",
+    `SELECT ${inMonth("clock_0")} ${isLikelyClock ? ">=" : ">"} ${inMonth("converted_0")} AS "fitsAsItStands",
        bool_or(${columns.map((_, at) => `converted_${at} <> clock_${at}`).join(" OR ")}) AS differs
      FROM ${rows}`,
   );

@@ -51,7 +51,7 @@ it("accounts for a file's rows, keeps their text out of logs, and disarms it in 
   expect(stdout).not.toContain("\x1b[2J");
 });
 
-it("fails a file that is not incidents by its missing columns, and misnamed trips by the accepted names", async () => {
+it("fails a file that is neither incidents nor trips by the columns that it lacks", async () => {
   const staff = home.file("staff.csv", "Id,name,service\n1,a,Bloc");
   const trips = home.file("january.csv", "VendorID,trip_distance\n1,2.5");
   const { status, stdout } = await home.dropoff(["run", staff, trips, "--json"]);
@@ -59,6 +59,6 @@ it("fails a file that is not incidents by its missing columns, and misnamed trip
   expect(status).toBe(1);
   expect(errors).toEqual({
     "incidents/staff.csv": expect.stringContaining("lacks the columns titre, description, date"),
-    "raw/january.csv": expect.stringContaining("_tripdata_YYYY-MM"),
+    "raw/january.csv": expect.stringContaining("lacks tpep_pickup_datetime"),
   });
 });

@@ -140,6 +140,6 @@ describe("a month with bad rows", () => {
 it("shows the accepted names for a file that no pipeline takes", async () => {
   const { status, stdout } = await home.dropoff(["run", home.file("trips \x1b[31m+é.parquet", "x")]);
   expect(status).toBe(1);
-  expect(stdout).toContain("raw/{yellow,green}_tripdata_YYYY-MM");
+  expect(stdout).toContain("raw/{yellow,green,fhv,fhvhv}_tripdata_YYYY-MM");
   expect(stdout).toContain("raw/trips \\u001b[31m+é.parquet");
 });

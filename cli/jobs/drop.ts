@@ -1,3 +1,5 @@
+import { basename } from "node:path";
+import { RAW } from "../../functions/pipelines/taxi/datasets/keys.ts";
 import { originOf, slotOf } from "../../functions/runtime/drops.ts";
 import { findRival, refusedReceipt, wouldReplace } from "../../functions/runtime/held-back.ts";
 import { observe } from "../../functions/runtime/observe.ts";
@@ -26,7 +28,7 @@ export function dropFiles(paths: string[], stack: Stack, replace = false): Promi
     for (const plan of await planDrops(paths, scratch)) {
       const refused = plan.refused ?? (replace ? undefined : await refusalOf(plan));
       if (refused) {
-        dropped.refused.push(refusedReceipt(plan.path, refused));
+        dropped.refused.push(refusedReceipt(keyShown(plan), refused));
         continue;
       }
       for (const each of plan.uploads) {
@@ -40,6 +42,11 @@ export function dropFiles(paths: string[], stack: Stack, replace = false): Promi
     }
     return dropped;
   });
+}
+
+/** The key that it would have had, if that is known. */
+function keyShown({ path, uploads: [only, ...others] }: Plan): string {
+  return only && others.length === 0 ? only.key : RAW + basename(path);
 }
 
 async function refusalOf({ uploads }: Plan): Promise<string | undefined> {

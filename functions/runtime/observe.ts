@@ -94,7 +94,7 @@ function refusal({ key, source: { size, parts = [] } }: Version, drop: Drop | un
     const names = acceptedNames(key.slice(0, key.indexOf("/") + 1));
     return (
       `No pipeline takes ${key}. Accepted names: ${names}. ` +
-      "`dropoff run FILE` takes trips, zones and incidents under any name."
+      "If it holds trips, zones or incidents, `dropoff run FILE` takes it under any name."
     );
   }
   if (size > drop.maxBytes) return `${key} has ${size} bytes, over the limit of ${drop.maxBytes}.`;

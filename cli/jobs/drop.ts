@@ -61,13 +61,9 @@ async function drop({ key, path }: Upload, stack: Stack, replace: boolean): Prom
     await updateReceipt(key, (receipt) => void Object.assign(receipt, { may_replace: key }));
   await upload({ key, path });
   const receipt = await (stack.notifies ? observe(key) : route(key));
-  if (
-    ![
-      receipt.source && !receipt.deleted && receipt.key,
-      ...(receipt.held_back ?? []),
-      ...(receipt.replaces ?? []),
-    ].includes(key)
-  ) {
+  const { source, deleted, held_back = [], replaces = [] } = receipt;
+  const isTaken = source && !deleted && receipt.key === key;
+  if (!isTaken && ![...held_back, ...replaces].includes(key)) {
     throw new Error(
       `${path} was uploaded, but the bucket does not list it as ${key}. Give it a plainer name.`,
     );

@@ -203,6 +203,19 @@ describeWith([chromium], "the status page in Chromium", () => {
     await notice.waitFor({ state: "detached" });
   });
 
+  it("gives for-hire months a grid, and shows a sample that was held back beside its month", async () => {
+    const { page } = await open(url);
+    await dropMonth("fhvhv_tripdata_2024-06.parquet", 2000);
+    await page.getByLabel("FHVHV, Jun 2024: done, 2,000 rows").click();
+    expect(await page.locator(".sample").innerText()).toMatch(/trip_miles.*negative_fare/s);
+    expect(await page.getByRole("dialog").innerText()).toContain("FROM fhvhv_rejected");
+    await page.getByRole("button", { name: "Close" }).click();
+    await writeObject("raw/fhvhv sample 2024-06.csv", "hvfhs_license_num");
+    await card(page, "Needs attention").getByRole("link", { name: "raw/fhvhv sample 2024-06.csv" }).click();
+    await page.getByRole("dialog").getByText("--replace").waitFor();
+    expect(await page.getByLabel("FHVHV, Jun 2024: done").count()).toBe(1);
+  });
+
   it("shows the rest while PostgreSQL is down, and says when it has lost the stack", async () => {
     const { page } = await open(url);
     const vendors = card(page, "Revenue by vendor");

@@ -11,6 +11,9 @@ import { badge, LOOKS, lookOf, mark, nameOf } from "./states.js";
 /** @type {(feed: Feed<FileSummary[]>) => TemplateResult} */
 export const monthsCard = (feed) => card("Taxi months", fed(feed, grids));
 
+/** @type {(dataset: string) => string} A name with no vowel, such as fhv, is an abbreviation. */
+const titleOf = (dataset) => (/[aeiou]/.test(dataset) ? capital(dataset) : dataset.toUpperCase());
+
 /**
  * @param {FileSummary[]} files
  * @returns {TemplateResult}
@@ -42,7 +45,7 @@ function grid(dataset, files) {
   /** @type {(month: string) => TemplateResult} */
   const cell = (month) => {
     const file = byMonth.get(month);
-    if (file) return monthLink(`${capital(dataset)}, ${monthName(month)}`, file);
+    if (file) return monthLink(`${titleOf(dataset)}, ${monthName(month)}`, file);
     if (!expected.has(month)) return html`<span class="outside"></span>`;
     const label = `${monthName(month)}: missing`;
     return html`<span role="img" aria-label=${label} title=${label}>${mark("missing")}</span>`;
@@ -50,7 +53,7 @@ function grid(dataset, files) {
   return html`
     <table class="grid walk">
       <caption>
-        <strong>${capital(dataset)}</strong>
+        <strong>${titleOf(dataset)}</strong>
         ${counted(files.length, "month")}${missing > 0 ? `, ${count(missing)} missing` : ""}
       </caption>
       <thead>

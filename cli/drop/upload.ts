@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { deleteObject, listObjects, writeObject } from "../../functions/bucket/objects.ts";
 import { uploadFile } from "../../functions/bucket/transfer.ts";
 import { partsIn, SUCCESS } from "../../functions/formats/parts.ts";
-import { wholeOf } from "../../functions/runtime/drops.ts";
+import { MAY_REPLACE, wholeOf } from "../../functions/runtime/drops.ts";
 import { transferProgress } from "../jobs/progress.ts";
 import type { Upload } from "./trips.ts";
 
@@ -13,7 +13,7 @@ export async function upload({ key, path }: Upload): Promise<void> {
   await deleteObject(key + SUCCESS);
   const parts = (await partsIn(path)).map((name) => ({ key: key + name, path: join(path, name) }));
   await send(key, parts);
-  const sent = new Set(parts.map((part) => part.key));
+  const sent = new Set([key + MAY_REPLACE, ...parts.map((part) => part.key)]);
   for (const old of await listObjects(key)) {
     if (wholeOf(old.key) === key && !sent.has(old.key)) await deleteObject(old.key);
   }

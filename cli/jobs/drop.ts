@@ -1,10 +1,11 @@
 import { basename } from "node:path";
+import { writeObject } from "../../functions/bucket/objects.ts";
 import { RAW } from "../../functions/pipelines/taxi/datasets/keys.ts";
-import { originOf, slotOf } from "../../functions/runtime/drops.ts";
+import { MAY_REPLACE, originOf, slotOf } from "../../functions/runtime/drops.ts";
 import { findRival, refusedReceipt, wouldReplace } from "../../functions/runtime/held-back.ts";
 import { observe } from "../../functions/runtime/observe.ts";
 import type { Receipt } from "../../functions/runtime/receipt.ts";
-import { listReceipts, updateReceipt } from "../../functions/runtime/receipt-store.ts";
+import { listReceipts } from "../../functions/runtime/receipt-store.ts";
 import { route } from "../../functions/runtime/route.ts";
 import { type Plan, planDrops } from "../drop/plan.ts";
 import type { Upload } from "../drop/trips.ts";
@@ -57,8 +58,7 @@ async function refusalOf({ uploads }: Plan): Promise<string | undefined> {
 }
 
 async function drop({ key, path }: Upload, stack: Stack, replace: boolean): Promise<Receipt> {
-  if (replace && originOf(key))
-    await updateReceipt(key, (receipt) => void Object.assign(receipt, { may_replace: key }));
+  if (replace && originOf(key)) await writeObject(key + MAY_REPLACE, Buffer.alloc(0));
   await upload({ key, path });
   const receipt = await (stack.notifies ? observe(key) : route(key));
   const { source, deleted, held_back = [], replaces = [] } = receipt;

@@ -15,11 +15,12 @@ export interface Choice {
 export function choose(versions: Version[], receipt: Receipt): Choice {
   const choice: Choice = { heldBack: [], older: [] };
   const contenders: string[] = [];
-  for (const version of versions.toSorted((a, b) => oldestFirst(a, b, receipt))) {
+  for (const version of versions.toSorted(oldestFirst)) {
     const { key, isUnfinished } = version;
     if (isSuperseded(version, receipt)) continue;
     if (isUnfinished) choice.unfinished = version;
-    else if (rivalOf(key, receipt, contenders)) choice.heldBack.push(version);
+    else if (!mayReplace(version, [...madeOf(receipt), ...contenders], versions, receipt))
+      choice.heldBack.push(version);
     else {
       Object.assign(choice, { taken: version, unfinished: undefined, heldBack: [] });
       if (!wasReplaced(version, receipt) && !hasFailed(version, receipt)) contenders.push(key);
@@ -27,14 +28,24 @@ export function choose(versions: Version[], receipt: Receipt): Choice {
   }
   const { taken, unfinished, heldBack } = choice;
   const others = versions.filter((version) => ![taken, unfinished, ...heldBack].includes(version));
-  return { ...choice, older: others.sort((a, b) => oldestFirst(b, a, receipt)) };
+  return { ...choice, older: others.sort(oldestFirst).reverse() };
 }
 
-/** The file that `key` may not replace: one that the outputs were made of, or one of the `contenders` before it. */
-export function rivalOf(key: string, receipt: Receipt, contenders: string[]): string | undefined {
+/** Whether `version` may replace the files that the outputs were made of, or were about to be. */
+function mayReplace(
+  { key, allowedAt }: Version,
+  rivals: string[],
+  versions: Version[],
+  receipt: Receipt,
+): boolean {
   const origin = originOf(key);
-  if (origin === undefined || receipt.may_replace === key) return undefined;
-  return [...madeOf(receipt), ...contenders].find((other) => originOf(other) !== origin);
+  const cameBefore = (rival: string): boolean => {
+    // Of a deleted file, only the receipt knows the time.
+    const source =
+      versions.find((version) => version.key === rival)?.source ?? (receipt.key !== key && receipt.source);
+    return allowedAt !== undefined && (!source || Date.parse(source.modified_at) <= Date.parse(allowedAt));
+  };
+  return origin === undefined || rivals.every((rival) => originOf(rival) === origin || cameBefore(rival));
 }
 
 /** The files that the outputs in place were made of. */
@@ -64,8 +75,9 @@ function hasFailed({ key, source }: Version, receipt: Receipt): boolean {
 }
 
 /** S3 keeps whole seconds. Within one, the better claim wins, and then Parquet over CSV, because it sorts last. */
-function oldestFirst(a: Version, b: Version, { may_replace }: Receipt): number {
-  const claim = ({ key }: Version): number => (key === may_replace ? 2 : Number(originOf(key) === undefined));
+function oldestFirst(a: Version, b: Version): number {
+  const claim = ({ key, allowedAt }: Version): number =>
+    allowedAt ? 2 : Number(originOf(key) === undefined);
   const later = Date.parse(a.source.modified_at) - Date.parse(b.source.modified_at);
   return later || claim(a) - claim(b) || (a.key < b.key ? -1 : 1);
 }

@@ -50,22 +50,31 @@ export function isDropped(key: string): boolean {
   return allDrops().some(({ folder }) => key.startsWith(folder)) && !/(\/|_\$folder\$)$/.test(key);
 }
 
-export function dropOf(key: string): Drop | undefined {
+/** An empty object with this after a file's key lets that file replace all that came before the object. */
+export const MAY_REPLACE = ".may-replace";
+
+function findDrop(key: string): Drop | undefined {
   return allDrops().find((drop) => key.startsWith(drop.folder) && drop.matches(key));
+}
+
+/** The key of the file, of the folder that it is a part of, or of the file that it lets replace others. */
+export function wholeOf(key: string): string {
+  const marked = key.endsWith(MAY_REPLACE) ? key.slice(0, -MAY_REPLACE.length) : "";
+  if (findDrop(marked)?.originOf?.(marked)) return marked;
+  return findDrop(key)?.folderOf?.(key) ?? key;
+}
+
+export function dropOf(key: string): Drop | undefined {
+  return findDrop(key.endsWith(MAY_REPLACE) ? wholeOf(key) : key);
 }
 
 /** A month as CSV and the same month as Parquet share a slot, and so share one receipt. */
 export function slotOf(key: string): string {
-  return dropOf(key)?.slot?.(key) ?? key;
+  return dropOf(key)?.slot?.(wholeOf(key)) ?? key;
 }
 
 export function originOf(key: string): string | undefined {
   return dropOf(key)?.originOf?.(key);
-}
-
-/** The key of the file, or of the folder that it is a part of. */
-export function wholeOf(key: string): string {
-  return dropOf(key)?.folderOf?.(key) ?? key;
 }
 
 export function acceptedNames(folder = ""): string {

@@ -1,19 +1,21 @@
 /** Files that may not replace their slot's, and what their owners are told. */
-import { rivalOf } from "./choice.ts";
+import { madeOf } from "./choice.ts";
 import { originOf, slotOf } from "./drops.ts";
 import { applyListing, filesOfSlot } from "./observe.ts";
 import { emptyReceipt, isBadFile, type Receipt, summarise } from "./receipt.ts";
 import { readReceipt } from "./receipt-store.ts";
 
-/** The file that would hold back one that is dropped as `key` now. Changes nothing. */
+/** The file that one dropped as `key` would need leave to replace. Leave for a version that failed does not count. */
 export async function findRival(key: string): Promise<string | undefined> {
-  if (originOf(key) === undefined) return undefined;
+  const origin = originOf(key);
+  if (origin === undefined) return undefined;
   const receipt = (await readReceipt(key)) ?? emptyReceipt(key);
   applyListing(receipt, await filesOfSlot(receipt, [key]));
   // Nobody knows what the outputs of a damaged receipt were made of.
   if (receipt.damaged) return slotOf(key);
   const isSound = receipt.source && !Object.values(receipt.steps).every(isBadFile);
-  return rivalOf(key, receipt, isSound ? [receipt.key] : []);
+  if (isSound && receipt.key === key) return undefined;
+  return [...madeOf(receipt), ...(isSound ? [receipt.key] : [])].find((other) => originOf(other) !== origin);
 }
 
 export function wouldReplace(key: string, rivals: string[]): string {

@@ -74,11 +74,21 @@ describe("a file that is not under TLC's own name", () => {
     expect(slot().write(OWN).settle("failed").write(SAMPLE).settle().settle().runs).toEqual([OWN, SAMPLE]);
   });
 
+  const replaced = () =>
+    slot().write(OWN).settle().write(`${SAMPLE}.may-replace`).settle().write(SAMPLE).settle().settle();
+
   it("replaces the month when it is allowed to, and loses that leave to the next file", () => {
-    const month = slot().write(OWN).settle();
-    month.receipt.may_replace = SAMPLE;
-    month.settle().write(SAMPLE).settle().settle().write(OWN).settle().write(SAMPLE).settle();
-    expect(month.runs).toEqual([OWN, SAMPLE, OWN]);
+    expect(replaced().write(OWN).settle().write(SAMPLE).settle().runs).toEqual([OWN, SAMPLE, OWN]);
+    expect(replaced().write(OWN).settle().delete(OWN).write(SAMPLE).settle().runs).toEqual([
+      OWN,
+      SAMPLE,
+      OWN,
+    ]);
+  });
+
+  it("keeps its leave when the receipt is lost", () => {
+    const month = Object.assign(replaced(), { receipt: emptyReceipt(OWN) });
+    expect(month.settle().receipt).toMatchObject({ key: SAMPLE, replaces: [OWN] });
   });
 });
 

@@ -57,7 +57,6 @@ export function applyListing(receipt: Receipt, files: ObjectInfo[]): void {
   const changed = receipt.key !== key || !isDeepStrictEqual(receipt.source, source);
   const refused = refusal(taken, drop);
   Object.assign(receipt, { key, source, deleted: undefined, refused, decided: drop?.describe?.(key) });
-  if (changed && receipt.may_replace !== key) receipt.may_replace = undefined;
   if (changed && receipt.fetch?.state === "failed") receipt.fetch = undefined;
   for (const step of stepsOf(receipt)) {
     if (!changed && receipt.steps[step]) continue;
@@ -84,8 +83,13 @@ function rebuild(receipt: Receipt): void {
 /** Edits `receipt` to ask each of its steps to remove its outputs. */
 export function askForRemoval(receipt: Receipt): void {
   if (receipt.damaged) rebuild(receipt);
-  Object.assign(receipt, { source: null, deleted: undefined, refused: undefined, fetch: undefined });
-  Object.assign(receipt, { decided: undefined, may_replace: undefined });
+  Object.assign(receipt, {
+    source: null,
+    deleted: undefined,
+    refused: undefined,
+    decided: undefined,
+    fetch: undefined,
+  });
   for (const step of Object.keys(receipt.steps)) queueTask(receipt, step);
 }
 

@@ -69,8 +69,6 @@ export interface Receipt {
   replaces?: string[];
   /** Newer files of the same slot, which may not replace this one. */
   held_back?: string[];
-  /** The file that the user has allowed to replace any other of the slot. */
-  may_replace?: string;
   /** A newer folder of parts, which has no `_SUCCESS` of its own yet. */
   unfinished?: string;
   /** What the file was taken for, if its name is not the usual one. */
@@ -136,7 +134,7 @@ export function faultOf({ refused, damaged }: Receipt): string | undefined {
 export function waitOf({ unfinished }: Receipt): string | undefined {
   return (
     unfinished &&
-    `${unfinished} is not whole yet. It starts when _SUCCESS is written, after its part-* files.`
+    `${unfinished} is not whole yet. It starts when _SUCCESS is written, after the part-* files, which must lie directly in it.`
   );
 }
 

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import type { ObjectInfo } from "../bucket/objects.ts";
 import { inPartOrder, isPart, MOST_PARTS, SUCCESS, writeOf } from "../formats/parts.ts";
-import { wholeOf } from "./drops.ts";
+import { MAY_REPLACE, wholeOf } from "./drops.ts";
 import type { Receipt, Source } from "./receipt.ts";
 
 export interface Version {
@@ -10,14 +10,21 @@ export interface Version {
   source: Source;
   /** A folder that is being written or deleted. It must not be read. */
   isUnfinished?: boolean;
+  /** When the user let it replace other files. */
+  allowedAt?: string;
 }
 
 export function versionsOf(objects: ObjectInfo[], receipt: Receipt): Version[] {
-  return [...Map.groupBy(objects, ({ key }) => wholeOf(key))].flatMap(([key, own]) =>
-    key.endsWith("/")
+  return [...Map.groupBy(objects, ({ key }) => wholeOf(key))].flatMap(([key, all]) => {
+    const leave = all.find((object) => object.key === key + MAY_REPLACE);
+    const own = all.filter((object) => object !== leave);
+    if (!own[0]) return [];
+    const { etag, size, modifiedAt } = own[0];
+    const version = key.endsWith("/")
       ? folderVersion(key, own, receipt)
-      : own.map(({ etag, size, modifiedAt }) => ({ key, source: { etag, size, modified_at: modifiedAt } })),
-  );
+      : { key, source: { etag, size, modified_at: modifiedAt } };
+    return { ...version, allowedAt: leave?.modifiedAt };
+  });
 }
 
 function folderVersion(key: string, objects: ObjectInfo[], receipt: Receipt): Version {

@@ -1,7 +1,6 @@
 /** Tells a local file by what it holds, and gives it its key in the bucket. */
 import { mkdtemp } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
-import pMap from "p-map";
 import { BadFile } from "../../functions/errors.ts";
 import { refuseLfsPointer } from "../../functions/formats/bytes.ts";
 import { countColumns } from "../../functions/formats/headers.ts";
@@ -28,8 +27,8 @@ interface Match {
 }
 
 /**
- * What to upload for a file or a folder of parts. One that no pipeline takes still gets a key, so that its receipt
- * tells why. Throws `BadFile` if the cause is one that no receipt could tell.
+ * What to upload for a file or a folder of parts: nothing for a folder that is not trips. A file that no pipeline takes
+ * still gets a key, so that its receipt tells why. Throws `BadFile` if the cause is one that no receipt could tell.
  */
 export async function identify(path: string, scratch: string): Promise<Upload[]> {
   // macOS may spell a name's accents apart, and the same name must replace the same file.
@@ -53,10 +52,7 @@ export async function identify(path: string, scratch: string): Promise<Upload[]>
   const match = exact ?? (byName?.slot ? undefined : nearest(rows));
   if (named && (!match || (match.drop === byName && byName !== month))) return [{ key: named, path }];
   if (match?.drop === month) return placeTrips(local, match.names);
-  if (local.isFolder) {
-    const parts = await partsIn(path);
-    return (await pMap(parts, (part) => identify(join(path, part), scratch), { concurrency: 1 })).flat();
-  }
+  if (local.isFolder) return [];
   return [{ key: keyFor(name, match?.drop, exact !== undefined), path }];
 }
 

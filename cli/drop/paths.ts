@@ -1,19 +1,23 @@
 /** From what the user typed to the files to drop. A folder of parts counts as one. */
-import { globSync, readdirSync, statSync } from "node:fs";
+import { existsSync, globSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname, join, normalize } from "node:path";
-import { UsageError } from "../../functions/errors.ts";
+import { BadFile, UsageError } from "../../functions/errors.ts";
 import { tableStem } from "../../functions/formats/names.ts";
-import { isHidden, isPart } from "../../functions/formats/parts.ts";
+import { isHidden, isPart, SUCCESS } from "../../functions/formats/parts.ts";
+import { listed } from "../../functions/formats/remarks.ts";
 import { note, printable } from "../output.ts";
 
-const MOST_NAMED = 5;
+/** Such as a browser's `part-00001 (1)`. */
+const LIKE_A_PART = /^part[-.]/;
+
+const NOT_THE_TABLE = {
+  _temporary: "Its writer has not finished, or has failed: it has a _temporary folder. Write it again.",
+  _delta_log: "It is a Delta table, whose old versions lie among its parts. Write it as plain Parquet.",
+};
 
 export function findFiles(typed: string[]): string[] {
-  const paths = [...new Set(typed.flatMap(matching).map(normalize))];
-  const files = withPartsJoined(paths).flatMap((path) =>
-    isFolder(path) && !holdsParts(path) ? filesIn(path) : path,
-  );
-  return [...new Set(files)];
+  const paths = typed.flatMap(matching).map(normalize);
+  return [...new Set(paths.flatMap((path) => (isFolder(path) && !holdsParts(path) ? filesIn(path) : path)))];
 }
 
 export function isFolder(path: string): boolean {
@@ -38,39 +42,62 @@ function visibleIn(folder: string): string[] {
 }
 
 function holdsParts(folder: string): boolean {
-  const [parts, others] = [
-    visibleIn(folder).filter(isPart),
-    visibleIn(folder).filter((name) => !isPart(name)),
-  ];
-  return parts.length > 0 && !others.some((name) => tableStem(name) || isFolder(join(folder, name)));
+  const { parts = [], others = [] } = Object.groupBy(visibleIn(folder), (name) =>
+    LIKE_A_PART.test(name) ? "parts" : "others",
+  );
+  const hasOtherTables = others.some((name) => tableStem(name) || isFolder(join(folder, name)));
+  return parts.length > 0 && (!hasOtherTables || existsSync(join(folder, SUCCESS)));
 }
 
-/** `month.parquet/*` means the folder. */
-function withPartsJoined(paths: string[]): string[] {
-  return [...Map.groupBy(paths, dirname)].flatMap(([folder, own]) => {
+/** Throws `BadFile` unless the parts, as they stand, are the table. */
+export function checkParts(folder: string): void {
+  const [, cause] = Object.entries(NOT_THE_TABLE).find(([sign]) => existsSync(join(folder, sign))) ?? [];
+  if (cause) throw new BadFile(cause);
+  const others = visibleIn(folder).filter((name) => !isPart(name));
+  const doubtful = others.filter((name) => LIKE_A_PART.test(name) || isFolder(join(folder, name)));
+  if (doubtful.length > 0) {
+    throw new BadFile(
+      `Beside its parts lies what may hold more rows: ${listed(doubtful)}. Rename that, or take it out.`,
+    );
+  }
+  warnOfLeftOut(folder, others);
+  if (!existsSync(join(folder, SUCCESS))) {
+    note(printable(`Warning: ${folder} has no ${SUCCESS}, so nothing shows that all its parts are there.`));
+  }
+}
+
+/** `month.parquet/*` may mean the folder. Then `members` are the paths that stood for it. */
+export function withPartsJoined(paths: string[]): { path: string; members?: string[] }[] {
+  const byFolder = Map.groupBy(paths, dirname);
+  const wholes = [...byFolder].filter(([folder, own]) => {
     const names = new Set(own.map((path) => basename(path)));
-    const isWhole =
+    return (
       own.length > 1 &&
       holdsParts(folder) &&
       visibleIn(folder)
         .filter(isPart)
-        .every((part) => names.has(part));
-    return isWhole ? folder : own;
+        .every((part) => names.has(part))
+    );
   });
+  const joined = new Set(wholes.flatMap(([, members]) => members));
+  return [
+    ...paths.flatMap((path) => (joined.has(path) ? [] : { path })),
+    ...wholes.map(([path, members]) => ({ path, members })),
+  ];
 }
 
 function filesIn(folder: string): string[] {
-  const isTaken = (path: string): boolean => (isFolder(path) ? holdsParts(path) : !!tableStem(path));
-  const paths = visibleIn(folder).map((name) => join(folder, name));
-  const [taken, passed] = [paths.filter(isTaken), paths.filter((path) => !isTaken(path))];
-  if (passed.length > 0) {
-    const more = passed.length > MOST_NAMED ? ` and ${passed.length - MOST_NAMED} more` : "";
-    note(
-      printable(
-        `Warning: Folders and files of other kinds are left out: ${passed.slice(0, MOST_NAMED).join(", ")}${more}.`,
-      ),
-    );
-  }
+  const isTaken = (name: string): boolean =>
+    isFolder(join(folder, name)) ? holdsParts(join(folder, name)) : !!tableStem(name);
+  const { taken = [], others = [] } = Object.groupBy(visibleIn(folder), (name) =>
+    isTaken(name) ? "taken" : "others",
+  );
+  warnOfLeftOut(folder, others);
   if (taken.length === 0) throw new UsageError(`There is no file to drop in ${folder}.`);
-  return taken;
+  return taken.map((name) => join(folder, name));
+}
+
+function warnOfLeftOut(folder: string, names: string[]): void {
+  if (names.length > 0)
+    note(printable(`Warning: ${folder}: Folders and files of other kinds are left out: ${listed(names)}.`));
 }

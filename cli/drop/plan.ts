@@ -2,6 +2,7 @@
 import { BadFile, UsageError } from "../../functions/errors.ts";
 import { dropOf, originOf, slotOf } from "../../functions/runtime/drops.ts";
 import { identify } from "./identify.ts";
+import { withPartsJoined } from "./paths.ts";
 import type { Upload } from "./trips.ts";
 
 export interface Plan {
@@ -11,16 +12,16 @@ export interface Plan {
   refused?: string;
 }
 
+const NOT_TRIPS =
+  "Only trips can be a folder of parts, and these are none. Save the table as one file, and drop that.";
+
 /** In the order in which to drop them. Files under their slot's own name come first, as they have the better claim. */
 export async function planDrops(paths: string[], scratch: string): Promise<Plan[]> {
   const plans: Plan[] = [];
-  for (const path of paths) {
-    try {
-      plans.push({ path, uploads: await identify(path, scratch) });
-    } catch (error) {
-      if (!(error instanceof BadFile)) throw error;
-      plans.push({ path, uploads: [], refused: `${path}: ${error.message}` });
-    }
+  for (const { path, members } of withPartsJoined(paths)) {
+    const plan = await planDrop(path, scratch);
+    if (plan.refused !== `${path}: ${NOT_TRIPS}` || !members) plans.push(plan);
+    else for (const member of members) plans.push(await planDrop(member, scratch));
   }
   const all = plans.flatMap((plan) => plan.uploads.map(({ key }) => ({ key, plan })));
   for (const [key, [first, second]] of Map.groupBy(all, (each) => each.key)) {
@@ -43,4 +44,15 @@ export async function planDrops(paths: string[], scratch: string): Promise<Plan[
   }
   const isGuest = (plan: Plan): number => Number(guests.some((guest) => guest.plan === plan));
   return plans.sort((a, b) => isGuest(a) - isGuest(b));
+}
+
+async function planDrop(path: string, scratch: string): Promise<Plan> {
+  try {
+    const uploads = await identify(path, scratch);
+    if (uploads.length === 0) throw new BadFile(NOT_TRIPS);
+    return { path, uploads };
+  } catch (error) {
+    if (!(error instanceof BadFile)) throw error;
+    return { path, uploads: [], refused: `${path}: ${error.message}` };
+  }
 }

@@ -1,13 +1,10 @@
-import { existsSync } from "node:fs";
-import { join } from "node:path";
-import { BadFile } from "../../functions/errors.ts";
-import { SUCCESS } from "../../functions/formats/parts.ts";
 import { chooseDataset } from "../../functions/pipelines/taxi/dataset-choice.ts";
 import { RAW } from "../../functions/pipelines/taxi/datasets/keys.ts";
 import { givenKey, parseMonthKey } from "../../functions/pipelines/taxi/datasets/months.ts";
 import { monthInName } from "../../functions/pipelines/taxi/datasets/names.ts";
 import { dropOf, originOf } from "../../functions/runtime/drops.ts";
 import { count, note, printable } from "../output.ts";
+import { checkParts } from "./paths.ts";
 
 /** A file, or a folder of parts. */
 export interface Local {
@@ -23,12 +20,6 @@ export interface Upload {
   path: string;
 }
 
-/** What lies beside parts that are not, as they stand, the table. */
-const NOT_THE_TABLE = {
-  _temporary: "Its writer has not finished, or has failed: it has a _temporary folder. Write it again.",
-  _delta_log: "It is a Delta table, whose old versions lie among its parts. Write it as plain Parquet.",
-};
-
 /** Its key in `folder`, if the bucket would take it there by its name. TLC's own names are put in lower case. */
 export function keyAsNamed(folder: string, { name, isFolder }: Local): string | undefined {
   const key = folder + name + (isFolder ? "/" : "");
@@ -40,7 +31,7 @@ export function keyAsNamed(folder: string, { name, isFolder }: Local): string | 
 /** The type comes from the columns, and the month from the name or else from the pickups. */
 export async function placeTrips(local: Local, names: string[]): Promise<Upload[]> {
   const { path, name, isFolder, scratch } = local;
-  if (isFolder) checkFinished(path);
+  if (isFolder) checkParts(path);
   const dataset = chooseDataset(names, name);
   const named = keyAsNamed(RAW, local);
   const asNamed = parseMonthKey(named ?? "");
@@ -49,7 +40,8 @@ export async function placeTrips(local: Local, names: string[]): Promise<Upload[
     { key: givenKey({ dataset, month }, name, false) + (isFolder ? "/" : ""), path },
   ];
   const promised = asNamed?.month ?? monthInName(name);
-  if (promised) return whole(promised);
+  // A number such as 2048-11 is no month of trips.
+  if (promised && promised <= new Date().toISOString().slice(0, 7)) return whole(promised);
 
   note(printable(`${name}: reading its pickups, since its name gives no month`));
   const { splitByPickups } = await import("../../functions/pipelines/taxi/split.ts");
@@ -66,12 +58,4 @@ export async function placeTrips(local: Local, names: string[]): Promise<Upload[
   return pieces.flatMap(({ month, path: piece }) =>
     piece ? { key: givenKey({ dataset, month }, name, true), path: piece } : whole(month),
   );
-}
-
-function checkFinished(folder: string): void {
-  const [, cause] = Object.entries(NOT_THE_TABLE).find(([sign]) => existsSync(join(folder, sign))) ?? [];
-  if (cause) throw new BadFile(cause);
-  if (!existsSync(join(folder, SUCCESS))) {
-    note(printable(`Warning: ${folder} has no ${SUCCESS}, so nothing shows that all its parts are there.`));
-  }
 }

@@ -27,6 +27,7 @@ it.each([
   ["yellow_tripdata_sample_2018-05.CSV", YELLOW, "raw/yellow_tripdata_sample_2018-05.CSV"],
   ["trips 2018-05.csv", GREEN, "raw/green_tripdata_2018-05.from.trips 2018-05.csv"],
   ["trips_import.csv", YELLOW, "raw/yellow_tripdata_2019-01.from.trips_import.csv"],
+  ["run_2098-11.csv", YELLOW, "raw/yellow_tripdata_2019-01.from.run_2098-11.csv"],
   ["download", FHV, "raw/fhv_tripdata_2019-01.from.download"],
   ["old.csv", UNMARKED, "raw/yellow_tripdata_2019-01.from.old.csv"],
   ["green cabs.csv", UNMARKED, "raw/green_tripdata_2019-01.from.green cabs.csv"],
@@ -54,6 +55,7 @@ it.each([
 
 it.each([
   ["january.csv", "VendorID, Trip_distance,fare_amount", "it lacks tpep_pickup_datetime"],
+  ["uber.csv", FHVHV.replace("hvfhs_license_num", "trip_miles"), "it lacks hvfhs_license_num"],
   ["both.csv", YELLOW.replace("\n", ",trip_type\n"), "the columns of yellow and green trips"],
   ["timeless.csv", YELLOW.replaceAll("2019", "1970"), "Neither its name nor any pickup"],
   ["either.csv", YELLOW.replaceAll("2019-01-10", "01/10/2019"), "set DROPOFF_DATE_ORDER"],

@@ -39,8 +39,8 @@ export function dropFiles(paths: string[], stack: Stack, replace = false): Promi
           dropped.refused.push(refusedReceipt(each.key, wouldReplace(each.key, [key])));
         else dropped.keys.push(each.key);
       }
-      if (plan.uploads.length > 1) await warnOfLeftovers(plan);
     }
+    await warnOfLeftovers(dropped.keys);
     return dropped;
   });
 }
@@ -71,18 +71,19 @@ async function drop({ key, path }: Upload, stack: Stack, replace: boolean): Prom
   return receipt;
 }
 
-/** They may be of another export that was saved under the same name, so they are not removed. */
-async function warnOfLeftovers({ path, uploads }: Plan): Promise<void> {
-  const origin = originOf(uploads[0]?.key ?? "");
-  const slots = new Set(uploads.map(({ key }) => slotOf(key)));
-  const left = (await listReceipts()).filter(
-    ({ key, source }) => source && origin && originOf(key) === origin && !slots.has(slotOf(key)),
-  );
-  if (left.length === 0) return;
-  const keys = left.map(({ key }) => key).join(", ");
-  note(
-    printable(
-      `Warning: These came from an earlier ${path}, and stay until \`dropoff remove\` removes them: ${keys}`,
-    ),
-  );
+/** Months that an earlier file of the same name gave. It may have been another export, so they are not removed. */
+async function warnOfLeftovers(keys: string[]): Promise<void> {
+  const origins = new Set(keys.flatMap((key) => originOf(key) ?? []));
+  if (origins.size === 0) return;
+  const slots = new Set(keys.map(slotOf));
+  const others = (await listReceipts()).filter(({ key, source }) => source && !slots.has(slotOf(key)));
+  for (const origin of origins) {
+    const left = others.flatMap(({ key }) => (originOf(key) === origin ? key : [])).join(", ");
+    if (left)
+      note(
+        printable(
+          `Warning: These came from an earlier ${origin}, and stay until \`dropoff remove\` removes them: ${left}`,
+        ),
+      );
+  }
 }

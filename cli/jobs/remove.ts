@@ -49,7 +49,7 @@ export async function removeFiles(names: string[]): Promise<Removal[]> {
   return removals;
 }
 
-/** A key, a month's name, or the name of the file that months were taken or split from. */
+/** A key, a month's name, or the name that a file had when it was dropped. */
 async function keysNamed(typed: string): Promise<string[]> {
   if (isDropped(typed) || dropOf(typed)) return [typed];
   const name = typed.replace(/\/$/, "").normalize("NFC");
@@ -59,7 +59,7 @@ async function keysNamed(typed: string): Promise<string[]> {
     .flatMap((receipt) =>
       isBlank(receipt) ? [] : [receipt.key, ...(receipt.held_back ?? []), ...(receipt.replaces ?? [])],
     )
-    .filter((key) => originOf(key) === name);
+    .filter((key) => (originOf(key) ?? key.slice(key.indexOf("/") + 1)) === name);
   if (keys.length === 0) throw noSuch(name);
   return keys;
 }

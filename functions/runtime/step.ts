@@ -6,6 +6,7 @@ import { BadFile, withFileName } from "../errors.ts";
 import { refuseLfsPointer } from "../formats/bytes.ts";
 import { checkCounts } from "./counts.ts";
 import { downloadSource } from "./download.ts";
+import { originOf } from "./drops.ts";
 import { observe } from "./observe.ts";
 import type { Counts, Receipt, Source, Task } from "./receipt.ts";
 import { updateReceipt } from "./receipt-store.ts";
@@ -55,6 +56,13 @@ async function runStep(step: Step, { key, source, steps }: Receipt, scratch: str
   if (counts.kept === 0 && counts.rejected > 0) {
     const loss = previous?.kept ? ", and its earlier output is gone" : "";
     counts.warnings = [...counts.warnings, `${step.name} rejected every row${loss}.`];
+  }
+  // Names such as data.csv are common, and the same name needs no leave to replace.
+  if (originOf(key) && previous && counts.source_rows < previous.source_rows / 2) {
+    counts.warnings = [
+      ...counts.warnings,
+      `It has replaced a version of ${previous.source_rows} rows with only ${counts.source_rows}.`,
+    ];
   }
   return { ...counts, published: { key, etag: source.etag } };
 }

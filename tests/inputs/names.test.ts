@@ -86,6 +86,7 @@ describe("a file of several months", () => {
     ];
     const receipts = await home.json(["run", home.file("2018.csv", csv(...rows))]);
     expect(receipts.map(({ source_rows }) => source_rows)).toEqual([203, 202]);
+    expect(receipts[1].warnings).toEqual([expect.stringContaining("1 of 202 pickups lie outside 2018-03")]);
     expect(await months(home)).toEqual({ "yellow 2018-01": "201 2001.00", "yellow 2018-03": "201 2002.00" });
     expect(
       await home.lake("SELECT source_line, detail FROM rejected WHERE step = 'load' ORDER BY 1"),
@@ -100,6 +101,7 @@ describe("a file of several months", () => {
   it("needs no flag to be run again, and names the month that it no longer has", async () => {
     const file = home.file("2018.csv", csv(trip("2018-01-05 08:00:00"), trip("2018-02-05 08:00:00")));
     const { status, stderr } = await home.dropoff(["run", file]);
+    expect(stderr).toContain("replaced a version of 203 rows with only 1.");
     expect([status, stderr]).toEqual([0, expect.stringMatching(/came from an earlier.*2018-03/)]);
     expect(await months(home)).toMatchObject({ "yellow 2018-01": "1 10.00", "yellow 2018-02": "1 10.00" });
   });
@@ -145,6 +147,15 @@ describe("the command", () => {
     await home.dropoff(["run", sample, "--replace"]);
     expect(await home.dropoff(["run", home.file("sample.csv", may(2))])).toMatchObject({ status: 0 });
     expect(await months(home)).toEqual({ "yellow 2019-05": "1 2.00" });
+  });
+
+  it("says that yellow is a guess, and that it left behind the month of that guess", async () => {
+    const guessed = csv(trip("2015-05-10 08:00:00"));
+    const first = await home.dropoff(["run", home.file("boro.csv", guessed.replaceAll("tpep_", ""))]);
+    expect(first.stderr).toContain("so it was taken as yellow");
+    const second = await home.dropoff(["run", home.file("boro.csv", guessed.replaceAll("tpep", "lpep"))]);
+    expect(second.stderr).toMatch(/came from an earlier boro.csv.*yellow_tripdata_2015-05/);
+    expect((await home.json(["remove", "boro.csv"])).removed).toHaveLength(2);
   });
 
   it("takes neither of two files for one month, even with --replace", async () => {

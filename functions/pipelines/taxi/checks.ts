@@ -3,7 +3,8 @@ import { type Duck, queryRows } from "../../duckdb/session.ts";
 import { BadFile } from "../../errors.ts";
 import type { SourceTable } from "../../formats/source.ts";
 import { columnFor, type Dataset } from "./datasets/dataset.ts";
-import { inMonth, type TaxiMonth } from "./datasets/months.ts";
+import { isPlacedByPickups, type MonthFile, parseMonthFile } from "./datasets/keys.ts";
+import { inMonth, monthOf, type TaxiMonth } from "./datasets/months.ts";
 
 /** Every real month has a few pickups outside it, far under this share. */
 export const MOST_STRAYS = 0.05;
@@ -27,7 +28,8 @@ export async function refuseIfNothingReads(duck: Duck): Promise<void> {
   );
 }
 
-export async function pickupWarnings(duck: Duck, taxiMonth: TaxiMonth, rows: number): Promise<string[]> {
+export async function pickupWarnings(duck: Duck, key: string, rows: number): Promise<string[]> {
+  const taxiMonth = monthOf(key);
   const { dataset, month } = taxiMonth;
   const pickup = columnFor(dataset, "pickup").name;
   const [{ pickups = 0, strays = 0 } = {}] = await queryRows<Record<string, number>>(
@@ -36,10 +38,12 @@ export async function pickupWarnings(duck: Duck, taxiMonth: TaxiMonth, rows: num
      FROM trips`,
   );
   const warnings: string[] = [];
-  if (strays > pickups * MOST_STRAYS) {
+  // Where no name promised the month, it was our choice to leave them in it.
+  const isOurs = isPlacedByPickups(parseMonthFile(key) as MonthFile);
+  if (strays > (isOurs ? 0 : pickups * MOST_STRAYS)) {
     const usual = await commonestOtherMonth(duck, taxiMonth);
     warnings.push(
-      `${strays} of ${pickups} pickups lie outside ${month}, the month in the file's name, most often in ${usual}. ` +
+      `${strays} of ${pickups} pickups lie outside ${month}${isOurs ? "" : ", the month in the file's name"}, most often in ${usual}. ` +
         `They count under ${month} all the same.`,
     );
   }

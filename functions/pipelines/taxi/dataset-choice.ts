@@ -1,8 +1,9 @@
 import { BadFile } from "../../errors.ts";
 import { countColumns, headerFinder } from "../../formats/headers.ts";
+import { listed } from "../../formats/remarks.ts";
 import { type Dataset, headerNames } from "./datasets/dataset.ts";
 import { datasets } from "./datasets/index.ts";
-import { parseMonthFile, RAW } from "./datasets/keys.ts";
+import { type MonthFile, parseMonthFile, RAW } from "./datasets/keys.ts";
 import { datasetInName } from "./datasets/names.ts";
 
 /** Whether these could be the column names of a month. */
@@ -12,7 +13,7 @@ export function isTripHeader(dataset: Dataset, names: string[]): boolean {
 }
 
 /** Those of `names` that tell the dataset's files from others. */
-export function marksOf({ marks = [] }: Dataset, names: string[]): string[] {
+function marksOf({ marks = [] }: Dataset, names: string[]): string[] {
   const find = headerFinder(names);
   return marks.flatMap((mark) => find({ names: [mark] }).flatMap((position) => names[position] ?? []));
 }
@@ -29,7 +30,9 @@ export function chooseDataset(names: string[], fileName: string): Dataset {
     const kinds = marked.map(({ name }) => name).join(" and ");
     throw new BadFile(`It has the columns of ${kinds} trips. If it holds one type, put that in its name.`);
   }
-  return marked[0] ?? fitting[0] ?? named ?? nearest(names);
+  // An fhvhv file that lacks a column fits fhv, which would lose most of the others.
+  const near = nearest(names);
+  return marked[0] ?? (fitting.includes(near) ? fitting[0] : undefined) ?? named ?? near;
 }
 
 /** Green's times are stored under yellow's names, so those do not overrule a name as exact as TLC's own. */
@@ -40,8 +43,28 @@ function overrules(other: Dataset, named: Dataset, names: string[], fileName: st
   return !(isOwnName && other.marks?.every((mark) => named.columns.some(({ name }) => name === mark)));
 }
 
-/** For the error that says what the file lacks. */
+/** The dataset that has most of the columns, for the error that says which the file lacks. */
 function nearest(names: string[]): Dataset {
   const count = ({ columns }: Dataset): number => countColumns(names, columns.map(headerNames));
   return datasets.reduce((best, dataset) => (count(dataset) > count(best) ? dataset : best));
+}
+
+/** Where the columns leave the type of the file `key` in doubt, or disagree with its name. */
+export function* typeWarnings(key: string, names: string[]): Generator<string> {
+  const { dataset, origin } = parseMonthFile(key) as MonthFile;
+  const marks = marksOf(dataset, names);
+  const other = datasets.find((candidate) => marksOf(candidate, names).length > marks.length);
+  if (other) {
+    yield `The file is named as ${dataset.name} trips, but has ${other.name}'s columns (${listed(marksOf(other, names))}). ` +
+      "If the name is wrong, `dropoff remove` the file and drop it under the right one.";
+  }
+  if (origin === undefined) return;
+  const named = datasetInName(origin);
+  const rival = datasets.find((candidate) => candidate !== dataset && isTripHeader(candidate, names));
+  if (named && named !== dataset) {
+    yield `The file is named as ${named.name} trips, but has ${dataset.name}'s columns, and was taken as ${dataset.name}.`;
+  } else if (!named && rival && marks.length === 0) {
+    yield `Neither its name nor its columns show the type, so it was taken as ${dataset.name}. ` +
+      `If it holds ${rival.name} trips, \`dropoff remove\` it and put that in its name.`;
+  }
 }

@@ -4,9 +4,8 @@ import { MIB } from "../../units.ts";
 import { isTripHeader } from "./dataset-choice.ts";
 import { headerNames } from "./datasets/dataset.ts";
 import { datasets } from "./datasets/index.ts";
-import { parseMonthFile, RAW } from "./datasets/keys.ts";
+import { isPlacedByPickups, parseMonthFile, RAW } from "./datasets/keys.ts";
 import { monthKey, monthName, monthOf, parseMonthKey } from "./datasets/months.ts";
-import { monthInName } from "./datasets/names.ts";
 import { yellow } from "./datasets/yellow.ts";
 import { REFERENCE, ZONE_LOOKUP_KEY, ZONE_SHAPES_KEY } from "./zones/keys.ts";
 import { LOOKUP_COLUMNS, MOST_LOOKUP_BYTES } from "./zones/lookup-format.ts";
@@ -56,7 +55,7 @@ function describeMonth(key: string): string | undefined {
   const trips = `${dataset.name} trips of ${month}`;
   if (namedBy === "split") return `These are the ${trips} in ${origin}, which was split by its pickups.`;
   if (namedBy === "owner") return `${origin} was taken as ${trips}, by its name.`;
-  const monthBy = monthInName(origin) === month ? "name" : "pickups";
+  const monthBy = isPlacedByPickups(file) ? "pickups" : "name";
   return `${origin} was taken as ${trips}: the type by its columns, and the month by its ${monthBy}.`;
 }
 

@@ -2,12 +2,7 @@ import { BadFile } from "../../errors.ts";
 import { type HeaderNames, headerFinder } from "../../formats/headers.ts";
 import { MOST_COLUMNS } from "../../formats/limits.ts";
 import type { Cast, SourceColumn } from "../../formats/source.ts";
-import { marksOf } from "./dataset-choice.ts";
 import { type Column, type Dataset, headerNames, TRIP_TYPES } from "./datasets/dataset.ts";
-import { datasets } from "./datasets/index.ts";
-import { parseMonthFile } from "./datasets/keys.ts";
-import { monthOf } from "./datasets/months.ts";
-import { datasetInName } from "./datasets/names.ts";
 
 export interface Point {
   longitude: SourceColumn;
@@ -62,23 +57,10 @@ export function castsOf({ column, source, point }: Match): Cast[] {
   return Object.values(point).map((source) => ({ source, type: "double" }));
 }
 
-/** Names the columns that are left out, and those that another dataset's files have. */
-export function* layoutWarnings(key: string, given: SourceColumn[], used: SourceColumn[]): Generator<string> {
+/** Names the columns that are left out. */
+export function* layoutWarnings(given: SourceColumn[], used: SourceColumn[]): Generator<string> {
   const unknown = given.filter((column) => !used.includes(column) && !INDEX_NAME.test(column.name.trim()));
   if (unknown.length > 0) yield `Unknown columns were left out: ${listNames(unknown)}.`;
-  const { dataset } = monthOf(key);
-  const names = given.map(({ name }) => name);
-  const marked = (other: Dataset): SourceColumn[] =>
-    given.filter(({ name }) => marksOf(other, names).includes(name));
-  const other = datasets.find((candidate) => marked(candidate).length > marked(dataset).length);
-  if (other) {
-    yield `The file is named as ${dataset.name} trips, but has ${other.name}'s columns (${listNames(marked(other))}). ` +
-      "If the name is wrong, `dropoff remove` the file and drop it under the right one.";
-  }
-  const named = datasetInName(parseMonthFile(key)?.origin ?? "") ?? dataset;
-  if (named !== dataset) {
-    yield `The file is named as ${named.name} trips, but has ${dataset.name}'s columns, and was taken as ${dataset.name}.`;
-  }
 }
 
 function listNames(columns: SourceColumn[]): string {

@@ -8,7 +8,7 @@ import { typed, typeTable } from "../../formats/sql/query.ts";
 import { TYPES } from "../../formats/types.ts";
 import type { StepInput } from "../../runtime/step.ts";
 import { pickupWarnings, refuseIfEmpty, refuseIfNothingReads } from "./checks.ts";
-import { isTripHeader } from "./dataset-choice.ts";
+import { isTripHeader, typeWarnings } from "./dataset-choice.ts";
 import { TRIP_TYPES } from "./datasets/dataset.ts";
 import { monthOf } from "./datasets/months.ts";
 import { castsOf, layoutWarnings, type Match, matchColumns } from "./layout.ts";
@@ -38,7 +38,7 @@ export function withTrips<Value>(
   work: (trips: Trips) => Promise<Value>,
   choices: Choices | undefined = readerChoices(),
 ): Promise<Value> {
-  const { dataset, month } = monthOf(input.key);
+  const { dataset } = monthOf(input.key);
   return withDuck(input.scratch, async (duck) => {
     const file = await openWhole(duck, input, (names) => isTripHeader(dataset, names));
     const named = matchColumns(dataset, file.columns);
@@ -53,10 +53,14 @@ export function withTrips<Value>(
       const used = [...named, ...matches].flatMap(castsOf).map(({ source }) => source);
       const warnings = [
         ...table.warnings,
-        ...layoutWarnings(input.key, file.columns, used),
+        ...layoutWarnings(file.columns, used),
+        ...typeWarnings(
+          input.key,
+          file.columns.map(({ name }) => name),
+        ),
         ...zoneWarnings,
         ...valueWarnings,
-        ...(await pickupWarnings(duck, { dataset, month }, table.rows)),
+        ...(await pickupWarnings(duck, input.key, table.rows)),
       ];
       const present = new Set(matches.map(({ column }) => column.name));
       return work({ duck, sourceRows: table.rows, present, warnings, choices });

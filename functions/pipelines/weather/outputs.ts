@@ -53,7 +53,7 @@ export async function writeOutputs(
   if (!hasReading) {
     throw new BadFile(
       "it is not a file of weather readings: no record has a temperature or a wind speed. " +
-        "If it holds trips or incidents, use `dropoff run FILE`, which tells a file by what it holds.",
+        "Trips and incidents that are dropped with `dropoff run FILE` are told by their columns.",
     );
   }
   if (oddTimeLine) {

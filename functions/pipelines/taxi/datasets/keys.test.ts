@@ -18,6 +18,7 @@ it.each([
   ["trips_2019-01_2019-06", undefined],
   ["trips_2019-01-to-06", undefined],
   ["trips_jan-mar_2019", undefined],
+  ["trips_may_be_wrong_2012", undefined],
   ["marketing_2019", undefined],
   ["trips_2019-13", undefined],
   ["run_1201901", undefined],

@@ -54,3 +54,8 @@ function readTlcName(stem: string): Pick<MonthFile, "dataset" | "month"> | undef
   const dataset = datasets.find((candidate) => candidate.name === name);
   return dataset && month ? { dataset, month } : undefined;
 }
+
+/** Whether the command went by the pickups, and not by the name that the file came with. */
+export function isPlacedByPickups({ namedBy, origin = "", month }: MonthFile): boolean {
+  return namedBy !== "owner" && monthInName(origin) !== month;
+}

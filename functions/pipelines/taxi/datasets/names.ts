@@ -30,7 +30,11 @@ export function monthInName(name: string): string | undefined {
   if (!year || otherYears.length > 0 || RANGE.test(text)) return undefined;
   const numeric = NUMERIC.flatMap((form) => form.exec(text)?.groups?.month ?? []);
   const worded = MONTHS.flatMap((word, at) => (word.test(text) ? String(at + 1).padStart(2, "0") : []));
-  const hasDay = worded.length > 0 && /(?<![\d(])\d\d?(?![\d)])/.test(text);
+  const hasDay = /(?<![\d(])\d\d?(?![\d)])/.test(text);
+  // Away from the year, "may" and "march" are only words.
+  const beside =
+    new RegExp(`([a-z]*)[^a-z\\d]*${year}[^a-z\\d]*([a-z]*)`).exec(text)?.slice(1).join(" ") ?? "";
+  const isWorded = !hasDay && MONTHS.some((word) => word.test(beside));
   const [month, ...others] = new Set([...numeric, ...worded]);
-  return month && others.length === 0 && (numeric.length > 0 || !hasDay) ? `${year}-${month}` : undefined;
+  return month && others.length === 0 && (numeric.length > 0 || isWorded) ? `${year}-${month}` : undefined;
 }

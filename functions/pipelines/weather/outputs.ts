@@ -52,7 +52,7 @@ export async function writeOutputs(
     throw new BadFile(firstFault);
   if (!hasReading) {
     throw new BadFile(
-      "it is not a file of weather readings: no record has a temperature or a wind speed. " +
+      "No row can be read as weather, since none has a temperature or a wind speed. " +
         "Trips and incidents that are dropped with `dropoff run FILE` are told by their columns.",
     );
   }

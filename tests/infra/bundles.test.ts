@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { Glue } from "@aws-sdk/client-glue";
 import { DeleteMessageCommand, ReceiveMessageCommand } from "@aws-sdk/client-sqs";
 import { afterAll, beforeAll, expect, it } from "vitest";
-import { dropKey } from "../../cli/drop-folder.ts";
+import { identify } from "../../cli/drop/identify.ts";
 import { serve } from "../../cli/sample/server.ts";
 import { sqs } from "../../functions/aws/clients.ts";
 import { queueUrl } from "../../functions/aws/queues.ts";
@@ -22,11 +22,13 @@ import { useMoto } from "../support/moto.ts";
 import { describeWith, python } from "../support/needs.ts";
 import { useBucket, useDatabase, useFolder } from "../support/services.ts";
 import { useTlc } from "../support/tlc.ts";
+import { workbookOf } from "../support/workbook.ts";
 import { buildLambda } from "./support/lambda.ts";
 import { sstPlatform } from "./support/project.ts";
 import { useStage } from "./support/synthesize.ts";
 
 const MB = 1024 * 1024;
+const PARTS = "raw/fhv_tripdata_2020-04.json/";
 const FETCHED = "yellow_tripdata_2025-01.parquet";
 /** It has coordinates, so its steps also need the zone shapes. */
 const OLD = "yellow_tripdata_2009-01.parquet";
@@ -80,7 +82,7 @@ describeWith([sstPlatform], "each function, bundled as SST would and run from an
 
     async function drop(name, write) {
       await write(join(folder, name));
-      await uploadFile(await dropKey(join(folder, name)), join(folder, name));
+      for (const { key, path } of await identify(join(folder, name), folder)) await uploadFile(key, path);
     }
 
     /** Hands the first batch that there is to its function. False when all queues are empty. */
@@ -114,6 +116,20 @@ describeWith([sstPlatform], "each function, bundled as SST would and run from an
         for (const [name, content] of Object.entries((await sample()).dropped ?? {}))
           await drop(name, (path) => writeFileSync(path, content));
       }
+      await drop("register.xlsx", async (path) =>
+        writeFileSync(
+          path,
+          await workbookOf([
+            ["Id", "titre", "description", "service", "date"],
+            [1, "a", "b", "Bloc", "2024-01-31"],
+          ]),
+        ),
+      );
+      await writeObject(
+        `${PARTS}part-0.json`,
+        '{"dispatching_base_num":"B1","pickup_datetime":"2020-04-02 08:00:00"}',
+      );
+      await writeObject(`${PARTS}_SUCCESS`, Buffer.alloc(0));
       await writeObject("raw/notes.txt", "No step takes this.");
       await writeObject("raw/green_tripdata_2025-01.parquet", "This is not Parquet.");
       for (const { name } of triggeredBy("schedule")) await lambdas[name].call(scheduledEvent(name));

@@ -20,8 +20,9 @@ export async function planDrops(paths: string[], scratch: string): Promise<Plan[
   const plans: Plan[] = [];
   for (const { path, members } of withPartsJoined(paths)) {
     const plan = await planDrop(path, scratch);
-    if (plan.refused !== `${path}: ${NOT_TRIPS}` || !members) plans.push(plan);
-    else for (const member of members) plans.push(await planDrop(member, scratch));
+    if (plan.refused || plan.uploads.length > 0) plans.push(plan);
+    else if (members) for (const member of members) plans.push(await planDrop(member, scratch));
+    else plans.push({ ...plan, refused: `${path}: ${NOT_TRIPS}` });
   }
   const all = plans.flatMap((plan) => plan.uploads.map(({ key }) => ({ key, plan })));
   for (const [key, [first, second]] of Map.groupBy(all, (each) => each.key)) {
@@ -48,9 +49,7 @@ export async function planDrops(paths: string[], scratch: string): Promise<Plan[
 
 async function planDrop(path: string, scratch: string): Promise<Plan> {
   try {
-    const uploads = await identify(path, scratch);
-    if (uploads.length === 0) throw new BadFile(NOT_TRIPS);
-    return { path, uploads };
+    return { path, uploads: await identify(path, scratch) };
   } catch (error) {
     if (!(error instanceof BadFile)) throw error;
     return { path, uploads: [], refused: `${path}: ${error.message}` };

@@ -8,7 +8,7 @@ const MONTHS = [
   "july?", "aug(?:ust)?", "sep(?:t|tember)?", "oct(?:ober)?", "nov(?:ember)?", "dec(?:ember)?",
 ].map((month) => new RegExp(`(?<![a-z])${month}(?![a-z])`));
 
-const YEAR = String.raw`(?<year>20\d\d)`;
+const YEAR = String.raw`20\d\d`;
 const MONTH = "(?<month>0[1-9]|1[0-2])";
 const NUMERIC = [`${YEAR}[-_. ]?${MONTH}`, `${MONTH}[-_.]${YEAR}`].map(
   // A further number beside it makes it a day, as in an export's date, or a range.

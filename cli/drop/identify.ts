@@ -3,7 +3,7 @@ import { mkdtemp } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
 import { BadFile } from "../../functions/errors.ts";
 import { refuseLfsPointer } from "../../functions/formats/bytes.ts";
-import { countColumns } from "../../functions/formats/headers.ts";
+import { countColumns, namesAll } from "../../functions/formats/headers.ts";
 import { LIMITS, type Limits } from "../../functions/formats/limits.ts";
 import { partsIn } from "../../functions/formats/parts.ts";
 import { headerCandidates } from "../../functions/formats/peek.ts";
@@ -37,7 +37,7 @@ export async function identify(path: string, scratch: string): Promise<Upload[]>
   const named = keyAsNamed(RAW, local) ?? keyAsNamed(REFERENCE, local) ?? keyAsNamed(WEATHER, local);
   const byName = dropOf(named ?? "");
   // Trips come first, since they may have been joined with zones or weather.
-  const drops = [month, ...(byName ? [byName] : []), ...allDrops().filter(({ columns }) => columns)];
+  const drops = [...new Set([month, byName ?? month, ...allDrops().filter(({ columns }) => columns)])];
   let rows: string[][] = [];
   try {
     rows = await topRows(local, drops, byName === month ? LIMITS : YEAR_LIMITS);
@@ -65,7 +65,7 @@ function keyFor(name: string, drop: Drop | undefined, isExact: boolean): string 
 }
 
 function isHeaderOf({ columns, isHeader }: Drop, names: string[]): boolean {
-  return isHeader?.(names) ?? (columns !== undefined && countColumns(names, columns) === columns.length);
+  return isHeader?.(names) ?? (columns !== undefined && namesAll(names, columns));
 }
 
 /** Of a folder, those of its first part that is not empty. */

@@ -34,15 +34,14 @@ export async function removeFiles(names: string[]): Promise<Removal[]> {
       const isKnown = isSlotName(key) ? !isBlank(receipt) : [receipt.key, ...files].includes(key);
       if (!isKnown || (isBlank(receipt) && files.length === 0)) throw noSuch(key);
       const isWhole = isSlotName(key) || !isBystander(key, receipt);
-      removals.push({ key, isWhole, deleted: isWhole ? files : [key] });
+      // The older ones first, or one of them could take the place of the file that counts.
+      const all = files.toSorted((a, b) => Number(a === receipt.key) - Number(b === receipt.key));
+      removals.push({ key, isWhole, deleted: isWhole ? all : [key] });
     }
   }
   for (const { key, deleted, isWhole } of removals) {
-    const doomed = (objects.get(slotOf(key)) ?? []).filter((object) => deleted.includes(wholeOf(object)));
-    // The older ones first, or one of them could take the place of the file that counts.
-    const { key: counting } = await observe(key);
-    const counts = (object: string): number => Number(wholeOf(object) === counting);
-    for (const object of doomed.sort((a, b) => counts(a) - counts(b))) await deleteObject(object);
+    const byFile = Map.groupBy(objects.get(slotOf(key)) ?? [], wholeOf);
+    for (const object of deleted.flatMap((file) => byFile.get(file) ?? [])) await deleteObject(object);
     if (isWhole) await updateReceipt(key, askForRemoval);
     await route(key);
   }

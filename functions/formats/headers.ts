@@ -60,3 +60,7 @@ export function countColumns(cells: string[], columns: HeaderNames[]): number {
   // With them all it is the header, though a further column may be named after a day.
   return found < columns.length && cells.some(isValue) ? 0 : found;
 }
+
+export function namesAll(cells: string[], columns: HeaderNames[]): boolean {
+  return countColumns(cells, columns) === columns.length;
+}

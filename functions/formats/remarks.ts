@@ -1,7 +1,7 @@
 /** A warning names this many lines, and counts the others. */
 const SHOWN_LINES = 5;
 const SHOWN_NAMES = 20;
-const LONGEST_NAME_SHOWN = 80;
+const LONGEST_NAME_SHOWN = 60;
 
 /** For each remark, how many lines it is about, and the first few. */
 export type Remarks = Map<string, { count: number; lines: number[]; last?: number }>;
@@ -22,7 +22,7 @@ export function asWarnings(remarks: Remarks): string[] {
   });
 }
 
-/** Names of sheets, files or keys, for a message. */
+/** Names of columns, sheets, files or keys, for a message. */
 export function listed(names: string[]): string {
   const shown = names.slice(0, SHOWN_NAMES).map((name) => JSON.stringify(name.slice(0, LONGEST_NAME_SHOWN)));
   return shown.join(", ") + (names.length > shown.length ? ` and ${names.length - shown.length} more` : "");

@@ -2,7 +2,7 @@ import { BadFile } from "../../errors.ts";
 import { filledWidth } from "../../formats/csv/fields.ts";
 import type { CsvRecord } from "../../formats/csv/records.ts";
 import { type DateOrder, orderNamed } from "../../formats/date-order.ts";
-import { countColumns, headerFinder } from "../../formats/headers.ts";
+import { countColumns, headerFinder, namesAll } from "../../formats/headers.ts";
 import { COLUMNS, type Column } from "./columns.ts";
 import { readDate } from "./dates.ts";
 
@@ -68,7 +68,7 @@ function skipped(head: CsvRecord[], first: CsvRecord): string[] {
 }
 
 export function isHeader(names: string[]): boolean {
-  return countColumns(names, Object.values(COLUMNS)) === NAMES.length;
+  return namesAll(names, Object.values(COLUMNS));
 }
 
 /** Without names to go by, one row must plainly be an incident, and the first must be no other header. */

@@ -3,7 +3,7 @@ import { type Duck, queryRows } from "../../duckdb/session.ts";
 import { BadFile } from "../../errors.ts";
 import type { SourceTable } from "../../formats/source.ts";
 import { columnFor, type Dataset } from "./datasets/dataset.ts";
-import { isPlacedByPickups, type MonthFile, parseMonthFile } from "./datasets/keys.ts";
+import { isPlacedByPickups } from "./datasets/keys.ts";
 import { inMonth, monthOf, type TaxiMonth } from "./datasets/months.ts";
 
 /** Every real month has a few pickups outside it, far under this share. */
@@ -39,7 +39,7 @@ export async function pickupWarnings(duck: Duck, key: string, rows: number): Pro
   );
   const warnings: string[] = [];
   // Where no name promised the month, it was our choice to leave them in it.
-  const isOurs = isPlacedByPickups(parseMonthFile(key) as MonthFile);
+  const isOurs = isPlacedByPickups(taxiMonth);
   if (strays > (isOurs ? 0 : pickups * MOST_STRAYS)) {
     const usual = await commonestOtherMonth(duck, taxiMonth);
     warnings.push(

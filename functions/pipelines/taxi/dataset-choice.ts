@@ -3,7 +3,8 @@ import { countColumns, headerFinder } from "../../formats/headers.ts";
 import { listed } from "../../formats/remarks.ts";
 import { type Dataset, headerNames } from "./datasets/dataset.ts";
 import { datasets } from "./datasets/index.ts";
-import { type MonthFile, parseMonthFile, RAW } from "./datasets/keys.ts";
+import { parseMonthFile, RAW } from "./datasets/keys.ts";
+import { monthOf } from "./datasets/months.ts";
 import { datasetInName } from "./datasets/names.ts";
 
 /** Whether these could be the column names of a month. */
@@ -51,7 +52,7 @@ function nearest(names: string[]): Dataset {
 
 /** Where the columns leave the type of the file `key` in doubt, or disagree with its name. */
 export function* typeWarnings(key: string, names: string[]): Generator<string> {
-  const { dataset, origin } = parseMonthFile(key) as MonthFile;
+  const { dataset, origin } = monthOf(key);
   const marks = marksOf(dataset, names);
   const other = datasets.find((candidate) => marksOf(candidate, names).length > marks.length);
   if (other) {

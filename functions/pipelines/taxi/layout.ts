@@ -1,6 +1,7 @@
 import { BadFile } from "../../errors.ts";
 import { type HeaderNames, headerFinder } from "../../formats/headers.ts";
 import { MOST_COLUMNS } from "../../formats/limits.ts";
+import { listed } from "../../formats/remarks.ts";
 import type { Cast, SourceColumn } from "../../formats/source.ts";
 import { type Column, type Dataset, headerNames, TRIP_TYPES } from "./datasets/dataset.ts";
 
@@ -16,8 +17,6 @@ export type Match =
 
 /** What pandas and R call the row index that they write. */
 const INDEX_NAME = /^(__index_level_\d+__.*|Unnamed: \d+|)$/;
-const NAMES_SHOWN = 20;
-const LONGEST_NAME_SHOWN = 60;
 
 /**
  * The dataset's columns that a file has, the pickup first: the reader judges all times by that. They match by name
@@ -64,9 +63,5 @@ export function* layoutWarnings(given: SourceColumn[], used: SourceColumn[]): Ge
 }
 
 function listNames(columns: SourceColumn[]): string {
-  const shown = columns
-    .slice(0, NAMES_SHOWN)
-    .map(({ name }) => JSON.stringify(name.slice(0, LONGEST_NAME_SHOWN)));
-  const rest = columns.length - shown.length;
-  return shown.join(", ") + (rest > 0 ? ` and ${rest} more` : "");
+  return listed(columns.map(({ name }) => name));
 }

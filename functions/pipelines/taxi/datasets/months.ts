@@ -1,7 +1,7 @@
 import { CLEANED, REJECTED } from "../../../bucket/keys.ts";
 import { BadFile } from "../../../errors.ts";
 import { columnFor, type Dataset } from "./dataset.ts";
-import { parseMonthFile, RAW } from "./keys.ts";
+import { type MonthFile, parseMonthFile, RAW } from "./keys.ts";
 
 export interface TaxiMonth {
   dataset: Dataset;
@@ -14,8 +14,8 @@ export function parseMonthKey(key: string): TaxiMonth | undefined {
   return file && { dataset: file.dataset, month: file.month };
 }
 
-export function monthOf(key: string): TaxiMonth {
-  const month = parseMonthKey(key);
+export function monthOf(key: string): MonthFile {
+  const month = parseMonthFile(key);
   if (!month) throw new BadFile(`${key} is not named as a taxi month.`);
   return month;
 }

@@ -2,7 +2,7 @@ import { BadFile } from "../../../errors.ts";
 import { type CellRow, KIND } from "../../../formats/cells.ts";
 import { filledWidth, fits } from "../../../formats/csv/fields.ts";
 import type { CsvRecord } from "../../../formats/csv/records.ts";
-import { countColumns, headerFinder } from "../../../formats/headers.ts";
+import { headerFinder, namesAll } from "../../../formats/headers.ts";
 import { MOST_ROWS } from "../../../formats/limits.ts";
 import { type RowFile, withRows } from "../../../formats/open.ts";
 import type { Row } from "../../../formats/rows.ts";
@@ -30,7 +30,7 @@ export function readLookup(path: string): Promise<Lookup> {
 }
 
 function isHeader(names: string[]): boolean {
-  return countColumns(names, LOOKUP_COLUMNS) === LOOKUP_COLUMNS.length;
+  return namesAll(names, LOOKUP_COLUMNS);
 }
 
 async function readZones(file: RowFile): Promise<Lookup> {

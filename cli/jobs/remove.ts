@@ -52,13 +52,15 @@ export async function removeFiles(names: string[]): Promise<Removal[]> {
 async function keysNamed(typed: string): Promise<string[]> {
   if (isDropped(typed) || dropOf(typed)) return [typed];
   const name = typed.replace(/\/$/, "").normalize("NFC");
+  const known = (await listReceipts()).flatMap((receipt) =>
+    isBlank(receipt) ? [] : [receipt.key, ...(receipt.held_back ?? []), ...(receipt.replaces ?? [])],
+  );
+  // These come first: a file that was named as one month may have been taken for another.
+  const taken = known.filter((key) => originOf(key) === name);
+  if (taken.length > 0) return taken;
   const month = [RAW + name, `${RAW}${name}.parquet`].find((key) => parseMonthKey(key) && isSlotName(key));
   if (month) return [month];
-  const keys = (await listReceipts())
-    .flatMap((receipt) =>
-      isBlank(receipt) ? [] : [receipt.key, ...(receipt.held_back ?? []), ...(receipt.replaces ?? [])],
-    )
-    .filter((key) => (originOf(key) ?? key.slice(key.indexOf("/") + 1)) === name);
+  const keys = known.filter((key) => key.slice(key.indexOf("/") + 1) === name);
   if (keys.length === 0) throw noSuch(name);
   return keys;
 }

@@ -74,7 +74,7 @@ export function slotOf(key: string): string {
 }
 
 export function originOf(key: string): string | undefined {
-  return dropOf(key)?.originOf?.(key);
+  return dropOf(key)?.originOf?.(wholeOf(key));
 }
 
 export function acceptedNames(folder = ""): string {

@@ -158,6 +158,15 @@ describe("the command", () => {
     expect((await home.json(["remove", "boro.csv"])).removed).toHaveLength(2);
   });
 
+  it("removes no month of another file for a misleading name, or for the key of a leave", async () => {
+    const green = csv(trip("2019-05-10 08:00:00")).replaceAll("tpep", "lpep");
+    await home.dropoff(["run", home.file("yellow_tripdata_2019-05.csv", green)]);
+    const leave = "raw/yellow_sample_2019-05.csv.may-replace";
+    expect(await home.dropoff(["remove", leave])).toMatchObject({ status: 2 });
+    await home.dropoff(["remove", "yellow_tripdata_2019-05.csv"]);
+    expect(await months(home)).toEqual({ "yellow 2019-05": "1 2.00" });
+  });
+
   it("takes neither of two files for one month, even with --replace", async () => {
     const receipts = await home.json([
       "run",

@@ -1,4 +1,13 @@
-export type FieldType = "boolean" | "int" | "double" | "date" | "timestamp" | "string";
+export type FieldType =
+  | "boolean"
+  | "int"
+  | "long"
+  | "double"
+  | `decimal(38, ${number})`
+  | "date"
+  | "timestamp"
+  | "timestamptz"
+  | "string";
 
 export interface TableColumn {
   name: string;

@@ -2,7 +2,9 @@ import { fileWriter, ParquetWriter } from "hyparquet-writer";
 import { type SchemaElement, TYPES, type ValueType } from "../types.ts";
 
 /** The columns of a file, in their order. Any value may be null. A day or a time is a `Date`, a `long` a bigint. */
-export type Columns<Row> = { [Name in keyof Row]: ValueType };
+type Writable = Exclude<ValueType, "decimal" | "json">;
+
+export type Columns<Row> = { [Name in keyof Row]: Writable };
 
 export interface ParquetFile<Row> {
   add(row: Row): void;
@@ -25,7 +27,7 @@ export function createParquet<Row extends object>(
     schema: parquetSchema(columns),
     kvMetadata: Object.entries(metadata).map(([key, value]) => ({ key, value })),
   });
-  const group = Object.entries<ValueType>(columns).map(([name, type]) => ({
+  const group = Object.entries<Writable>(columns).map(([name, type]) => ({
     name,
     data: [] as unknown[],
     // The writer would hold each group's least and greatest text, whole, until the file is closed.
@@ -59,11 +61,11 @@ export function createParquet<Row extends object>(
 }
 
 export function parquetSchema<Row>(columns: Columns<Row>): SchemaElement[] {
-  const declared = Object.entries<ValueType>(columns);
+  const declared = Object.entries<Writable>(columns);
   return [{ name: "root", num_children: declared.length }, ...declared.flatMap(schemaOf)];
 }
 
-function schemaOf([name, type]: [string, ValueType]): SchemaElement[] {
+function schemaOf([name, type]: [string, Writable]): SchemaElement[] {
   if (type !== "text[]") return [{ name, repetition_type: "OPTIONAL", ...TYPES[type].parquet }];
   return [
     { name, repetition_type: "OPTIONAL", converted_type: "LIST", num_children: 1 },

@@ -1,5 +1,6 @@
 /** What `import … from "dropoff"` gives: the parts that need no bucket and no database. Once here, a name stays. */
 
+export { type Config, defineConfig } from "./config/declaration.ts";
 export { BadFile } from "./errors.ts";
 export { type IncidentDate, readDate as readIncidentDate } from "./pipelines/incidents/dates.ts";
 export { readIncidents, type Sink as IncidentSink } from "./pipelines/incidents/read.ts";

@@ -1,5 +1,6 @@
 import { MOST_ATTEMPTS } from "../functions/runtime/attempts.ts";
 import { dropFolders } from "../functions/runtime/drops.ts";
+import { dropsOf } from "../functions/runtime/function.ts";
 import type { FunctionSpec } from "./function.ts";
 import { functions } from "./index.ts";
 
@@ -34,9 +35,8 @@ export const queues: QueueSpec[] = functions.flatMap((consumer) => {
 
 /** For each kind of drop, the steps that take it. Functions are given this as `DROPOFF_ROUTES`. */
 export const routes: Record<string, string[]> = {};
-for (const { name, trigger } of functions) {
-  if (trigger.type === "queue" && trigger.drop)
-    routes[trigger.drop] = [...(routes[trigger.drop] ?? []), name];
+for (const spec of functions) {
+  for (const drop of dropsOf(spec)) routes[drop] = [...(routes[drop] ?? []), spec.name];
 }
 
 /** The queues that a function may send to. It is given their URLs as `DROPOFF_QUEUES`. */

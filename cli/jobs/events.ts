@@ -22,7 +22,7 @@ export async function eventFor({ name, trigger }: FunctionSpec, key: string | un
   }
   if (trigger.type === "bucket")
     return sqsEvent(LANDING_QUEUE, [{ Body: objectCreatedBody(bucketName(), key) }]);
-  const names = trigger.drop ? [trigger.drop] : ["month", "zoneLookup", "zoneShapes"];
+  const names = trigger.drops ?? ["month", "zoneLookup", "zoneShapes"];
   const takes = allDrops().filter((drop) => names.includes(drop.name));
   if (!takes.some((drop) => drop === dropOf(key))) {
     throw new UsageError(`${name} takes ${takes.map((drop) => drop.accepts).join(", ")}, not ${key}.`);

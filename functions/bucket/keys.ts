@@ -3,3 +3,7 @@ export const CLEANED = "cleaned/";
 export const REJECTED = "rejected/";
 export const RECEIPTS = "receipts/";
 export const ICEBERG = "iceberg/";
+export const REBUILDS = "rebuilds/";
+
+/** The config in force. */
+export const CONFIG_KEY = "config/dropoff.json";

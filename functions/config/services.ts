@@ -5,6 +5,7 @@ import { defineSettings } from "./settings.ts";
 /** Where the services are. The local stack and the deployment fill in what the user leaves out. */
 export const serviceSettings = defineSettings({
   DROPOFF_HOME: z.string().default(".dropoff"),
+  DROPOFF_CONFIG: z.string().optional(),
   DROPOFF_STAGE: z
     .string()
     .regex(/^[a-z0-9-]+$/i, "expected letters, digits and hyphens")
@@ -27,4 +28,6 @@ export const wiringSettings = defineSettings({
   DROPOFF_QUEUES: json(z.record(z.string(), z.string())).default({}),
   /** Kind of drop to the steps that take it. */
   DROPOFF_ROUTES: json(z.record(z.string(), z.array(z.string()))).default({}),
+  /** A config was deployed, so a bucket without one has lost it. */
+  DROPOFF_HAS_CONFIG: z.stringbool().default(false),
 });

@@ -4,6 +4,7 @@ import { readParquet } from "../duckdb/quote.ts";
 import { type Duck, queryRows } from "../duckdb/session.ts";
 import { type Choices, readerChoices } from "../formats/settings.ts";
 import type { Counts } from "./receipt.ts";
+import { tallyReasons } from "./rules.ts";
 
 /** Counts and sums, by what they are of. */
 export type Figures = Record<string, unknown>;
@@ -61,13 +62,13 @@ async function keysAt(location: string): Promise<string[]> {
 /** Compares a step's rejected rows with its receipt. Returns SQL for their row numbers. */
 export async function checkRejected(audit: Audit, duck: Duck, key: string, task: Counts): Promise<string> {
   const rows = (await fetchOutput(audit, key)) ?? "(SELECT 0 AS source_row, [''] AS reasons WHERE false)";
-  const tallies = await queryRows<{ reason: string; rows: bigint }>(
-    duck,
-    `SELECT reason, count(*) AS rows FROM (SELECT unnest(reasons) AS reason FROM ${rows}) GROUP BY ALL`,
-  );
-  const reasons = Object.fromEntries(tallies.map((tally) => [tally.reason, tally.rows]));
-  const found = { ...reasons, ...(await measure(duck, [], rows)) };
-  compare(audit, key, found, "the receipt", { rows: task.rejected, ...task.reasons });
+  // A user's rule may have any name, `rows` too.
+  const labelled = (reasons: Counts["reasons"]): Figures =>
+    Object.fromEntries(
+      Object.entries(reasons).map(([name, count]) => [name.replace(/^rows$/, "the reason rows"), count]),
+    );
+  const found = { ...labelled(await tallyReasons(duck, rows)), ...(await measure(duck, [], rows)) };
+  compare(audit, key, found, "the receipt", { rows: task.rejected, ...labelled(task.reasons) });
   return `SELECT source_row FROM ${rows}`;
 }
 

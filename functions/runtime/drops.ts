@@ -1,4 +1,5 @@
 import type { HeaderNames } from "../formats/headers.ts";
+import type { CheckedConfig } from "./config.ts";
 
 /** A kind of file that users drop. */
 export interface Drop {
@@ -7,6 +8,8 @@ export interface Drop {
   /** The accepted names, as shown to someone who used another. */
   accepts: string;
   matches(key: string): boolean;
+  /** For objects in its folder that are no drops at all, and get no receipt. */
+  passesOver?(key: string): boolean;
   /** By which `dropoff run` knows a file, whatever its name. */
   columns?: HeaderNames[];
   /** If a file need not have all of them. Without `columns`, it only confirms a name that matches. */
@@ -24,6 +27,10 @@ export interface Drop {
   folderOf?(key: string): string | undefined;
   /** The name of the file, or of the folder, that its outputs have under `cleaned/` and `rejected/`. */
   outputName?(key: string): string;
+  /** The name of the user's dataset that the file belongs to. */
+  datasetOf?(key: string): string | undefined;
+  /** What its steps record as their `declaration`, if they run under `config`. */
+  declarationOf?(key: string, config: CheckedConfig): object | undefined;
   /** What becomes of the outputs when the file is deleted. */
   onDelete: "keep" | "remove";
   maxBytes: number;
@@ -47,7 +54,8 @@ export function dropFolders(): string[] {
 
 /** False for outputs, and for the empty "folders" that S3 consoles and Hadoop create. */
 export function isDropped(key: string): boolean {
-  return allDrops().some(({ folder }) => key.startsWith(folder)) && !/(\/|_\$folder\$)$/.test(key);
+  const isIn = ({ folder, passesOver }: Drop): boolean => key.startsWith(folder) && !passesOver?.(key);
+  return allDrops().some(isIn) && !/(\/|_\$folder\$)$/.test(key);
 }
 
 /** An empty object with this after a file's key lets that file replace all that came before the object. */

@@ -5,7 +5,7 @@ import { updateReceipt } from "./receipt-store.ts";
 export type Lease = NonNullable<Task["lease"]>;
 
 /** How an attempt ended. `queued` means that it met a passing fault. */
-export type Ending = Partial<Task> & Pick<Task, "state">;
+export type Ending = Partial<Task> & Pick<Task, "state"> & Pick<Receipt, "columns">;
 
 export const DIED = "The function stopped without finishing: it timed out, ran out of memory or was killed.";
 
@@ -32,11 +32,13 @@ export async function release(
   key: string,
   name: string,
   leaseId: string,
-  ending: Ending,
+  { columns, ...ending }: Ending,
 ): Promise<Task | undefined> {
   const receipt = await updateReceipt(key, (current) => {
     const task = tasksOf(current)[name];
-    if (task?.lease?.id === leaseId) end(task, ending);
+    if (task?.lease?.id !== leaseId) return;
+    if (columns && task.state === "running") current.columns = columns;
+    end(task, ending);
   });
   return tasksOf(receipt)[name];
 }

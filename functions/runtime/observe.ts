@@ -57,6 +57,8 @@ export function applyListing(receipt: Receipt, files: ObjectInfo[]): void {
   const changed = receipt.key !== key || !isDeepStrictEqual(receipt.source, source);
   const refused = refusal(taken, drop);
   Object.assign(receipt, { key, source, deleted: undefined, refused, decided: drop?.describe?.(key) });
+  if (drop?.datasetOf) receipt.dataset = drop.datasetOf(key);
+  if (changed) receipt.columns = undefined;
   if (changed && receipt.fetch?.state === "failed") receipt.fetch = undefined;
   for (const step of stepsOf(receipt)) {
     if (!changed && receipt.steps[step]) continue;

@@ -81,7 +81,7 @@ export async function updateReceipt(
 }
 
 /** Returns a function that lists all receipts by key. Called again, it downloads only those that changed. */
-export function receiptLister(): () => Promise<Receipt[]> {
+export function receiptLister(folder = ""): () => Promise<Receipt[]> {
   const known = new Map<string, Stored>();
   const read = async ({ key, etag }: ObjectInfo): Promise<Receipt | undefined> => {
     if (known.get(key)?.etag !== etag) {
@@ -94,7 +94,9 @@ export function receiptLister(): () => Promise<Receipt[]> {
     return known.get(key)?.receipt;
   };
   return async () =>
-    (await pMap(await listStored(), read, { concurrency: 16 })).filter((receipt) => receipt !== undefined);
+    (await pMap(await listStored(folder), read, { concurrency: 16 })).filter(
+      (receipt) => receipt !== undefined,
+    );
 }
 
 /** The slots that have a receipt, from one listing. Those with very long names are left out. */
@@ -102,10 +104,11 @@ export async function listReceiptSlots(): Promise<string[]> {
   return (await listStored()).map(({ key }) => nameAt(key)).filter(isDropped);
 }
 
-async function listStored(): Promise<ObjectInfo[]> {
-  return (await listObjects(RECEIPTS)).filter(({ key }) => key.endsWith(".json"));
+async function listStored(folder = ""): Promise<ObjectInfo[]> {
+  return (await listObjects(RECEIPTS + folder)).filter(({ key }) => key.endsWith(".json"));
 }
 
-export function listReceipts(): Promise<Receipt[]> {
-  return receiptLister()();
+/** With `folder`, those of its files, but for any whose name is very long. */
+export function listReceipts(folder = ""): Promise<Receipt[]> {
+  return receiptLister(folder)();
 }

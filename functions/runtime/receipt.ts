@@ -11,13 +11,24 @@ export interface Counts {
   rejected: number;
   /** A row with two reasons counts under both. */
   reasons: Record<string, number>;
+  /** The kept rows that each `warn` rule fired on. */
+  warned?: Record<string, number>;
   warnings: string[];
+  /** The dataset's declaration, or the trips' rules, that the outputs were made under. */
+  declaration?: object;
   /** Tells the rows that the step wrote from others of the same number. */
   fingerprint?: string;
   /** The settings that the user chose for reading the file, so that a recount reads it alike. */
   read_with?: Choices;
   /** Whatever else the step has to tell, such as a snapshot id. */
   details?: Record<string, string | number | boolean | null>;
+}
+
+/** A column of a file, and what it is in the table. */
+export interface FileColumn {
+  header: string;
+  name: string;
+  type: string;
 }
 
 /** The progress of one step, or of the fetch, on one file. */
@@ -30,6 +41,8 @@ export interface Task extends Partial<Counts> {
   /** Why it failed, why it waits, or why its last attempt did not finish. */
   error?: string;
   waiting_for?: string;
+  /** Its rows lie in a table that is being rebuilt. This is what it will report once that has switched. */
+  staged?: Partial<Counts> & Pick<Task, "published">;
   /** It failed by running out of attempts, not because the file is bad. */
   gave_up?: true;
   /** For a fetch: the server that it was asked of, if not the function's own. */
@@ -54,6 +67,10 @@ export interface Receipt {
   format: number;
   /** The newest file of its slot. */
   key: string;
+  /** For a file under `data/`. */
+  dataset?: string;
+  /** Those of a dataset's file that its table has, in the file's order. */
+  columns?: FileColumn[];
   state: State;
   source_rows: number | null;
   warnings: string[];
@@ -94,11 +111,12 @@ export function tasksOf(receipt: Receipt): Record<string, Task> {
 
 /** The counts of the outputs that are in place, if there are any. */
 export function publishedCounts(task: Partial<Task>): Counts | undefined {
-  const { state, previous, source_rows, kept = 0, rejected = 0, reasons = {}, fingerprint, read_with } = task;
+  const { state, previous, source_rows, kept = 0, rejected = 0, reasons = {} } = task;
+  const { fingerprint, read_with, declaration } = task;
   if (state !== "done") return previous;
   return source_rows === undefined
     ? undefined
-    : { source_rows, kept, rejected, reasons, fingerprint, read_with, warnings: [] };
+    : { source_rows, kept, rejected, reasons, fingerprint, read_with, declaration, warnings: [] };
 }
 
 /** Asks for a task to be done afresh. Someone at work on it keeps the lease, and will start over. */
@@ -108,6 +126,13 @@ export function queueTask(receipt: Receipt, name: string): void {
   const task: Task = { state: "queued", attempts: 0, queued_at: new Date().toISOString(), ...outlasting };
   if (name === FETCH) receipt.fetch = { ...task, mirror: receipt.fetch?.mirror };
   else receipt.steps[name] = task;
+}
+
+/** What the step waited for has come. It is done if it has staged its rows, and else has its work before it. */
+export function endWait(receipt: Receipt, name: string): void {
+  const { staged, waiting_for, error, previous, ...task } = tasksOf(receipt)[name] as Task;
+  if (staged) receipt.steps[name] = { ...task, ...staged, state: "done" };
+  else queueTask(receipt, name);
 }
 
 /** Nothing more will happen to it unless somebody acts. */

@@ -2,13 +2,14 @@ import { join } from "node:path";
 import { httpStatus } from "../aws/clients.ts";
 import type { QueueHandler } from "../aws/queues.ts";
 import { isDamagedObject } from "../bucket/objects.ts";
-import { BadFile, withFileName } from "../errors.ts";
+import { BadFile, type Waiting, withFileName } from "../errors.ts";
 import { refuseLfsPointer } from "../formats/bytes.ts";
 import { checkCounts } from "./counts.ts";
 import { downloadSource } from "./download.ts";
-import { originOf } from "./drops.ts";
+import { dropOf, originOf } from "./drops.ts";
+import type { Ending } from "./lease.ts";
 import { observe } from "./observe.ts";
-import type { Counts, Receipt, Source, Task } from "./receipt.ts";
+import type { Counts, Receipt, Source } from "./receipt.ts";
 import { updateReceipt } from "./receipt-store.ts";
 import { taskHandler } from "./task.ts";
 
@@ -21,6 +22,13 @@ export interface StepInput {
   scratch: string;
   /** The counts of the outputs that this run replaces. */
   previous?: Counts;
+  /** Those outputs were made of this very version. */
+  isRerun?: boolean;
+}
+
+export interface StepResult extends Counts, Pick<Receipt, "columns"> {
+  /** Its rows are staged for a rebuild, and the step is not done before that has switched. */
+  wait?: Waiting;
 }
 
 /**
@@ -30,7 +38,7 @@ export interface StepInput {
 export interface Step {
   name: string;
   /** Replaces the file's outputs. Throws `BadFile` or `Waiting`; any other error is tried again. */
-  run(input: StepInput): Promise<Counts>;
+  run(input: StepInput): Promise<StepResult>;
   /** Removes the file's outputs, if there are any. */
   remove(key: string): Promise<void>;
 }
@@ -39,16 +47,30 @@ export function stepHandler(step: Step): QueueHandler {
   return taskHandler(step.name, (receipt, scratch) => runStep(step, receipt, scratch));
 }
 
-async function runStep(step: Step, { key, source, steps }: Receipt, scratch: string): Promise<Partial<Task>> {
+/** For a function that several pipelines declare: their steps, by the name of the drop that each takes. */
+export function sharedHandler(name: string, steps: Record<string, Step>): QueueHandler {
+  return taskHandler(name, (receipt, scratch) => {
+    const step = steps[dropOf(receipt.key)?.name ?? ""];
+    if (!step) throw new BadFile(`${name} does not take ${receipt.key}.`);
+    return runStep(step, receipt, scratch);
+  });
+}
+
+async function runStep(
+  step: Step,
+  { key, source, steps }: Receipt,
+  scratch: string,
+): Promise<Partial<Ending>> {
   if (!source) {
     await step.remove(key);
     return {};
   }
   const file = join(scratch, "source");
   await downloadVersion(key, source, file);
-  const previous = steps[step.name]?.previous;
-  const counts = await (source.parts ? Promise.resolve() : refuseLfsPointer(file))
-    .then(() => step.run({ key, file, scratch, previous }))
+  const { previous, published } = steps[step.name] ?? {};
+  const isRerun = published?.etag === source.etag;
+  const { wait, columns, ...counts } = await (source.parts ? Promise.resolve() : refuseLfsPointer(file))
+    .then(() => step.run({ key, file, scratch, previous, isRerun }))
     .catch((error: unknown) => {
       throw withFileName(key, error);
     });
@@ -64,7 +86,9 @@ async function runStep(step: Step, { key, source, steps }: Receipt, scratch: str
       `It has replaced a version of ${previous.source_rows} rows with only ${counts.source_rows}.`,
     ];
   }
-  return { ...counts, published: { key, etag: source.etag } };
+  const report = { ...counts, published: { key, etag: source.etag } };
+  if (!wait) return { ...report, columns };
+  return { state: "waiting", error: wait.message, waiting_for: wait.key, staged: report, columns };
 }
 
 async function downloadVersion(key: string, source: Source, file: string): Promise<void> {

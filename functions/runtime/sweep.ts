@@ -4,6 +4,7 @@ import { sendJob } from "../aws/queues.ts";
 import { objectExists } from "../bucket/objects.ts";
 import { requeue, type TaskFilter } from "./dispatch.ts";
 import { DIED, hasExpired, release } from "./lease.ts";
+import { advanceRebuilds } from "./rebuild.ts";
 import { type Receipt, type Task, tasksOf } from "./receipt.ts";
 import { route } from "./route.ts";
 import { isBehind, listSlots, type Slot } from "./slots.ts";
@@ -41,8 +42,10 @@ export async function sweep(hasLostJob: TaskFilter = isOverdue): Promise<SweepRe
         ),
       );
   };
+  const slots = await listSlots();
+  await advanceRebuilds(slots.map(({ receipt }) => receipt));
   // One slot's fault must not keep the others from their turn.
-  await pMap(await listSlots(), sweepSlot, { concurrency: 8, stopOnError: false });
+  await pMap(slots, sweepSlot, { concurrency: 8, stopOnError: false });
   return result;
 }
 
@@ -59,7 +62,7 @@ async function revive(
     await sendJob(name, key);
   } else if (task.state === "queued" && hasLostJob(task, name)) {
     await sendJob(name, key);
-  } else if (task.waiting_for && (await objectExists(task.waiting_for))) {
+  } else if (task.waiting_for && !task.staged && (await objectExists(task.waiting_for))) {
     await requeue(key, (current) => current.waiting_for === task.waiting_for);
   }
 }

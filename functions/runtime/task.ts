@@ -7,11 +7,11 @@ import { jobKey, type QueueHandler, queueHandler } from "../aws/queues.ts";
 import { objectExists } from "../bucket/objects.ts";
 import { BadFile, describeError, Waiting } from "../errors.ts";
 import { claim, type Ending, release } from "./lease.ts";
-import { queueTask, type Receipt, type Task } from "./receipt.ts";
+import { endWait, type Receipt, type Task, tasksOf } from "./receipt.ts";
 import { updateReceipt } from "./receipt-store.ts";
 
 /** Does what the receipt asks, with an empty folder to work in. Returns what to note in the receipt. */
-export type Work = (receipt: Receipt, scratch: string) => Promise<Partial<Task>>;
+export type Work = (receipt: Receipt, scratch: string) => Promise<Partial<Ending>>;
 
 /** Clocks differ a little, and a request sent just before the timeout may still land. */
 const LEASE_MARGIN_MS = 5_000;
@@ -32,7 +32,9 @@ async function runTask(key: string, name: string, work: Work, context: Context):
     if (ending.state === "queued" && task?.attempts !== 0) throw new Error(ending.error);
     // It may have come while this task was still `running`, and so not among those to be woken.
     if (task?.waiting_for && (await objectExists(task.waiting_for))) {
-      await updateReceipt(key, (current) => queueTask(current, name));
+      await updateReceipt(key, (current) => {
+        if (tasksOf(current)[name]?.waiting_for === task.waiting_for) endWait(current, name);
+      });
     }
   }
 }

@@ -146,7 +146,7 @@ describeWith([sstPlatform], "each function, bundled as SST would and run from an
       },
     );
 
-    it.each(functions.filter(({ trigger }) => trigger.drop))(
+    it.each(functions.filter(({ trigger }) => trigger.drops))(
       "$name keeps rows of a file",
       async ({ name }) => {
         const kept = (await listReceipts()).map(({ steps }) => steps[name]?.kept ?? 0);

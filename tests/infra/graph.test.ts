@@ -170,7 +170,7 @@ describeWith([sstPlatform], "production, with no settings", () => {
   });
 
   it("lets no step write where that would trigger a step", () => {
-    const written = functions.flatMap(({ trigger, access }) => (trigger.drop ? access.write : []));
+    const written = functions.flatMap(({ trigger, access }) => (trigger.drops ? access.write : []));
     const overlap = (a, b) => a.startsWith(b) || b.startsWith(a);
     expect(written.filter((prefix) => watchedFolders.some((folder) => overlap(folder, prefix)))).toEqual([]);
   });

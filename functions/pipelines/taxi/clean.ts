@@ -2,33 +2,30 @@ import { join } from "node:path";
 import { deleteObject } from "../../bucket/objects.ts";
 import { uploadFile } from "../../bucket/transfer.ts";
 import { writeParquet } from "../../duckdb/session.ts";
+import { readConfig } from "../../runtime/config.ts";
 import type { Counts } from "../../runtime/receipt.ts";
+import { blameRule, keptCondition } from "../../runtime/rules.ts";
 import type { Step, StepInput } from "../../runtime/step.ts";
-import type { Rules } from "./datasets/dataset.ts";
 import { cleanedKey, monthOf, rejectedKey } from "./datasets/months.ts";
-import { keptCondition, rejectRows } from "./rejected.ts";
-import { taxiSettings } from "./settings.ts";
-import { withTrips } from "./trips.ts";
+import { rejectRows } from "./rejected.ts";
+import { rulesInForce } from "./rules.ts";
+import { type Trips, withTrips } from "./trips.ts";
 
 const name = "clean";
 
-function run(input: StepInput): Promise<Counts> {
+async function run(input: StepInput): Promise<Counts> {
   const month = monthOf(input.key);
-  const rules = rulesInForce(month.dataset.rules);
+  const rules = rulesInForce(month.dataset, await readConfig());
   const file = join(input.scratch, "cleaned.parquet");
-  return withTrips(input, async (trips) => {
+  const clean = async (trips: Trips): Promise<Counts> => {
     const query = `SELECT * EXCLUDE (source_line, unreadable) FROM trips WHERE ${keptCondition(rules)}`;
     const kept = await writeParquet(trips.duck, query, file);
     const rejected = await rejectRows(trips, input, name, rules, kept);
     await uploadFile(cleanedKey(month), file);
     await rejected.publish();
-    return rejected.counts;
-  });
-}
-
-function rulesInForce(rules: Rules): Rules {
-  const skipped = taxiSettings().DROPOFF_SKIP_RULES;
-  return Object.fromEntries(Object.entries(rules).filter(([reason]) => !skipped.includes(reason)));
+    return { ...rejected.counts, declaration: { reject: rules } };
+  };
+  return withTrips(input, (trips) => blameRule(trips.duck, "trips", rules, () => clean(trips)));
 }
 
 async function remove(key: string): Promise<void> {

@@ -7,6 +7,7 @@ import { datasets } from "./datasets/index.ts";
 import { isPlacedByPickups, parseMonthFile, RAW } from "./datasets/keys.ts";
 import { monthKey, monthName, monthOf, parseMonthKey } from "./datasets/months.ts";
 import { yellow } from "./datasets/yellow.ts";
+import { rulesInForce } from "./rules.ts";
 import { REFERENCE, ZONE_LOOKUP_KEY, ZONE_SHAPES_KEY } from "./zones/keys.ts";
 import { LOOKUP_COLUMNS, MOST_LOOKUP_BYTES } from "./zones/lookup-format.ts";
 
@@ -24,6 +25,7 @@ export const month: Drop = {
   describe: describeMonth,
   folderOf: (key) => parseMonthFile(key)?.folder,
   outputName: (key) => monthName(monthOf(key)),
+  declarationOf: (key, config) => ({ reject: rulesInForce(monthOf(key).dataset, config) }),
   // People delete raw months to save space, and would not expect to lose the warehouse with them.
   onDelete: "keep",
   maxBytes: 4096 * MIB,

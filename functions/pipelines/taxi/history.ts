@@ -5,10 +5,11 @@ import { currentSchema, currentSnapshot } from "../../iceberg/metadata.ts";
 import type { Field } from "../../iceberg/schema.ts";
 import { removeMonth, storeMonth } from "../../iceberg/store.ts";
 import type { Counts } from "../../runtime/receipt.ts";
+import { keptCondition } from "../../runtime/rules.ts";
 import type { Step, StepInput } from "../../runtime/step.ts";
 import { inMonth, monthOf, rejectedKey, type TaxiMonth } from "./datasets/months.ts";
 import { SUMMARY_SOURCE, tableColumns, tableName } from "./history-table.ts";
-import { keptCondition, rejectRows } from "./rejected.ts";
+import { rejectRows } from "./rejected.ts";
 import { type Trips, withTrips } from "./trips.ts";
 
 const name = "history";

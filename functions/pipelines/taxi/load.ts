@@ -2,6 +2,7 @@ import { deleteObject } from "../../bucket/objects.ts";
 import { scanBatches } from "../../duckdb/batches.ts";
 import { settleBoth } from "../../promises.ts";
 import type { Counts } from "../../runtime/receipt.ts";
+import { keptCondition } from "../../runtime/rules.ts";
 import type { Step, StepInput } from "../../runtime/step.ts";
 import { type Database, withDatabase } from "../../warehouse/connect.ts";
 import { copyBatches } from "../../warehouse/copy.ts";
@@ -11,7 +12,7 @@ import { monthName, monthOf, rejectedKey } from "./datasets/months.ts";
 import { attachStaging, createStaging, dropPartition, indexStaging } from "./facts/partition.ts";
 import { loadRules } from "./facts/rules.ts";
 import { hasTotals, saveTotals, type Totals, totalling } from "./facts/totals.ts";
-import { keptCondition, rejectRows } from "./rejected.ts";
+import { rejectRows } from "./rejected.ts";
 import { type Trips, withTrips } from "./trips.ts";
 
 const name = "load";

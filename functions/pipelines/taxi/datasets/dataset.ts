@@ -1,4 +1,5 @@
 import type { HeaderNames } from "../../../formats/headers.ts";
+import type { Rules } from "../../../runtime/rules.ts";
 
 /** The released names of the trips' types, and what each is. In PostgreSQL a `decimal` is `numeric(10,2)`. */
 export const TRIP_TYPES = {
@@ -35,9 +36,6 @@ export interface Column {
   /** The dimension that this column is a key of, and the reason for rejecting a key that it lacks. */
   references?: { table: string; column: string; reason: string };
 }
-
-/** For each reason, the SQL condition that rejects a row. It must never be null. */
-export type Rules = Record<string, string>;
 
 export interface Dataset {
   name: string;

@@ -1,5 +1,6 @@
+import type { Rules } from "../../../runtime/rules.ts";
 import type { Database } from "../../../warehouse/connect.ts";
-import type { Column, Rules } from "../datasets/dataset.ts";
+import type { Column } from "../datasets/dataset.ts";
 
 /** From here on, a number rounds to more than `numeric(10,2)` holds. */
 const TOO_LARGE = "99999999.995e0";
@@ -32,7 +33,7 @@ export async function loadRules(database: Database, columns: Column[]): Promise<
   return Object.fromEntries(
     [...Map.groupBy(faults, ([reason]) => reason)].map(([reason, group]) => [
       reason,
-      `(${group.map(([, condition]) => condition).join(" OR ")}) IS TRUE`,
+      group.map(([, condition]) => condition).join(" OR "),
     ]),
   );
 }

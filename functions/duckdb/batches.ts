@@ -1,11 +1,30 @@
-import { type DuckDBDataChunk, ResultReturnType } from "@duckdb/node-api";
+import { type DuckDBDataChunk, DuckDBTypeId, ResultReturnType } from "@duckdb/node-api";
 import bindings from "@duckdb/node-bindings";
 import type { Batch, CopyColumn, Vector } from "../warehouse/batch.ts";
+import { identifier } from "./quote.ts";
 import type { Duck } from "./session.ts";
+
+/** These are taken from DuckDB's memory as they lie, so a column of another type would give other values. */
+const LAID_OUT_AS: Partial<Record<CopyColumn["type"], DuckDBTypeId>> = {
+  integer: DuckDBTypeId.INTEGER,
+  bigint: DuckDBTypeId.BIGINT,
+  double: DuckDBTypeId.DOUBLE,
+  decimal: DuckDBTypeId.DOUBLE,
+  boolean: DuckDBTypeId.BOOLEAN,
+  date: DuckDBTypeId.DATE,
+  timestamp: DuckDBTypeId.TIMESTAMP,
+  timestamptz: DuckDBTypeId.TIMESTAMP_TZ,
+};
 
 /** Streams `fields` of the rows in `from` (all that follows FROM), as typed arrays. */
 export async function* scanBatches(duck: Duck, fields: CopyColumn[], from: string): AsyncGenerator<Batch> {
-  const result = await duck.stream(`SELECT ${fields.map(({ name }) => name).join(", ")} FROM ${from}`);
+  const result = await duck.stream(`SELECT ${fields.map(selected).join(", ")} FROM ${from}`);
+  for (const [index, { name, type }] of fields.entries()) {
+    const found = result.columnTypeId(index);
+    if (found !== (LAID_OUT_AS[type] ?? found)) {
+      throw new Error(`The column ${name} is ${DuckDBTypeId[found]}, and cannot be copied as ${type}.`);
+    }
+  }
   for await (const chunk of result) {
     yield { rows: chunk.rowCount, vectors: fields.map((field, index) => vectorOf(chunk, index, field)) };
     // Its memory is DuckDB's, and would otherwise wait for a garbage collection that sees no need.
@@ -13,6 +32,13 @@ export async function* scanBatches(duck: Duck, fields: CopyColumn[], from: strin
   }
   // A stream ends the same way on an error as after its last row. Only the result's type tells.
   if (result.returnType === ResultReturnType.INVALID) throw new Error("The scan of the rows broke off.");
+}
+
+/** DuckDB's client drops a byte order mark from the start of a text, so it is given one to drop. */
+function selected({ name, type }: CopyColumn): string {
+  const column = identifier(name);
+  if (type !== "text") return column;
+  return `CASE WHEN starts_with(${column}::VARCHAR, chr(65279)) THEN chr(65279) || ${column} ELSE ${column}::VARCHAR END`;
 }
 
 function vectorOf(chunk: DuckDBDataChunk, index: number, { type, scale }: CopyColumn): Vector {
@@ -25,14 +51,22 @@ function vectorOf(chunk: DuckDBDataChunk, index: number, { type, scale }: CopyCo
   };
   switch (type) {
     case "integer":
+    case "date":
       return { type, validity, values: new Int32Array(...data(4), rows) };
+    case "bigint":
+      return { type, validity, values: new BigInt64Array(...data(8), rows) };
+    case "double":
+      return { type, validity, values: new Float64Array(...data(8), rows) };
     case "decimal":
       return { type, validity, scale, values: new Float64Array(...data(8), rows) };
     case "boolean":
       return { type, validity, values: new Uint8Array(...data(1), rows) };
     case "timestamp":
+    case "timestamptz":
       return { type, validity, values: new Int32Array(...data(8), rows * 2) };
     case "text":
+    case "jsonb":
+    case "numeric":
       return { type, validity, values: chunk.getColumnValues(index).map((text) => String(text ?? "")) };
   }
 }

@@ -7,6 +7,10 @@ import type { IsHeader, Row } from "./rows.ts";
 export const KIND = {
   /** Also dates, flags, nested JSON and empty cells. */
   text: "t",
+  /** A string of JSON, which is one even if it reads `123` or `true`. */
+  string: "s",
+  /** Such a string whose field is not all of it, since it has a carriage return, a NUL or half a character. */
+  escaped: "x",
   /** It has a decimal point, whatever the file's text has. */
   number: "n",
   /** An error such as `#DIV/0!`, or a formula with no saved value. */
@@ -18,6 +22,8 @@ export type Kind = (typeof KIND)[keyof typeof KIND];
 export interface CellRow extends Row {
   /** One for each field. */
   kinds: Kind[];
+  /** The `escaped` strings as JSON writes them, by their fields' positions. */
+  literals?: Record<number, string>;
   /** Why it is no record, such as `is not a JSON object`. Its one field is then its text. */
   malformed?: string;
 }

@@ -1,4 +1,5 @@
 import { BadFile } from "../errors.ts";
+import type { ScalarType } from "./types.ts";
 
 /** It holds nothing, not even a header, as some parts of a Spark folder do. */
 export class EmptyFile extends BadFile {
@@ -16,9 +17,11 @@ export interface SourceColumn {
   id: string;
   /** In a workbook or JSON, the column is text although some of its cells are numbers. */
   cells?: {
-    /** SQL over the table's query that is true for those. They have a decimal point, whatever the others have. */
-    isNumber: string;
-    /** As dates, they count days from 1904. */
+    /** SQL over the table's query for each cell's `KIND`. */
+    kind: string;
+    /** SQL for a string as JSON writes it, where its kind is `escaped`. */
+    literal: string;
+    /** As dates, its numbers count days from 1904. */
     isFrom1904?: boolean;
   };
 }
@@ -26,7 +29,9 @@ export interface SourceColumn {
 /** What a column of the file is to be read as. */
 export interface Cast {
   source: SourceColumn;
-  type: "int" | "double" | "timestamp" | "boolean" | "text";
+  type: ScalarType;
+  /** The digits that a decimal keeps after its point, from 0 to 38. */
+  scale?: number;
   /** Text that stands for a number, in upper case. */
   codes?: Record<string, number>;
 }

@@ -1,5 +1,6 @@
 import type { ParquetWriter } from "hyparquet-writer";
 import type { FieldType } from "../iceberg/schema.ts";
+import type { CopyColumn } from "../warehouse/batch.ts";
 
 export type SchemaElement = ParquetWriter["schema"][number];
 
@@ -45,6 +46,24 @@ export type ScalarType = Exclude<ValueType, "text[]">;
 /** `scale` is the number of digits that a decimal keeps after its point. */
 export function spellingsOf(type: ScalarType, scale = DEFAULT_SCALE): Required<Omit<Spellings, "parquet">> {
   return type === "decimal" ? decimal(scale) : TYPES[type];
+}
+
+const COPY_TYPES: Record<ScalarType, CopyColumn["type"]> = {
+  text: "text",
+  boolean: "boolean",
+  int: "integer",
+  long: "bigint",
+  decimal: "numeric",
+  double: "double",
+  date: "date",
+  timestamp: "timestamp",
+  instant: "timestamptz",
+  json: "jsonb",
+};
+
+/** A decimal is copied from its text, which `written` gives. */
+export function copyTypeOf(type: ScalarType): CopyColumn["type"] {
+  return COPY_TYPES[type];
 }
 
 /** DuckDB's type for each of `columns`. */

@@ -7,11 +7,17 @@ export type Vector = {
   validity: Uint8Array | null;
 } & (
   | { type: "integer"; values: Int32Array }
+  | { type: "bigint"; values: BigInt64Array }
+  | { type: "double"; values: Float64Array }
+  /** An amount of a trip, which is rounded to its scale. */
   | { type: "decimal"; values: Float64Array; scale?: Scale }
   | { type: "boolean"; values: Uint8Array }
+  /** Days since 1970. */
+  | { type: "date"; values: Int32Array }
   /** Microseconds since 1970, as two numbers a row: the low 32 bits, then the high. */
-  | { type: "timestamp"; values: Int32Array }
-  | { type: "text"; values: string[] }
+  | { type: "timestamp" | "timestamptz"; values: Int32Array }
+  /** A `numeric` is exact, and is given as plain digits such as `-1234.50`. */
+  | { type: "text" | "jsonb" | "numeric"; values: string[] }
 );
 
 export interface CopyColumn {

@@ -37,12 +37,18 @@ it.each([
     3,
   ],
   ["timestamp", "TIMESTAMP", "timestamp", times],
+  ["timestamptz", "TIMESTAMPTZ", "timestamptz", times.map((time) => `${time}Z`)],
+  ["date", "DATE", "date", times.map((time) => time.slice(0, 10))],
+  ["bigint", "BIGINT", "bigint", fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n)],
+  ["double", "DOUBLE", "double precision", fc.double({ noNaN: true })],
+  ["numeric", "VARCHAR", "numeric", fc.stringMatching(/^-?(0|\d{1,38})(\.0{0,9}\d{1,38}0{0,9})?$/)],
+  ["jsonb", "VARCHAR", "jsonb", fc.json({ maxDepth: 2 })],
   ["integer", "INTEGER", "integer", fc.integer()],
   ["boolean", "BOOLEAN", "boolean", fc.boolean()],
   ["text", "VARCHAR", "text", fc.string({ unit: "binary" }).map((text) => text.replaceAll("\0", ""))],
 ])("copies any %s as PostgreSQL itself reads its text", (type, duckType, pgType, values, scale) => {
   // More than one of DuckDB's chunks.
-  const texts = fc.sample(fc.option(values.map(String)), 5000);
+  const texts = fc.sample(fc.option(values.map(String)), { seed: 1, numRuns: 5000 });
   const fields = [
     { name: "value", type, scale },
     { name: "id", type: "integer" },
@@ -67,6 +73,28 @@ it.each([
     }),
   );
 });
+
+it("adds large texts to an existing table, whatever its columns are called", () =>
+  withDuck(folder, (duck) =>
+    withDatabase(async (database) => {
+      const fields = ["order", 'Prix "€"'].map((name) => ({ name, type: "text" }));
+      const names = `"order", "Prix ""€"""`;
+      const from = `(SELECT chr(65279) || range, repeat('é', 4000) FROM range(2048)) AS source(${names})`;
+      await database.query(`CREATE TABLE "Large" ("order" text, "Prix ""€""" text)`);
+      await copyBatches(database, '"Large"', fields, scanBatches(duck, fields, from));
+      const { rows } = await database.query(
+        `SELECT count(DISTINCT "order")::integer FROM "Large" WHERE ascii("order") = 65279 AND "Prix ""€""" = repeat('é', 4000)`,
+      );
+      expect(rows).toEqual([{ count: 2048 }]);
+    }),
+  ));
+
+it("refuses to scan a column as a type that it does not have", () =>
+  withDuck(folder, (duck) =>
+    expect(
+      scanBatches(duck, [{ name: "id", type: "double" }], "(SELECT 1::BIGINT AS id)").next(),
+    ).rejects.toThrow("is BIGINT"),
+  ));
 
 it("fails, and leaves the connection usable, when the rows stop coming", () =>
   withDatabase(async (database) => {

@@ -1,4 +1,5 @@
 import { pipeline } from "node:stream/promises";
+import pg from "pg";
 import { from as copyFrom } from "pg-copy-streams";
 import type { Batch, CopyColumn } from "./batch.ts";
 import { encodeRows, HEADER, TRAILER } from "./binary.ts";
@@ -7,20 +8,23 @@ import type { Database } from "./connect.ts";
 /** Enough to keep the server busy while the next rows are scanned and encoded. */
 const BUFFERED_BYTES = 8 * 1024 * 1024;
 
-/** Fills a table that this transaction created, and returns how many rows the server took. */
+/**
+ * Adds rows to `table`, whose name is already quoted, and returns how many the server took. `freeze` spares a
+ * table that this transaction created a rewrite by its first reader or vacuum.
+ */
 export async function copyBatches(
   database: Database,
   table: string,
   fields: CopyColumn[],
   batches: AsyncIterable<Batch> | Iterable<Batch>,
+  { freeze = false }: { freeze?: boolean } = {},
 ): Promise<number> {
-  const names = fields.map(({ name }) => name).join(", ");
-  // FREEZE spares the table a rewrite by its first reader or vacuum.
-  const sql = `COPY ${table} (${names}) FROM STDIN (FORMAT binary, FREEZE)`;
+  const names = fields.map(({ name }) => pg.escapeIdentifier(name)).join(", ");
+  const sql = `COPY ${table} (${names}) FROM STDIN (FORMAT binary${freeze ? ", FREEZE" : ""})`;
   const copy = database.query(copyFrom(sql, { highWaterMark: BUFFERED_BYTES }));
   await pipeline(async function* () {
     yield HEADER;
-    for await (const batch of batches) yield encodeRows(batch);
+    for await (const batch of batches) yield* encodeRows(batch);
     yield TRAILER;
   }, copy);
   return copy.rowCount;

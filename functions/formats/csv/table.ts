@@ -55,11 +55,11 @@ export function writeCopy(text: AsyncIterable<string>, path: string): Promise<vo
   return pipeline(text, createWriteStream(path, { highWaterMark: MOST_RECORD_CHARACTERS }));
 }
 
-/** `third` declares the column after a row's two numbers, which each kind of copy uses in its own way. */
-export function readCopy(path: string, separator: string, third: string, ids: string[]): string {
+/** `own` declares the columns after a row's two numbers, which each kind of copy uses in its own way. */
+export function readCopy(path: string, separator: string, own: string, ids: string[]): string {
   return `
     FROM read_csv(${pathLiteral(path)},
-      columns = {source_row: 'INTEGER', source_line: 'INTEGER', ${third}, malformed: 'VARCHAR',
+      columns = {source_row: 'INTEGER', source_line: 'INTEGER', ${own}, malformed: 'VARCHAR',
         ${ids.map((id) => `${id}: 'VARCHAR'`).join(", ")}},
       auto_detect = false, header = false, hive_partitioning = false,
       delim = ${literal(separator)}, quote = '"', escape = '"', new_line = '\\n',

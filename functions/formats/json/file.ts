@@ -46,12 +46,17 @@ function rowOf({ line, text, members, malformed }: JsonRecord, columns: Map<stri
   const fields = Array<string>(columns.size).fill("");
   const kinds = Array<Kind>(columns.size).fill(KIND.text);
   const given = Array<boolean>(columns.size).fill(false);
+  let literals: CellRow["literals"];
   for (const member of members) {
     const at = columns.get(member.key) as number;
     if (given[at] && fields[at] !== member.text) return rejected("has a key twice, with different values");
     given[at] = true;
     fields[at] = member.text;
     kinds[at] = member.kind;
+    if (member.literal) {
+      literals ??= {};
+      literals[at] = member.literal;
+    }
   }
-  return { line, fields, kinds };
+  return { line, fields, kinds, literals };
 }

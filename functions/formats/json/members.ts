@@ -8,6 +8,8 @@ export interface Member {
   text: string;
   kind: Kind;
   isNested: boolean;
+  /** Of an `escaped` string. */
+  literal?: string;
 }
 
 const STRING = String.raw`"[^"\\\0-\x1f]*(?:\\(?:["\\/bfnrt]|u[\da-fA-F]{4})[^"\\\0-\x1f]*)*"`;
@@ -41,8 +43,15 @@ export function membersOf(json: string): Member[] | undefined {
       end += nested.length;
       text = plainText(nested.replace(STRING_OR_SPACE, "$1"));
     }
-    const kind = number ? KIND.number : KIND.text;
-    members.push({ key: unquoted(key), text: word === "null" || word === "NaN" ? "" : text, kind, isNested });
+    if (word === "null" || word === "NaN") text = "";
+    const kind = string ? kindOfString(string, text) : number ? KIND.number : KIND.text;
+    members.push({
+      key: unquoted(key),
+      text,
+      kind,
+      isNested,
+      literal: kind === KIND.escaped ? string : undefined,
+    });
     AFTER_MEMBER.lastIndex = end;
     const after = AFTER_MEMBER.exec(json);
     if (!after) return undefined;
@@ -57,6 +66,11 @@ export function isValid(json: string): boolean {
   } catch {
     return false;
   }
+}
+
+function kindOfString(string: string, text: string): Kind {
+  const isWhole = !/\\[ru]/.test(string) || (text === JSON.parse(string) && text.isWellFormed());
+  return isWhole ? KIND.string : KIND.escaped;
 }
 
 function unquoted(string: string): string {

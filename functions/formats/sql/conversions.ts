@@ -1,5 +1,5 @@
 import { literal } from "../../duckdb/quote.ts";
-import { DAYS_TO_1904 } from "../cells.ts";
+import { DAYS_TO_1904, KIND, type Kind } from "../cells.ts";
 import type { Cast, SourceColumn } from "../source.ts";
 import { SERIAL } from "../times.ts";
 import { TYPES } from "../types.ts";
@@ -77,7 +77,7 @@ function fromText(
   const filled = isFilled(source);
   const exact = (parsed: string): string =>
     source.cells
-      ? `CASE WHEN ${source.cells.isNumber} THEN TRY_CAST(${text} AS DOUBLE) ELSE ${parsed} END`
+      ? `CASE WHEN ${isKind(source, KIND.number)} THEN TRY_CAST(${text} AS DOUBLE) ELSE ${parsed} END`
       : parsed;
   switch (type) {
     case "int": {
@@ -95,12 +95,14 @@ function fromText(
       return { parsed: timeOf(source, times), narrow: inCalendar, filled };
     case "boolean":
       return {
-        parsed: withShortCuts(text, spellings.get(source) ?? ["N"], (flag) => lookUp(flag, FLAGS)),
+        parsed: parseFlag(text, spellings.get(source) ?? ["N"]),
         filled: `${filled} AND ${word(text)} <> '*'`,
       };
     case "text":
       // PostgreSQL cannot store a NUL.
       return { parsed: `CASE WHEN NOT contains(${text}, chr(0)) THEN nullif(${text}, '') END`, filled };
+    default:
+      throw new Error(`Trips have no column of the type ${type}.`);
   }
 }
 
@@ -112,10 +114,26 @@ export function needsParsing({ source, type }: Cast): boolean {
 }
 
 export function isText({ type }: SourceColumn): boolean {
-  return type === "VARCHAR" || type === "BLOB";
+  return type === "VARCHAR" || type === "BLOB" || type === "JSON";
 }
 
-export function textOf({ id, type }: SourceColumn): string {
+export function isNumeric({ type }: SourceColumn): boolean {
+  return WHOLE.test(type) || FRACTIONAL.test(type);
+}
+
+export function isNested({ type }: SourceColumn): boolean {
+  return /^(STRUCT|MAP|UNION|VARIANT)|\]$/.test(type);
+}
+
+export function isKind({ cells }: SourceColumn, kind: Kind): string {
+  return cells ? `(${cells.kind} = '${kind}')` : "false";
+}
+
+/** SQL over the table's query for a cell as text. A nested value is JSON. */
+export function textOf(column: SourceColumn): string {
+  const { id, type } = column;
+  if (type === "VARIANT") return `${id}::JSON::VARCHAR`;
+  if (isNested(column)) return `to_json(${id})::VARCHAR`;
   // Older writers do not mark their strings as such.
   return type === "BLOB" ? `coalesce(try(decode(${id})), ${id}::VARCHAR)` : `${id}::VARCHAR`;
 }
@@ -133,13 +151,17 @@ export function isFilled(column: SourceColumn): string {
 
 export function timeOf(column: SourceColumn, notation: TimeNotation): string {
   if (column.cells?.isFrom1904) {
-    const isSerial = `${column.cells.isNumber} AND regexp_matches(${column.id}, '${SERIAL.source}')`;
+    const isSerial = `${isKind(column, KIND.number)} AND regexp_matches(${column.id}, '${SERIAL.source}')`;
     return `(${parseTime(column.id, notation)} + to_days(CASE WHEN ${isSerial} THEN ${DAYS_TO_1904} ELSE 0 END))`;
   }
   if (!TIME.test(column.type)) return parseTime(textOf(column), notation);
   return column.type === "TIMESTAMP WITH TIME ZONE"
     ? clockAt(column.id, notation)
     : `${column.id}::TIMESTAMP`;
+}
+
+export function parseFlag(text: string, spellings: string[]): string {
+  return withShortCuts(text, spellings, (flag) => lookUp(flag, FLAGS));
 }
 
 /** DuckDB parses a constant once, so a row with one of these spellings costs only a comparison. */
@@ -162,11 +184,11 @@ function whole(number: string): string {
 }
 
 /** No comparison with NaN would do: Parquet's statistics leave it out, and DuckDB then drops the comparison. */
-function finite(number: string): string {
+export function finite(number: string): string {
   return `CASE WHEN isfinite(${number}) THEN ${number} END`;
 }
 
 /** The years that PostgreSQL, Iceberg and Python all hold. */
-function inCalendar(time: string): string {
+export function inCalendar(time: string): string {
   return `CASE WHEN ${time} >= TIMESTAMP '0001-01-01' AND ${time} < TIMESTAMP '10000-01-01' THEN ${time} END`;
 }

@@ -14,12 +14,28 @@ export function markShown(text: string): string {
     WHEN regexp_matches(${text}, '${LAST_MARK[","]}') THEN -1 END END`;
 }
 
-/** SQL that reads `text` as a DOUBLE, or null. The second half runs only where the first gives null. */
-export function parseNumber(text: string, mark: DecimalMark): string {
-  // Beside decimal commas a point parts thousands, as an apostrophe does.
-  const pointed = mark === "." ? text : `replace(replace(${text}, '.', ''''), ',', '.')`;
+/** The same for a mark that comes twice, as in 1.234.567, which leaves the other for decimals. */
+export function markOfGroups(text: string): string {
+  const repeats = (mark: string): string =>
+    String.raw`regexp_matches(${text}, '^\D*[1-9]\d{0,2}([${mark}]\d{3}){2,}\D*$')`;
+  return `CASE WHEN ${repeats(",")} THEN 1 WHEN ${repeats(".")} THEN -1 END`;
+}
+
+/** Beside decimal commas a point parts thousands, as an apostrophe does. */
+export function withPoint(text: string, mark: DecimalMark): string {
+  return mark === "." ? text : `replace(replace(${text}, '.', ''''), ',', '.')`;
+}
+
+/** SQL that reads `text` as a DOUBLE, or null. The second half, with `prepare`, runs only where the first gives null. */
+export function parseNumber(
+  text: string,
+  mark: DecimalMark,
+  prepare: (text: string) => string = String,
+): string {
+  const pointed = withPoint(text, mark);
   // DuckDB's cast passes over underscores, as in its own 1_000.
-  return `CASE WHEN NOT contains(${text}, '_') THEN coalesce(TRY_CAST(${pointed} AS DOUBLE), formatted_number(${pointed})) END`;
+  return `CASE WHEN NOT contains(${text}, '_')
+    THEN coalesce(TRY_CAST(${pointed} AS DOUBLE), TRY_CAST(formatted_digits(${prepare(pointed)}) AS DOUBLE)) END`;
 }
 
 /** Numbers as a spreadsheet shows them: $1,234.50, (4.50), 1 234.5, −3, and an accountant's zero, $ -. */
@@ -28,5 +44,5 @@ export const NUMBER_MACROS = String.raw`
     regexp_replace(trim(replace(text, '−', '-')), '^([-+(]?)\pZ*\$\pZ*|\pZ*\$(\)?)$', '\1\2'), '^\((.*)\)$', '-\1');
   CREATE MACRO valid_number(text) AS
     regexp_extract(text, '^[-+]?([1-9]\d{0,2}([,\pZ''’]\d{3})+|\d*)(\.\d*)?$');
-  CREATE MACRO formatted_number(text) AS CASE WHEN regexp_full_match(text, ' *(\$ *-|- *\$) *') THEN 0 WHEN text IS NOT NULL
-    THEN TRY_CAST(regexp_replace(valid_number(plain_signs(text)), '[^-\d.]', '', 'g') AS DOUBLE) END`;
+  CREATE MACRO formatted_digits(text) AS CASE WHEN regexp_full_match(text, ' *(\$ *-|- *\$) *') THEN '0' WHEN text IS NOT NULL
+    THEN regexp_replace(valid_number(plain_signs(text)), '[^-\d.]', '', 'g') END`;

@@ -4,12 +4,14 @@ import { literal, pathList } from "../../duckdb/quote.ts";
 import { type Duck, writeParquet } from "../../duckdb/session.ts";
 import { BadFile, withFileName } from "../../errors.ts";
 import { refuseLfsPointer } from "../bytes.ts";
+import { KIND } from "../cells.ts";
 import { LIMITS, type Limits } from "../limits.ts";
 import { blameFile } from "../parquet/table.ts";
 import { MOST_PARTS, partsIn, writeOf } from "../parts.ts";
 import { listed } from "../remarks.ts";
 import type { IsHeader } from "../rows.ts";
 import { columnId, EmptyFile, type SourceColumn, type SourceFile, type SourceTable } from "../source.ts";
+import { isNested, textOf } from "./conversions.ts";
 import { openSource } from "./open.ts";
 
 interface Part {
@@ -81,7 +83,7 @@ function mergeColumns(parts: Part[]): SourceColumn[] {
 }
 
 function markCells(column: SourceColumn, { isFrom1904 = false }: NonNullable<SourceColumn["cells"]>): void {
-  column.cells ??= { isNumber: `${column.id}_is_number`, isFrom1904 };
+  column.cells ??= { kind: `${column.id}_kind`, literal: `${column.id}_literal`, isFrom1904 };
   if (column.cells.isFrom1904 !== isFrom1904) {
     throw new BadFile("Some parts count their dates from 1904, and others from 1900. Save them all as CSV.");
   }
@@ -99,10 +101,7 @@ async function readParts(
   const copy = async ({ name, file, copyPath }: Part): Promise<void> => {
     const own = (column: SourceColumn): SourceColumn | undefined => inPart(column, columns, file.columns);
     const table = await file.read(dates && own(dates));
-    const values = columns.flatMap((column) => [
-      `${own(column)?.id ?? "NULL"}::${column.type} AS ${column.id}`,
-      ...(column.cells ? [`${own(column)?.cells?.isNumber ?? false} AS ${column.cells.isNumber}`] : []),
-    ]);
+    const values = columns.flatMap((column) => valuesOf(column, own(column)));
     const query = `
       SELECT ${values.join(", ")}, source_row + ${rows} AS source_row, source_line,
         (${literal(`${name}, `)} || malformed)::VARCHAR AS malformed
@@ -121,6 +120,15 @@ async function readParts(
   }
   const query = `FROM read_parquet(${pathList(parts.map(({ copyPath }) => copyPath))}, hive_partitioning = false)`;
   return { query, rows, warnings: [...fewOf(warnings), ...writeWarnings(parts)] };
+}
+
+/** What to select of a part's `own` column for a column of the whole. */
+function valuesOf({ id, type, cells }: SourceColumn, own: SourceColumn | undefined): string[] {
+  const given = own && isNested(own) && own.type !== type ? textOf(own) : own?.id;
+  const value = `${given ?? "NULL"}::${type} AS ${id}`;
+  if (!cells) return [value];
+  const { kind = literal(KIND.text), literal: escaped = "NULL" } = own?.cells ?? {};
+  return [value, `${kind} AS ${cells.kind}`, `${escaped}::VARCHAR AS ${cells.literal}`];
 }
 
 function fewOf(warnings: string[]): string[] {

@@ -3,20 +3,31 @@ import { join } from "node:path";
 import { literal, pathLiteral } from "../../duckdb/quote.ts";
 import type { Duck } from "../../duckdb/session.ts";
 import type { Cast, SourceColumn, SourceTable } from "../source.ts";
-import { convert, type Notation, needsParsing } from "./conversions.ts";
+import { convert, needsParsing } from "./conversions.ts";
+import { declaredReading } from "./declared.ts";
+import { registerJsonCheck } from "./jsonb.ts";
+import { type Layers, layersOf, parsed, type Reading, typed } from "./layers.ts";
 import { detectNotation, firstRows, type Question, questionsOf, raisedBy } from "./notation.ts";
 import { NUMBER_MACROS } from "./numbers.ts";
 import type { TimeContext } from "./time-notation.ts";
 import { registerReadTime } from "./times.ts";
 
-const LONGEST_VALUE_SHOWN = 80;
+export { textOf as asText } from "./conversions.ts";
+export { typed };
 
-export interface Typing extends TimeContext {
+/** A user's rows may be of any size, and a group of them is held in memory until it is written. */
+const BOUNDED_GROUPS = "ROW_GROUP_SIZE_BYTES '24MB'";
+
+export interface Typing extends Omit<TimeContext, "zone"> {
+  /** Trips have one. Without it the table is a user's, whose columns may have any type. */
+  zone?: string;
   casts: Cast[];
   /** What to select of the cast columns, each of which is called `typed(column)`. */
   values: string[];
   /** They are too dear to compute in each of several scans. */
   areCostly?: boolean;
+  /** The table's own query is still needed afterwards, so its copy is not removed. */
+  keepsCopy?: boolean;
   scratch: string;
 }
 
@@ -33,23 +44,49 @@ export interface TypedTable {
 export async function typeTable(duck: Duck, table: SourceTable, typing: Typing): Promise<TypedTable> {
   await duck.run(`SET TimeZone = 'UTC'; SET Calendar = 'gregorian'; ${NUMBER_MACROS}`);
   registerReadTime(duck);
-  const { casts, areCostly, scratch } = typing;
-  const questions = questionsOf(casts);
+  registerJsonCheck(duck);
+  const { casts, values, areCostly, scratch, zone, choices } = typing;
+  const { questions, settle } = zone
+    ? tripReading(duck, table, casts, { ...typing, zone })
+    : declaredReading(duck, table, casts, choices);
 
   const read = async (asked: Question[]): Promise<TypedTable> => {
-    const notation = await detectNotation(duck, table, casts, typing, asked);
-    const { warnings, times } = notation;
+    const { layers, warnings, isCostly } = await settle(asked);
     const watched = [...questions].filter(([question]) => !asked.includes(question));
-    const query = typedQuery(table, typing, notation, watched);
-    if (!(areCostly || casts.some(needsParsing) || times.zone)) return { query, warnings };
-    const saved = await computeOnce(duck, query, join(scratch, "typed.parquet"));
+    const query = typedQuery(table, values, layers, watched);
+    if (!(areCostly || isCostly)) return { query, warnings };
+    const saved = await computeOnce(
+      duck,
+      query,
+      join(scratch, "typed.parquet"),
+      zone ? [] : [BOUNDED_GROUPS],
+    );
     const flags = new Map(watched.map(([question]) => [question, flagOf(question)]));
     const late = await raisedBy(duck, saved, flags);
     return late.length > 0 ? read([...asked, ...late]) : { query: saved, warnings };
   };
   const result = await read(await raisedBy(duck, firstRows(table), questions));
-  if (table.csvCopy) await rm(table.csvCopy);
+  if (table.csvCopy && !typing.keepsCopy) await rm(table.csvCopy);
   return result;
+}
+
+/** Among `values`, a decimal as plain text with the places that the file gave it: `1.234,50` is `1234.50`. */
+export function written(column: SourceColumn): string {
+  return `CASE WHEN ${typed(column)} IS NOT NULL THEN ${parsed(column)} END`;
+}
+
+function tripReading(duck: Duck, table: SourceTable, casts: Cast[], context: TimeContext): Reading {
+  return {
+    questions: questionsOf(casts),
+    async settle(asked) {
+      const notation = await detectNotation(duck, table, casts, context, asked);
+      return {
+        layers: layersOf(casts, (cast) => convert(cast, notation)),
+        warnings: notation.warnings,
+        isCostly: casts.some(needsParsing) || Boolean(notation.times.zone),
+      };
+    },
+  };
 }
 
 function flagOf(question: Question): string {
@@ -58,20 +95,10 @@ function flagOf(question: Question): string {
 
 function typedQuery(
   table: SourceTable,
-  { casts, values }: Typing,
-  notation: Notation,
+  values: string[],
+  { parsing, narrowing, faults }: Layers,
   watched: [Question, string][],
 ): string {
-  const parsing: string[] = [];
-  const narrowing: string[] = [];
-  const faults: string[] = [];
-  for (const cast of casts) {
-    const { source } = cast;
-    const { parsed, narrow = String, filled } = convert(cast, notation);
-    parsing.push(`${parsed} AS ${source.id}_parsed`);
-    narrowing.push(`${narrow(`${source.id}_parsed`)} AS ${typed(source)}`);
-    if (filled) faults.push(`WHEN ${typed(source)} IS NULL AND ${filled} THEN ${fault(source)}`);
-  }
   const flags = watched.map(([question, condition]) => `${condition} AS ${flagOf(question)}`);
   return `
     SELECT ${[...values, ...flags].join(", ")}, source_row, source_line,
@@ -82,17 +109,8 @@ function typedQuery(
 }
 
 /** Saves the rows of `query` at `path`, and gives a query that reads them back. */
-async function computeOnce(duck: Duck, query: string, path: string): Promise<string> {
-  const options = "FORMAT parquet, COMPRESSION uncompressed, WRITE_BLOOM_FILTER false";
-  await duck.run(`COPY (${query}) TO ${literal(path)} (${options})`);
+async function computeOnce(duck: Duck, query: string, path: string, more: string[]): Promise<string> {
+  const options = ["FORMAT parquet, COMPRESSION uncompressed, WRITE_BLOOM_FILTER false", ...more];
+  await duck.run(`COPY (${query}) TO ${literal(path)} (${options.join(", ")})`);
   return `FROM read_parquet(${pathLiteral(path)}, hive_partitioning = false)`;
-}
-
-export function typed(column: SourceColumn): string {
-  return `${column.id}_typed`;
-}
-
-function fault({ name, id }: SourceColumn): string {
-  const label = `${name.replace(/\p{Cc}/gu, "").trim()}: cannot read `;
-  return `${literal(label)} || to_json(left(${id}::VARCHAR, ${LONGEST_VALUE_SHOWN}))`;
 }

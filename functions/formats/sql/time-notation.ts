@@ -34,7 +34,8 @@ interface Group {
   rows: number;
 }
 
-const NUMERIC_DATE = String.raw`^\D{0,14}\d\d?[/., -]+\d\d?[/., -]+\d{2,4}`;
+export const NUMERIC_DATE = String.raw`^\D{0,14}\d\d?[/., -]+\d\d?[/., -]+\d{2,4}`;
+export const MAY_BE_LABELLED = String.raw`(?i)(\d{6}|\d ?[:hap]).*([z+-]|utc|gmt|[a-z]{2}t\b)`;
 const NO_SECONDS =
   "Times have no seconds, as when a spreadsheet drops them. Trips within one minute count as bad_times.";
 
@@ -73,7 +74,7 @@ async function groupTimes({ duck, table, texts }: Times): Promise<Group[]> {
        CASE WHEN regexp_matches(text, '\d:\d\d') THEN if(regexp_matches(text, ':\d\d:\d\d'), 'seconds', 'minutes')
          WHEN regexp_matches(trim(text), '${SERIAL.source}') THEN 'serial'
          WHEN regexp_matches(trim(text), '${UNIX.source}') THEN 'unix' END AS form,
-       regexp_matches(text, '(?i)(\d{6}|\d ?[:hap]).*([z+-]|utc|gmt|[a-z]{2}t\b)') AS "mayBeLabelled",
+       regexp_matches(text, '${MAY_BE_LABELLED}') AS "mayBeLabelled",
        count(*)::INTEGER AS rows
      FROM (SELECT unnest([${texts.map(textOf).join(", ")}]) AS text FROM (${table.query}))
      WHERE text IS NOT NULL GROUP BY ALL ORDER BY date`,

@@ -15,11 +15,12 @@ export interface TimeNotation {
 /** A pattern for LIKE. A column of such times leaves nothing to decide. */
 export const PLAIN_TIME = "'____-__-__ __:__:__'";
 
-const ISO = String.raw`\d{4}-\d\d-\d\d[T ]\d\d:\d\d`;
-const SECONDS = String.raw`:\d\d(\.\d{1,6})?`;
-const LABEL = String.raw`(Z| UTC|[+-][01]\d(:?[0-5]\d)?)`;
+export const ISO_DATE = String.raw`\d{4}-\d\d-\d\d`;
+export const ISO = String.raw`${ISO_DATE}[T ]\d\d:\d\d`;
+export const SECONDS = String.raw`:\d\d(\.\d{1,6}0*)?`;
+export const LABEL = String.raw`(Z| UTC|[+-][01]\d(:?[0-5]\d)?)`;
 const DAY_AND_MONTH = String.raw`\d\d?[/.-]\d\d?[/.-]`;
-const CLOCK = String.raw` \d\d?:\d\d(:\d\d( [AP]M)?)?`;
+const CLOCK = String.raw`( \d\d?:\d\d(:\d\d( [AP]M)?)?)?`;
 
 /** Gives SQL `read_time(text, day_first, as_instant)`: microseconds since 1970. Only a labelled time is an instant. */
 export function registerReadTime(duck: Duck): void {
@@ -62,7 +63,7 @@ export function parseTime(text: string, notation: TimeNotation): string {
   const call = (asInstant: boolean): string => `read_time(${text}, ${order === "day-first"}, ${asInstant})`;
   const date = order === "day-first" ? "%d/%m" : "%m/%d";
   const numeric = (year: string): string => {
-    const formats = ["%H:%M:%S", "%I:%M:%S %p", "%H:%M"].map((clock) => `'${date}/${year} ${clock}'`);
+    const formats = [" %H:%M:%S", " %I:%M:%S %p", " %H:%M", ""].map((clock) => `'${date}/${year}${clock}'`);
     return `try_strptime(replace(replace(${text}, '.', '/'), '-', '/'), [${formats.join(", ")}])`;
   };
   const labelled = zone
@@ -74,9 +75,10 @@ export function parseTime(text: string, notation: TimeNotation): string {
       WHEN ${text} LIKE '__/__/20__ __:__:__ _M' THEN try_strptime(${text}, '${date}/%Y %I:%M:%S %p')
       WHEN ${is(String.raw`${DAY_AND_MONTH}[12]\d{3}${CLOCK}`)} THEN ${numeric("%Y")}
       WHEN ${is(String.raw`${DAY_AND_MONTH}\d\d${CLOCK}`)} THEN ${numeric("%y")}
-      WHEN ${is(`${ISO}(${SECONDS})?`)} THEN TRY_CAST(${text} AS TIMESTAMP)
+      WHEN ${is(`${ISO_DATE}|${ISO}(${SECONDS})?`)} THEN TRY_CAST(${text} AS TIMESTAMP)
       WHEN ${is(ISO + SECONDS + LABEL)} THEN ${labelled}
       WHEN ${is(String.raw`1\d{9}(\d{3}){0,2}`)} THEN ${fromUtc(`rpad(${text}, 16, '0')::BIGINT`)}
+      WHEN ${is(String.raw`[12]\d{7}`)} THEN try_strptime(${text}, '%Y%m%d')
       WHEN ${is(SERIAL.source)}
         THEN TIMESTAMP '1899-12-30' + to_seconds(round(replace(${text}, ',', '.')::DOUBLE * 86400)::BIGINT)
     END,

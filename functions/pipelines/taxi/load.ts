@@ -31,7 +31,7 @@ async function loadMonth(input: StepInput, trips: Trips, database: Database): Pr
     const table = await createStaging(database, month);
     const batches = scanBatches(trips.duck, columns, `trips WHERE ${keptCondition(rules)}`);
     const rows = hasTotals(month.dataset) ? totalling(batches, columns, totals) : batches;
-    const kept = await copyBatches(database, table, columns, rows);
+    const kept = await copyBatches(database, table, columns, rows, { freeze: true });
     const [setAside] = await settleBoth(
       rejectRows(trips, input, name, rules, kept),
       indexStaging(database, month),

@@ -1,0 +1,80 @@
+/** How a user's table is read. Unlike trips, it may have a thousand columns, and promises no month or zone. */
+import { literal } from "../../duckdb/quote.ts";
+import type { Duck } from "../../duckdb/session.ts";
+import type { Choices } from "../settings.ts";
+import type { Cast, SourceTable } from "../source.ts";
+import { isText, textOf } from "./conversions.ts";
+import { convertDeclared, type Style } from "./declared-conversions.ts";
+import { detectOrders, isUnusual } from "./declared-orders.ts";
+import { holdsTimes, isTimeType } from "./declared-times.ts";
+import { type Layers, layersOf, type Reading } from "./layers.ts";
+import { decimalMarks } from "./marks.ts";
+import type { Question } from "./notation.ts";
+import { sharedLayers } from "./wide.ts";
+
+/** Each operation in DuckDB's plan has buffers of its own, so more columns than this share theirs. */
+const MOST_UNSHARED = 32;
+
+export function declaredReading(duck: Duck, table: SourceTable, casts: Cast[], choices: Choices): Reading {
+  const numbers = casts.filter(
+    ({ source, type }) => isText(source) && /^(int|long|decimal|double)$/.test(type),
+  );
+  const wholes = numbers.filter(({ type }) => type === "int" || type === "long");
+  const times = casts.filter(({ type }) => isTimeType(type));
+  const unusual = (["date", "timestamp", "instant"] as const).flatMap((type) =>
+    inAny(
+      times.filter((cast) => cast.type === type && !holdsTimes(cast.source)),
+      isUnusual("text", type),
+    ),
+  );
+  const marked = [
+    ...inAny(numbers, "contains(text, ',') OR text LIKE '%.___.%'"),
+    ...inAny(wholes, "text LIKE '%.___%'"),
+  ];
+  const raised: [Question, string][] = [
+    ["marks", marked.join(" OR ")],
+    ["times", unusual.join(" OR ")],
+  ];
+  return {
+    questions: new Map(raised.filter(([, condition]) => condition)),
+    async settle(asked) {
+      const columns = asked.includes("marks") ? numbers.map(({ source }) => source) : [];
+      const marks = await decimalMarks(duck, table, columns, { wholes: wholes.map(({ source }) => source) });
+      const orders = await detectOrders(duck, table, times, { choices, hasUnusual: asked.includes("times") });
+      const styleOf = ({ source }: Cast): Style => ({
+        mark: marks.marks.get(source) ?? ".",
+        order: orders.orders.get(source) ?? "day-first",
+      });
+      const layers = layersFor(casts, styleOf);
+      return {
+        layers: { ...layers, faults: [...repeatedHeader(casts), ...layers.faults] },
+        warnings: [...marks.warnings, ...orders.warnings],
+        isCostly: true,
+      };
+    },
+  };
+}
+
+function layersFor(casts: Cast[], styleOf: (cast: Cast) => Style): Layers {
+  return casts.length > MOST_UNSHARED
+    ? sharedLayers(casts, styleOf)
+    : layersOf(casts, (cast) => convertDeclared(cast, styleOf(cast)));
+}
+
+/** SQL that is true if `condition` holds for the `text` of any of the columns. */
+function inAny(casts: Cast[], condition: string): string[] {
+  if (casts.length === 0) return [];
+  const texts = casts.map(({ source }) => textOf(source));
+  return [`list_contains(list_transform([${texts.join(", ")}], lambda text: ${condition}), true)`];
+}
+
+/** Files that were joined repeat their header, which columns of text would take for a row. */
+function repeatedHeader(casts: Cast[]): string[] {
+  if (casts.length < 2 || casts.some(({ source }) => source.type !== "VARCHAR")) return [];
+  const tests = casts
+    .slice(0, MOST_UNSHARED)
+    .map(({ source }) => `${source.id} = ${literal(source.name.replaceAll("\0", ""))}`);
+  return [
+    `WHEN ${tests.join(" AND ")} AND source_line IS NOT NULL THEN 'line ' || source_line || ' repeats the header'`,
+  ];
+}

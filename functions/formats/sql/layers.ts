@@ -1,0 +1,50 @@
+import { literal } from "../../duckdb/quote.ts";
+import type { Cast, SourceColumn } from "../source.ts";
+import { type Conversion, isText, textOf } from "./conversions.ts";
+import type { Question } from "./notation.ts";
+
+const LONGEST_VALUE_SHOWN = 80;
+
+/** The parts of the query that types a table. Each may use the names that the one before it gives. */
+export interface Layers {
+  parsing: string[];
+  narrowing: string[];
+  /** Branches of a CASE that says why a row is unreadable. */
+  faults: string[];
+}
+
+/** A way to read a table: what its rows may leave open, and the SQL once the `asked` questions are settled. */
+export interface Reading {
+  questions: Map<Question, string>;
+  settle(asked: Question[]): Promise<{ layers: Layers; warnings: string[]; isCostly: boolean }>;
+}
+
+export function layersOf(casts: Cast[], convert: (cast: Cast) => Conversion): Layers {
+  const layers: Layers = { parsing: [], narrowing: [], faults: [] };
+  for (const cast of casts) {
+    const { source } = cast;
+    const { parsed: value, narrow = String, filled } = convert(cast);
+    layers.parsing.push(`${value} AS ${parsed(source)}`);
+    layers.narrowing.push(`${narrow(parsed(source))} AS ${typed(source)}`);
+    const fault = `${faultLabel(source)} || ${shownValue(source)}`;
+    if (filled) layers.faults.push(`WHEN ${typed(source)} IS NULL AND ${filled} THEN ${fault}`);
+  }
+  return layers;
+}
+
+export function parsed(column: SourceColumn): string {
+  return `${column.id}_parsed`;
+}
+
+export function typed(column: SourceColumn): string {
+  return `${column.id}_typed`;
+}
+
+export function faultLabel({ name }: SourceColumn): string {
+  return literal(`${name.replace(/\p{Cc}/gu, "").trim()}: cannot read `);
+}
+
+export function shownValue(column: SourceColumn): string {
+  const text = isText(column) ? `${column.id}::VARCHAR` : textOf(column);
+  return `to_json(left(coalesce(${text}, ''), ${LONGEST_VALUE_SHOWN}))`;
+}

@@ -1,0 +1,45 @@
+/** Columns that are read alike go into one list, so that DuckDB plans their conversion once. */
+import type { Cast, SourceColumn } from "../source.ts";
+import { convertDeclared, type Style } from "./declared-conversions.ts";
+import { given } from "./exact.ts";
+import { faultLabel, type Layers, parsed, shownValue, typed } from "./layers.ts";
+
+export function sharedLayers(casts: Cast[], styleOf: (cast: Cast) => Style): Layers {
+  const layers: Layers = { parsing: [], narrowing: [], faults: [] };
+  const groups = Map.groupBy(casts, (cast) => `${cast.source.type}\n${readCell(cast, styleOf(cast))}`);
+  for (const [at, group] of [...groups.values()].entries()) {
+    const [first] = group as [Cast];
+    const list = `alike_${at}`;
+    const cells = group.map(({ source }) => cellOf(source));
+    layers.parsing.push(
+      `list_transform([${cells.join(", ")}], lambda cell: ${readCell(first, styleOf(first))}) AS ${list}`,
+    );
+    for (const [place, { source, type }] of group.entries()) {
+      layers.narrowing.push(`${list}[${place + 1}].value AS ${typed(source)}`);
+      if (type === "decimal") layers.narrowing.push(`${list}[${place + 1}].digits AS ${parsed(source)}`);
+    }
+    const place = `${list}_fault`;
+    const labels = group.map(({ source }) => faultLabel(source));
+    layers.narrowing.push(
+      `list_position(list_transform(${list}, lambda cell: cell.fault IS NULL), false) AS ${place}`,
+    );
+    layers.faults.push(`WHEN ${place} > 0 THEN [${labels.join(", ")}][${place}] || ${list}[${place}].fault`);
+  }
+  return layers;
+}
+
+function cellOf({ id, cells }: SourceColumn): string {
+  return cells ? `{value: ${id}, kind: ${cells.kind}, literal: ${cells.literal}}` : id;
+}
+
+/** SQL that reads a `cell`, which is what `cellOf` gives. */
+function readCell(cast: Cast, style: Style): string {
+  const { cells } = cast.source;
+  const source = cells
+    ? { ...cast.source, id: "cell.value", cells: { ...cells, kind: "cell.kind", literal: "cell.literal" } }
+    : { ...cast.source, id: "cell" };
+  const { parsed, narrow = String, filled = "false" } = convertDeclared({ ...cast, source }, style);
+  const digits = cast.type === "decimal" ? "digits: parsed," : "";
+  const result = `{value: typed, ${digits} fault: CASE WHEN typed IS NULL AND ${filled} THEN ${shownValue(source)} END}`;
+  return given("parsed", parsed, given("typed", narrow("parsed"), result));
+}

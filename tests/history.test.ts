@@ -6,7 +6,7 @@ import { deleteObject, listObjects, readObject } from "../functions/bucket/objec
 import { pathLiteral } from "../functions/duckdb/quote.ts";
 import { queryRows, withDuck } from "../functions/duckdb/session.ts";
 import { ensureTable, loadTable } from "../functions/iceberg/catalog.ts";
-import { monthOfFile } from "../functions/iceberg/data-file.ts";
+import { partitionOfFile } from "../functions/iceberg/data-file.ts";
 import { keyOf } from "../functions/iceberg/layout.ts";
 import { currentSnapshot } from "../functions/iceberg/metadata.ts";
 import { planFiles } from "../functions/iceberg/scan.ts";
@@ -61,7 +61,7 @@ describe("the history of dropped months", () => {
 
   it("has one file for a month, and one more for all its strays", async () => {
     const files = await planFiles(currentSnapshot((await loadTable("yellow_trips")).metadata));
-    const rowsByFile = files.map((file) => `${monthOfFile(file)}: ${file.record_count}`);
+    const rowsByFile = files.map((file) => `${partitionOfFile(file)}: ${file.record_count}`);
     expect(rowsByFile).toEqual(["2025-01: 2", "2025-01: 3", "2025-02: 1"]);
   });
 

@@ -1,5 +1,5 @@
 import { expire } from "../../functions/iceberg/cleanup.ts";
-import { lackedMonths } from "../../functions/iceberg/repair.ts";
+import { lackedPartitions } from "../../functions/iceberg/repair.ts";
 import { listReceipts } from "../../functions/runtime/receipt-store.ts";
 import { DAY_MS } from "../../functions/units.ts";
 import { wantedMonths } from "../jobs/repair.ts";
@@ -21,7 +21,7 @@ export async function expireCommand(options: Options): Promise<void> {
   const wanted = wantedMonths(dataset, await listReceipts());
   const table = await existingTable(dataset);
   // Their files may be among those that no snapshot names.
-  const lacked = await lackedMonths(table, wanted);
+  const lacked = await lackedPartitions(table, wanted);
   if (lacked.length > 0) {
     throw new Error(
       `Nothing was expired, because the table has lost ${lacked.join(", ")}. \`dropoff retry --all\` looks for ` +

@@ -4,7 +4,7 @@ import { useBucket, useFolder } from "../../tests/support/services.ts";
 import { deleteObject } from "../bucket/objects.ts";
 import { DAY_MS } from "../units.ts";
 import { commit } from "./catalog.ts";
-import { expire, tidyMonth } from "./cleanup.ts";
+import { expire, tidyPartition } from "./cleanup.ts";
 
 useBucket();
 const scratch = useFolder();
@@ -83,7 +83,7 @@ describe("expiry", () => {
     const stale = await table.load();
     await table.put("2025-03", 1);
     await expire(await table.load(), ALL_BUT_CURRENT);
-    await tidyMonth(stale, "2025-01");
+    await tidyPartition(stale, "2025-01");
     expect(await table.fares()).toEqual({ ...FARES, "2025-03": 2 });
   });
 

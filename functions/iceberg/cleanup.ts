@@ -24,7 +24,7 @@ const ABANDONED_AFTER_MS = DAY_MS;
  * Deletes what killed attempts and lost races left of one month. Only the month's one writer may call it,
  * after its commit: then nothing of that month is under way.
  */
-export async function tidyMonth(table: Table, month: string): Promise<void> {
+export async function tidyPartition(table: Table, month: string): Promise<void> {
   const used = await keysInUse(table, month);
   if (!used.isComplete) return;
   // Another engine's files may belong to a version in its own catalog.

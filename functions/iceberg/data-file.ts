@@ -29,7 +29,7 @@ export function partitionOf(month: string): number {
   return Date.parse(`${month}-01T00:00:00Z`) / DAY_MS;
 }
 
-export function monthOfFile(file: DataFile): string {
+export function partitionOfFile(file: DataFile): string {
   return new Date(file.partition[PARTITION] * DAY_MS).toISOString().slice(0, 7);
 }
 

@@ -2,7 +2,7 @@
 import pMap from "p-map";
 import { listObjects, type ObjectInfo, objectExists, readPossiblyDamaged } from "../bucket/objects.ts";
 import type { Table } from "./catalog.ts";
-import { DATA, type DataFile, monthOfFile } from "./data-file.ts";
+import { DATA, type DataFile, partitionOfFile } from "./data-file.ts";
 import { Lost } from "./errors.ts";
 import { keyOf, metadataFolder, tableFolder } from "./layout.ts";
 import { type Manifest, readLiveEntries, readManifests } from "./manifests.ts";
@@ -44,7 +44,7 @@ export async function survey(metadata: Metadata, listing: Listing): Promise<Surv
   const entries = await pMap(ofData, readLiveEntries, { concurrency: READS_AT_ONCE });
   const isThere = (file: DataFile): boolean =>
     listing.get(keyOf(file.file_path))?.size === file.file_size_in_bytes;
-  const months = Map.groupBy(filesOf(entries.flatMap((live) => live ?? [])), monthOfFile);
+  const months = Map.groupBy(filesOf(entries.flatMap((live) => live ?? [])), partitionOfFile);
   const whole = new Map([...months].filter(([, files]) => files.every(isThere)));
   return {
     months: whole,

@@ -58,7 +58,7 @@ export async function repairTable(
 
   // Past the hint too, so that no lost version's name is given to another.
   const version = current ? current.version : Math.max(versions[0] ?? 0, (await readHint(name)) ?? 0);
-  const table = await commitMonths(
+  const table = await commitPartitions(
     { name, version, metadata: withoutLostSnapshots(base.metadata, listing) },
     months,
   );
@@ -67,7 +67,7 @@ export async function repairTable(
 }
 
 /** The wanted months that no step can write again, and that the table lacks or holds an older version of. */
-export async function lackedMonths(table: Table, wanted: Map<string, Wanted>): Promise<string[]> {
+export async function lackedPartitions(table: Table, wanted: Map<string, Wanted>): Promise<string[]> {
   return lackedBy((await survey(table.metadata, await listTable(table.name))).months, wanted);
 }
 
@@ -103,7 +103,7 @@ function withoutLostSnapshots(metadata: Metadata, listing: Listing): Metadata {
 }
 
 /** Undefined if another writer came first. */
-async function commitMonths(base: Table, months: Map<string, DataFile[]>): Promise<Table | undefined> {
+async function commitPartitions(base: Table, months: Map<string, DataFile[]>): Promise<Table | undefined> {
   const table = { ...base, version: base.version + 1, metadata: await writeWholeSnapshot(base, months) };
   return (await writeVersion(table)) ? table : undefined;
 }

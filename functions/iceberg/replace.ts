@@ -1,7 +1,7 @@
 import { randomInt } from "node:crypto";
 import pMap from "p-map";
 import { commit, type Table } from "./catalog.ts";
-import { countRows, DATA, type DataFile, monthOfFile, sum } from "./data-file.ts";
+import { countRows, DATA, type DataFile, partitionOfFile, sum } from "./data-file.ts";
 import { locationOf, manifestPrefix, metadataFolder } from "./layout.ts";
 import {
   ADDED,
@@ -40,7 +40,7 @@ export interface Outcome {
  * Makes `files` the whole of one month, in one snapshot. A month has its own manifest, so the number of
  * requests does not grow with the table.
  */
-export async function replaceMonth(known: Table, replacement: Replacement): Promise<Outcome> {
+export async function replacePartition(known: Table, replacement: Replacement): Promise<Outcome> {
   let changed = false;
   const table = await commit(known, async (base) => {
     const before = await scan(currentSnapshot(base.metadata), replacement.month);
@@ -119,7 +119,7 @@ function nextEntries(live: Entry[], { month, files }: Replacement, identity: Sna
   });
   // Other months are here only if another engine merged manifests. Their files stay as they are.
   const earlier = live.map((entry) =>
-    monthOfFile(entry.data_file) === month
+    partitionOfFile(entry.data_file) === month
       ? { ...entry, status: DELETED, snapshot_id }
       : { ...entry, status: EXISTING },
   );

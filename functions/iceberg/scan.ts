@@ -1,5 +1,5 @@
 import pMap from "p-map";
-import { DATA, type DataFile, monthOfFile } from "./data-file.ts";
+import { DATA, type DataFile, partitionOfFile } from "./data-file.ts";
 import { Lost, UNDO, Unsupported } from "./errors.ts";
 import { keyOf } from "./layout.ts";
 import { type Entry, type Manifest, mayHold, readLiveEntries, readManifests } from "./manifests.ts";
@@ -45,5 +45,5 @@ export async function planFiles(snapshot: Snapshot | undefined, month?: string):
 }
 
 export function filesOf(entries: Entry[], month?: string): DataFile[] {
-  return entries.map((entry) => entry.data_file).filter((file) => !month || monthOfFile(file) === month);
+  return entries.map((entry) => entry.data_file).filter((file) => !month || partitionOfFile(file) === month);
 }

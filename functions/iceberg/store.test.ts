@@ -4,7 +4,7 @@ import { useBucket, useFolder } from "../../tests/support/services.ts";
 import { deleteObject, readObject, writeObject } from "../bucket/objects.ts";
 import { addMonths, monthsBetween } from "../pipelines/taxi/datasets/months.ts";
 import { hintKey } from "./layout.ts";
-import { removeMonth } from "./store.ts";
+import { removePartition } from "./store.ts";
 
 useBucket();
 const scratch = useFolder();
@@ -26,12 +26,12 @@ describe("storing a month", () => {
 
   it("removes a month once, and takes it back afterwards", async () => {
     const table = smallTable(scratch);
-    await removeMonth(table.name, "2025-01");
+    await removePartition(table.name, "2025-01");
     expect(await table.keys()).toEqual([]);
     await table.put("2025-01", 1);
     await table.put("2025-02", 2);
-    await removeMonth(table.name, "2025-01");
-    await removeMonth(table.name, "2025-01");
+    await removePartition(table.name, "2025-01");
+    await removePartition(table.name, "2025-01");
     expect(await table.fares()).toEqual({ "2025-02": 4 });
     await table.put("2025-01", 1);
     expect(await operations(table)).toEqual(["append", "append", "delete", "append"]);

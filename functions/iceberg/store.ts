@@ -4,7 +4,7 @@ import { asyncBufferFromFile } from "hyparquet";
 import { uploadFile } from "../bucket/transfer.ts";
 import { withDuck } from "../duckdb/session.ts";
 import { loadTable, readNewest, reload, type Table } from "./catalog.ts";
-import { tidyMonth } from "./cleanup.ts";
+import { tidyPartition } from "./cleanup.ts";
 import { type DataFile, describeFile } from "./data-file.ts";
 import { downloadDataFiles, fingerprint } from "./duckdb.ts";
 import { Lost } from "./errors.ts";
@@ -12,7 +12,7 @@ import { checkManifests } from "./health.ts";
 import { dataKey, locationOf, parseDataKey } from "./layout.ts";
 import { currentSchema, currentSnapshot } from "./metadata.ts";
 import { publishVersion } from "./publish.ts";
-import { type Outcome, type Replacement, replaceMonth } from "./replace.ts";
+import { type Outcome, type Replacement, replacePartition } from "./replace.ts";
 import { planFiles } from "./scan.ts";
 
 /** A month as local data files. */
@@ -36,19 +36,19 @@ export async function storeMonth(known: Table, local: LocalMonth): Promise<Publi
   const table = await reload(known);
   const outcome = (await readNewest(table, (newest) => holds(newest, local)))
     ? { table, changed: false }
-    : await replaceMonth(table, { ...local, files: await upload(table, local) });
+    : await replacePartition(table, { ...local, files: await upload(table, local) });
   return finish(outcome, local.month);
 }
 
 /** Earlier snapshots keep the month until they expire. */
-export async function removeMonth(name: string, month: string): Promise<void> {
+export async function removePartition(name: string, month: string): Promise<void> {
   const table = await loadTable(name);
-  if (table) await finish(await replaceMonth(table, { month, files: [] }), month);
+  if (table) await finish(await replacePartition(table, { month, files: [] }), month);
 }
 
 async function finish(outcome: Outcome, month: string): Promise<Published> {
   const warnings = await publishVersion(outcome.table);
-  await tidyMonth(outcome.table, month);
+  await tidyPartition(outcome.table, month);
   return { ...outcome, warnings };
 }
 

@@ -8,7 +8,7 @@ import { pathLiteral } from "../../functions/duckdb/quote.ts";
 import { queryRows, withDuck } from "../../functions/duckdb/session.ts";
 import { loadTable } from "../../functions/iceberg/catalog.ts";
 import { expire } from "../../functions/iceberg/cleanup.ts";
-import { countRows, monthOfFile } from "../../functions/iceberg/data-file.ts";
+import { countRows, partitionOfFile } from "../../functions/iceberg/data-file.ts";
 import { currentSnapshot } from "../../functions/iceberg/metadata.ts";
 import { planFiles } from "../../functions/iceberg/scan.ts";
 import { green } from "../../functions/pipelines/taxi/datasets/green.ts";
@@ -105,7 +105,7 @@ describeWith([testData, python], "a table after appends, a replacement, a new co
     expect(seen.month_files).toHaveLength(2);
     // A filter on pickups needs its month's main file, and at most the small files of strays.
     const planned = (await currentFiles()).filter((file) => seen.day_files.includes(file.file_path));
-    expect(planned.filter((file) => file.record_count > 100).map(monthOfFile)).toEqual(["2021-01"]);
+    expect(planned.filter((file) => file.record_count > 100).map(partitionOfFile)).toEqual(["2021-01"]);
   }
 
   it("is read by PyIceberg, from the bucket and through Glue", async () => {

@@ -1,6 +1,6 @@
 import { TYPES } from "../../formats/types.ts";
 import { loadTable, type Table } from "../../iceberg/catalog.ts";
-import { monthOfFile } from "../../iceberg/data-file.ts";
+import { partitionOfFile } from "../../iceberg/data-file.ts";
 import { keyOf, PARTITION } from "../../iceberg/layout.ts";
 import { currentSchema, currentSnapshot, withColumns } from "../../iceberg/metadata.ts";
 import { planFiles } from "../../iceberg/scan.ts";
@@ -37,7 +37,7 @@ export async function currentFiles(datasets: Dataset[]): Promise<{ key: string; 
     const files = await planFiles(table && currentSnapshot(table.metadata));
     return files.map((file) => ({
       key: keyOf(file.file_path),
-      month: { dataset, month: monthOfFile(file) },
+      month: { dataset, month: partitionOfFile(file) },
     }));
   };
   return (await Promise.all(datasets.map(filesOf))).flat();

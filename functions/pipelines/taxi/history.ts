@@ -3,7 +3,7 @@ import { ensureTable } from "../../iceberg/catalog.ts";
 import { fingerprint, type Written, writeDataFiles } from "../../iceberg/duckdb.ts";
 import { currentSchema, currentSnapshot } from "../../iceberg/metadata.ts";
 import type { Field } from "../../iceberg/schema.ts";
-import { removeMonth, storeMonth } from "../../iceberg/store.ts";
+import { removePartition, storeMonth } from "../../iceberg/store.ts";
 import type { Counts } from "../../runtime/receipt.ts";
 import { keptCondition } from "../../runtime/rules.ts";
 import type { Step, StepInput } from "../../runtime/step.ts";
@@ -21,7 +21,7 @@ export const historyStep: Step = {
   run: (input) => withTrips(input, (trips) => commitTrips(trips, input)),
   async remove(key) {
     const month = monthOf(key);
-    await removeMonth(tableName(month.dataset), month.month);
+    await removePartition(tableName(month.dataset), month.month);
     await deleteObject(rejectedKey(month, name));
   },
 };

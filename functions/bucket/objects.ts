@@ -46,6 +46,18 @@ export async function listObjects(prefix: string): Promise<ObjectInfo[]> {
   return found;
 }
 
+/** The folders directly in `parent`, each as a prefix. It does not list what they hold. */
+export async function listFolders(parent: string): Promise<string[]> {
+  const found: string[] = [];
+  const request = { Bucket: bucketName(), Prefix: parent, Delimiter: "/", EncodingType: "url" } as const;
+  for await (const page of paginateListObjectsV2({ client: s3() }, request)) {
+    for (const { Prefix = "" } of page.CommonPrefixes ?? []) {
+      found.push(page.EncodingType === "url" ? decodeKey(Prefix) : Prefix);
+    }
+  }
+  return found;
+}
+
 export async function objectExists(key: string): Promise<boolean> {
   const head = await unlessMissing(s3().send(new HeadObjectCommand({ Bucket: bucketName(), Key: key })));
   return head !== undefined;

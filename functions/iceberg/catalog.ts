@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { listObjects, objectExists, readPossiblyDamaged, writeObjectIf } from "../bucket/objects.ts";
 import { Lost, unlessDamaged } from "./errors.ts";
-import { hintKey, keyOf, locationOf, tableFolder, versionKey, versionOf } from "./layout.ts";
+import { hintKey, keyOf, locationOf, tableFolder, versionKey, versionOf, writtenFor } from "./layout.ts";
 import {
   type Metadata,
   newMetadata,
@@ -10,7 +10,10 @@ import {
   succeeding,
   withColumns,
 } from "./metadata.ts";
+import { withProperties } from "./notes.ts";
+import { isDataset, partitioningOf } from "./partitioning.ts";
 import type { TableColumn } from "./schema.ts";
+import { trimmed } from "./trim.ts";
 
 // The catalog is the bucket. A commit creates the next `vN.metadata.json` on condition that it does not
 // exist, so of several writers exactly one wins. The version hint only says where to start looking.
@@ -22,9 +25,11 @@ export interface Table {
   metadata: Metadata;
 }
 
-/** Each loss is another writer's commit, so this is far more than any number of months at once can cause. */
+/** Each loss is another writer's commit, so this is far more than any number of writers at once can cause. */
 const MOST_CONFLICTS = 200;
 const LONGEST_PAUSE_MS = 2_000;
+/** A dataset keeps this many versions before its newest. Older ones get pruned. */
+export const KEPT_VERSIONS = 50;
 /** As we name them, and as Java does. */
 const MANIFEST_LIST = /-list\.avro$|\/snap-[^/]*\.avro$/;
 
@@ -46,7 +51,9 @@ export async function loadTable(name: string): Promise<Table | undefined> {
   if (!table) throw new Lost(versionKey(name, hint ?? 1));
   // A hint that is ahead may just be wrong. It is not if the commit that it tells of has left its list.
   const known = new Set(table.metadata.snapshots.map((snapshot) => keyOf(snapshot["manifest-list"])));
-  if (hint && hint > newest && keys.some((key) => MANIFEST_LIST.test(key) && !known.has(key))) {
+  const isLater = (key: string): boolean =>
+    MANIFEST_LIST.test(key) && !known.has(key) && (writtenFor(key) ?? Number.POSITIVE_INFINITY) > newest;
+  if (hint && hint > newest && keys.some(isLater)) {
     throw new Lost(versionKey(name, hint));
   }
   return table;
@@ -54,7 +61,11 @@ export async function loadTable(name: string): Promise<Table | undefined> {
 
 /** Undefined if it is missing, or is not a number. */
 export async function readHint(name: string): Promise<number | undefined> {
-  const text = String((await readPossiblyDamaged(hintKey(name)))?.body).trim();
+  return parseHint((await readPossiblyDamaged(hintKey(name)))?.body);
+}
+
+function parseHint(body: Buffer | undefined): number | undefined {
+  const text = String(body).trim();
   return /^\d{1,9}$/.test(text) ? Number(text) : undefined;
 }
 
@@ -74,8 +85,13 @@ export async function readVersion(name: string, version: number): Promise<Table 
   return { name, version, metadata };
 }
 
-export function newTable(name: string, columns: TableColumn[]): Table {
-  return { name, version: 1, metadata: newMetadata(locationOf(tableFolder(name).slice(0, -1)), columns) };
+export function newTable(
+  name: string,
+  columns: TableColumn[],
+  properties: Record<string, string> = {},
+): Table {
+  const metadata = newMetadata(locationOf(tableFolder(name).slice(0, -1)), columns, partitioningOf(name));
+  return { name, version: 1, metadata: withProperties(metadata, properties) };
 }
 
 /** The table, created or given new columns if need be. Neither adds a snapshot or touches a data file. */
@@ -103,7 +119,11 @@ export async function commit(
       async (table) => [table, await change(table)] as const,
     );
     if (!changed) return base;
-    const metadata = succeeding(changed, base.metadata, metadataLocation(base));
+    const metadata = succeeding(
+      isDataset(base.name) ? trimmed(changed) : changed,
+      base.metadata,
+      metadataLocation(base),
+    );
     const next = { name: base.name, version: base.version + 1, metadata };
     if (await writeVersion(next)) return next;
     // A try takes longer the more writers there are, so its length is the right measure for the pause.
@@ -134,8 +154,15 @@ export async function reload(known: Table): Promise<Table> {
   throw new Error(`The table ${known.name} was deleted while it was being written.`);
 }
 
-export function writeVersion({ name, version, metadata }: Table): Promise<boolean> {
-  return writeObjectIf(versionKey(name, version), Buffer.from(serializeMetadata(metadata)), undefined);
+/** False if another writer came first. */
+export async function writeVersion({ name, version, metadata }: Table): Promise<boolean> {
+  const body = Buffer.from(serializeMetadata(metadata));
+  if (!(await writeObjectIf(versionKey(name, version), body, undefined))) return false;
+  // The name may have been free only because that version was pruned.
+  if (isDataset(name) && ((await readHint(name)) ?? 0) >= version + KEPT_VERSIONS) {
+    throw new Error(`The table ${name} moved on too far during a commit, which may not have counted.`);
+  }
+  return true;
 }
 
 /** Brings the hint up to date, for readers such as PyIceberg that look no further. It never moves back. */
@@ -143,7 +170,10 @@ export async function updateHint({ name, version }: Table): Promise<void> {
   for (let conflicts = 0; conflicts < MOST_CONFLICTS; conflicts++) {
     // In this order, what is written is at least as new as the hint that it replaces.
     const hint = await readPossiblyDamaged(hintKey(name));
-    const newest = Buffer.from(String(await newestFrom(name, version)));
+    const hinted = parseHint(hint?.body) ?? 0;
+    // The versions that follow ours may have been pruned.
+    const isAhead = hinted > version && (await objectExists(versionKey(name, hinted)));
+    const newest = Buffer.from(String(await newestFrom(name, isAhead ? hinted : version)));
     if (hint?.body.equals(newest) || (await writeObjectIf(hintKey(name), newest, hint?.etag))) return;
   }
   throw new Error(`Could not update ${hintKey(name)}: others kept changing it.`);

@@ -1,19 +1,21 @@
 import pMap from "p-map";
-import { deleteObject, listObjects, type ObjectInfo } from "../bucket/objects.ts";
+import { deleteObject, listObjects } from "../bucket/objects.ts";
 import { DAY_MS } from "../units.ts";
 import { commit, readNewest, reload, type Table } from "./catalog.ts";
-import { sum } from "./data-file.ts";
+import { type DataFile, sum } from "./data-file.ts";
 import { dataPrefix, keyOf, manifestPrefix, parseDataKey, tableFolder, versionOf } from "./layout.ts";
 import { type Manifest, mayHold, readLiveEntries, readManifests } from "./manifests.ts";
 import {
   currentSnapshot,
   idsOf,
   type Metadata,
+  namedIds,
   type Snapshot,
-  SUMMARY_MONTH,
   SUMMARY_VERSION,
   withoutSnapshots,
 } from "./metadata.ts";
+import { stagedSnapshot } from "./notes.ts";
+import { isDataset, partitioningWith } from "./partitioning.ts";
 import { publishVersion } from "./publish.ts";
 import { planFiles, READS_AT_ONCE } from "./scan.ts";
 
@@ -21,16 +23,23 @@ import { planFiles, READS_AT_ONCE } from "./scan.ts";
 const ABANDONED_AFTER_MS = DAY_MS;
 
 /**
- * Deletes what killed attempts and lost races left of one month. Only the month's one writer may call it,
- * after its commit: then nothing of that month is under way.
+ * Deletes what killed attempts and lost races left of one partition. Only the partition's one writer may call it,
+ * after its commit: then nothing of that partition is under way. `committed` are files known to be in use.
  */
-export async function tidyPartition(table: Table, month: string): Promise<void> {
-  const used = await keysInUse(table, month);
-  if (!used.isComplete) return;
+export async function tidyPartition(
+  table: Table,
+  partition: string,
+  committed: DataFile[] = [],
+): Promise<void> {
   // Another engine's files may belong to a version in its own catalog.
-  const data = (await listObjects(dataPrefix(table.name, month))).filter(({ key }) => parseDataKey(key));
-  const stored = [...data, ...(await listObjects(manifestPrefix(table.name, month)))];
-  await deleteAll(stored.filter(({ key }) => !used.keys.has(key)));
+  const data = (await listObjects(dataPrefix(table.name, partition))).filter(({ key }) => parseDataKey(key));
+  // A dataset's manifests are shared between partitions, and are left to pruning.
+  const manifests = isDataset(table.name) ? [] : await listObjects(manifestPrefix(table.name, partition));
+  const known = new Set(committed.map((file) => keyOf(file.file_path)));
+  const doubtful = [...data, ...manifests].map(({ key }) => key).filter((key) => !known.has(key));
+  if (doubtful.length === 0) return;
+  const used = await keysInUse(table, partition);
+  if (used.isComplete) await deleteAll(doubtful.filter((key) => !used.keys.has(key)));
 }
 
 /** A snapshot stays if it is among the newest `keep`, or not older than `before` (in ms since 1970). */
@@ -50,7 +59,9 @@ export interface Expiry {
 /** Expires snapshots, then deletes the files that only they used, and abandoned ones. Commits may go on meanwhile. */
 export async function expire(known: Table, retention: Retention): Promise<Expiry> {
   // With a manifest lost, the data files that it named would look abandoned. This throws instead.
-  await readNewest(known, ({ metadata }) => planFiles(currentSnapshot(metadata)));
+  await readNewest(known, ({ metadata }) =>
+    Promise.all([currentSnapshot(metadata), stagedSnapshot(metadata)].map((head) => planFiles(head))),
+  );
   const stored = await listObjects(tableFolder(known.name));
   let expired: Snapshot[] = [];
   const table = await commit(known, ({ metadata }) => {
@@ -68,7 +79,7 @@ export async function expire(known: Table, retention: Retention): Promise<Expiry
     if (version !== undefined) return old && version < oldestVersion;
     return /\.(avro|parquet)$/.test(key) && !used.keys.has(key) && (old || released.keys.has(key));
   });
-  await deleteAll(unused);
+  await deleteAll(unused.map(({ key }) => key));
   return {
     expired_snapshots: expired.length,
     kept_snapshots: table.metadata.snapshots.length,
@@ -78,9 +89,10 @@ export async function expire(known: Table, retention: Retention): Promise<Expiry
   };
 }
 
-function chooseExpired({ snapshots, refs }: Metadata, { keep, before }: Retention): Snapshot[] {
-  // The current snapshot is the ref `main`.
-  const named = new Set(Object.values(refs).map((ref) => ref["snapshot-id"]));
+function chooseExpired(metadata: Metadata, { keep, before }: Retention): Snapshot[] {
+  const named = namedIds(metadata);
+  const staged = stagedSnapshot(metadata);
+  const snapshots = metadata.snapshots.filter((snapshot) => snapshot !== staged);
   return snapshots
     .slice(0, Math.max(snapshots.length - keep, 0))
     .filter((snapshot) => snapshot["timestamp-ms"] < before && !named.has(snapshot["snapshot-id"]));
@@ -100,32 +112,34 @@ interface Used {
   isComplete: boolean;
 }
 
-async function keysInUse(table: Table, month?: string): Promise<Used> {
+async function keysInUse(table: Table, partition?: string): Promise<Used> {
   const { snapshots } = table.metadata;
-  const used = await keysOf(month ? snapshotsTelling(month, snapshots) : snapshots, month);
+  const used = await keysOf(partition ? snapshotsTelling(partition, snapshots) : snapshots, partition);
   // An expiry meanwhile takes manifest lists away, and files that later snapshots use would seem unused.
   const now = await reload(table);
-  return idsOf(snapshots).isSubsetOf(idsOf(now.metadata.snapshots)) ? used : keysInUse(now, month);
+  // Every commit to a dataset expires a snapshot, so waiting for a quiet moment might never end.
+  if (used.isComplete && isDataset(table.name)) return used;
+  return idsOf(snapshots).isSubsetOf(idsOf(now.metadata.snapshots)) ? used : keysInUse(now, partition);
 }
 
-/** A snapshot of another month has the same files of this month as its parent, so it need not be opened. */
-function snapshotsTelling(month: string, snapshots: Snapshot[]): Snapshot[] {
+/** A snapshot of another partition has the same files of this partition as its parent, so it need not be opened. */
+function snapshotsTelling(partition: string, snapshots: Snapshot[]): Snapshot[] {
   const ids = idsOf(snapshots);
   return snapshots.filter(
     ({ summary, "parent-snapshot-id": parent = 0 }) =>
-      (summary[SUMMARY_MONTH] ?? month) === month || !ids.has(parent),
+      (summary[partitioningWith(partition).summaryKey] ?? partition) === partition || !ids.has(parent),
   );
 }
 
-/** The keys of the snapshots' manifest lists, manifests and data files; with `month`, at least that month's. */
-async function keysOf(snapshots: Snapshot[], month?: string): Promise<Used> {
+/** The keys of the snapshots' manifest lists, manifests and data files; with `partition`, at least that partition's. */
+async function keysOf(snapshots: Snapshot[], partition?: string): Promise<Used> {
   const manifests = new Map<string, Manifest>();
   let hasAllLists = true;
   const gather = async (snapshot: Snapshot): Promise<void> => {
     const list = await readManifests(snapshot);
     hasAllLists &&= list !== undefined;
     for (const manifest of list ?? []) {
-      if (!month || mayHold(manifest, month)) manifests.set(manifest.manifest_path, manifest);
+      if (!partition || mayHold(manifest, partition)) manifests.set(manifest.manifest_path, manifest);
     }
   };
   await pMap(snapshots, gather, { concurrency: READS_AT_ONCE });
@@ -138,6 +152,6 @@ async function keysOf(snapshots: Snapshot[], month?: string): Promise<Used> {
   return { keys: new Set(locations.map(keyOf)), isComplete: hasAllLists && !entries.includes(undefined) };
 }
 
-async function deleteAll(objects: ObjectInfo[]): Promise<void> {
-  await pMap(objects, ({ key }) => deleteObject(key), { concurrency: READS_AT_ONCE });
+export async function deleteAll(keys: string[]): Promise<void> {
+  await pMap(keys, (key) => deleteObject(key), { concurrency: READS_AT_ONCE });
 }

@@ -5,7 +5,7 @@ import { httpStatus } from "../aws/clients.ts";
 import { isDamagedObject } from "../bucket/objects.ts";
 import { downloadFile } from "../bucket/transfer.ts";
 import { identifier, literal, noRows, pathList } from "../duckdb/quote.ts";
-import { type Duck, queryRows } from "../duckdb/session.ts";
+import { type Duck, queryRows, withDuck } from "../duckdb/session.ts";
 import { type DataFile, sum } from "./data-file.ts";
 import { Lost } from "./errors.ts";
 import { keyOf } from "./layout.ts";
@@ -14,6 +14,8 @@ import type { Field } from "./schema.ts";
 /** Iceberg's usual size for a data file. */
 const TARGET_FILE_BYTES = 512 * 1024 * 1024;
 const DOWNLOADS_AT_ONCE = 4;
+/** The fingerprint of no rows. */
+export const EMPTY = "empty";
 
 export interface Written {
   paths: string[];
@@ -28,17 +30,28 @@ export async function writeDataFiles(
   scratch: string,
   targetBytes = TARGET_FILE_BYTES,
 ): Promise<Written> {
-  const ids = fields.map(({ name, id }) => `${identifier(name)}: ${id}`).join(", ");
   // Parquet's version 2 encodings would be smaller, but Spark's vectorized reader refuses some of them.
   const written = await queryRows<{ filename: string; count: bigint }>(
     duck,
     `COPY (${query}) TO ${literal(join(scratch, randomUUID()))}
-     (FORMAT parquet, COMPRESSION zstd, FIELD_IDS {${ids}}, FILE_SIZE_BYTES ${targetBytes}, RETURN_STATS)`,
+     (FORMAT parquet, COMPRESSION zstd, ${fieldIds(fields)}, FILE_SIZE_BYTES ${targetBytes}, RETURN_STATS)`,
   );
   return {
     paths: written.filter(({ count }) => count > 0).map(({ filename }) => filename),
     rows: sum(written.map(({ count }) => count)),
   };
+}
+
+/** Writes a data file without rows, and returns its path. */
+export async function writeEmptyFile(fields: Field[], scratch: string): Promise<string> {
+  const path = join(scratch, `${randomUUID()}.parquet`);
+  const copy = `COPY (${selectDataFiles([], fields)}) TO ${literal(path)} (FORMAT parquet, ${fieldIds(fields)})`;
+  await withDuck(scratch, (duck) => duck.run(copy));
+  return path;
+}
+
+function fieldIds(fields: Field[]): string {
+  return `FIELD_IDS {${fields.map(({ name, id }) => `${identifier(name)}: ${id}`).join(", ")}}`;
 }
 
 /** SQL for the rows of local data files. Columns are found by id, and those that a file lacks are null. */
@@ -54,15 +67,16 @@ export function selectDataFiles(paths: string[], fields: Field[]): string {
 
 /**
  * Tells sets of rows apart by what they hold, in whatever order and files. A column of nulls counts for
- * nothing, so adding one to the table changes no month.
+ * nothing, so adding one to the table changes no partition.
  */
 export async function fingerprint(duck: Duck, paths: string[]): Promise<string> {
-  if (paths.length === 0) return "empty";
+  if (paths.length === 0) return EMPTY;
   const filled = await queryRows<{ name: string }>(
     duck,
     `SELECT path_in_schema AS name FROM parquet_metadata(${pathList(paths)})
      WHERE stats_null_count IS DISTINCT FROM num_values GROUP BY name ORDER BY name`,
   );
+  if (filled.length === 0) return EMPTY;
   const columns = filled.map(({ name }) => identifier(name)).join(", ");
   // The outer hash stirs in the last column, which the inner one only XORs.
   const [rows] = await queryRows<{ total: bigint }>(

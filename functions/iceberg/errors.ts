@@ -8,6 +8,12 @@ export class Lost extends Error {
   }
 }
 
+/** For `catch`, where a lost file is an answer. */
+export function unlessLost(error: unknown): undefined {
+  if (!(error instanceof Lost)) throw error;
+  return undefined;
+}
+
 /** A sound file in a form that dropoff does not read. A rebuild leaves such a table alone. */
 export class Unsupported extends Error {}
 

@@ -2,12 +2,18 @@ import { type Table as Entry, Glue, type TableInput } from "@aws-sdk/client-glue
 import { maxAttempts, requestHandler } from "../aws/clients.ts";
 import { metadataLocation, reload, type Table } from "./catalog.ts";
 import { listTable, survey, surveyForeign } from "./health.ts";
-import { keyOf, versionOf } from "./layout.ts";
-import { currentSchema, SUMMARY_MONTH } from "./metadata.ts";
+import { keyOf, locationOf, namespaceFolder, splitName, tableFolder, versionOf } from "./layout.ts";
+import { currentSchema, currentSnapshot } from "./metadata.ts";
+import { isDataset, partitioningOf } from "./partitioning.ts";
+import type { FieldType } from "./schema.ts";
 
 /** A loss means that another writer moved the pointer on, most often to where it should be. */
 const MOST_CONFLICTS = 30;
 const LOST = ["ConcurrentModificationException", "AlreadyExistsException"];
+/** Where Glue's name for a type is not Iceberg's. */
+const GLUE_TYPES: Partial<Record<FieldType, string>> = { long: "bigint", timestamptz: "timestamp" };
+/** Glue refuses a whole entry for one column of another name. */
+const GLUE_COLUMN = /^\P{Cc}{1,255}$/u;
 
 /** Points the table's entry in Glue at its newest version. Returns warnings. */
 export async function updateGlue(database: string, known: Table): Promise<string[]> {
@@ -18,12 +24,34 @@ export async function updateGlue(database: string, known: Table): Promise<string
         return await movePointer(glue, database, known);
       } catch (cause) {
         if (LOST.includes((cause as Error).name) && conflicts < MOST_CONFLICTS) continue;
-        throw new Error(`Could not update ${database}.${known.name} in Glue`, { cause });
+        throw new Error(`Could not update ${database}.${splitName(known.name).name} in Glue`, { cause });
       }
     }
   } finally {
     glue.destroy();
   }
+}
+
+export async function deleteFromGlue(database: string, table: string): Promise<void> {
+  const glue = new Glue({ maxAttempts, requestHandler });
+  try {
+    const entry = await readEntry(glue, database, table);
+    if (!entry || isSomebodyElses(entry, table)) return;
+    await glue.deleteTable({ DatabaseName: database, Name: splitName(table).name }).catch(unlessAbsent);
+  } finally {
+    glue.destroy();
+  }
+}
+
+function placeOf(entry: Entry): string | undefined {
+  return entry.StorageDescriptor?.Location || entry.Parameters?.metadata_location;
+}
+
+/** One database holds both namespaces, and users' own tables. Trips give way only to a dataset. */
+function isSomebodyElses(entry: Entry, table: string): boolean {
+  const liesIn = (folder: string): boolean =>
+    `${placeOf(entry)}/`.replace(/^s3a:/, "s3:").startsWith(locationOf(folder));
+  return isDataset(table) ? !liesIn(tableFolder(table)) : liesIn(namespaceFolder("data"));
 }
 
 async function movePointer(glue: Glue, database: string, known: Table): Promise<string[]> {
@@ -35,6 +63,9 @@ async function movePointer(glue: Glue, database: string, known: Table): Promise<
     return [];
   if (entry && entry.Parameters?.table_type?.toUpperCase() !== "ICEBERG") {
     throw new Error("a table of that name exists, and is not an Iceberg table. Rename or drop it.");
+  }
+  if (entry && isSomebodyElses(entry, table.name)) {
+    throw new Error(`a table of that name exists, and lies elsewhere: ${placeOf(entry)}. Rename or drop it.`);
   }
   const isForeign = previous && versionOf(previous) === undefined;
   if (isForeign) await refuseIfHealthier(previous, table);
@@ -48,37 +79,39 @@ async function movePointer(glue: Glue, database: string, known: Table): Promise<
   ];
 }
 
-/** Another engine's version may be the only one that still has a month. */
+/** Another engine's version may be the only one that still has a partition. */
 async function refuseIfHealthier(location: string, { name, metadata }: Table): Promise<void> {
   const listing = await listTable(name);
   const theirs = await surveyForeign(keyOf(location), listing);
-  const ours = await survey(metadata, listing);
-  const wasRemoved = (month: string): boolean =>
-    metadata.snapshots.findLast(({ summary }) => summary[SUMMARY_MONTH] === month)?.summary.operation ===
+  const ours = await survey(currentSnapshot(metadata), listing);
+  const { summaryKey, plural } = partitioningOf(name);
+  const wasRemoved = (partition: string): boolean =>
+    metadata.snapshots.findLast(({ summary }) => summary[summaryKey] === partition)?.summary.operation ===
     "delete";
-  const lacking = [...(theirs?.months.keys() ?? [])].filter(
-    (month) => !ours.months.has(month) && !wasRemoved(month),
+  const lacking = [...(theirs?.partitions.keys() ?? [])].filter(
+    (partition) => !ours.partitions.has(partition) && !wasRemoved(partition),
   );
   if (lacking.length === 0) return;
   throw new Error(
-    `it stays at another engine's ${location}, which has months that the bucket's table lacks: ${lacking.sort().join(", ")}. ` +
+    `it stays at another engine's ${location}, which has ${plural} that the bucket's table lacks: ${lacking.sort().join(", ")}. ` +
       "`dropoff retry --all` takes over those that were dropped here. To give up the others, delete the entry in Glue.",
   );
 }
 
-async function readEntry(glue: Glue, database: string, name: string): Promise<Entry | undefined> {
-  try {
-    return (await glue.getTable({ DatabaseName: database, Name: name })).Table;
-  } catch (error) {
-    if ((error as Error).name === "EntityNotFoundException") return undefined;
-    throw error;
-  }
+async function readEntry(glue: Glue, database: string, table: string): Promise<Entry | undefined> {
+  const request = { DatabaseName: database, Name: splitName(table).name };
+  return (await glue.getTable(request).catch(unlessAbsent))?.Table;
+}
+
+function unlessAbsent(error: unknown): undefined {
+  if ((error as Error).name !== "EntityNotFoundException") throw error;
+  return undefined;
 }
 
 function describe(table: Table, entry: Entry | undefined): TableInput {
   const previous = entry?.Parameters?.metadata_location;
   return {
-    Name: table.name,
+    Name: splitName(table.name).name,
     Description: entry?.Description,
     TableType: "EXTERNAL_TABLE",
     Parameters: {
@@ -90,8 +123,10 @@ function describe(table: Table, entry: Entry | undefined): TableInput {
     },
     StorageDescriptor: {
       Location: table.metadata.location,
-      // Only for people who browse the catalog. Glue's names for our types are Iceberg's.
-      Columns: currentSchema(table.metadata).fields.map(({ name, type }) => ({ Name: name, Type: type })),
+      // Only for people who browse the catalog.
+      Columns: currentSchema(table.metadata)
+        .fields.filter(({ name }) => GLUE_COLUMN.test(name))
+        .map(({ name, type }) => ({ Name: name, Type: GLUE_TYPES[type] ?? type.replace(" ", "") })),
     },
   };
 }

@@ -1,4 +1,3 @@
-import { PARTITION } from "./layout.ts";
 import { PARTITION_FIELD_ID } from "./metadata.ts";
 
 // The Avro schemas of Iceberg's format version 2. Readers go by the ids, which the specification fixes.
@@ -27,32 +26,30 @@ function byColumn(keyId: number, valueId: number, type: AvroType): object {
   return { type: "array", logicalType: "map", items: record(`k${keyId}_v${valueId}`, pair) };
 }
 
-const partition = record("r102", [
-  optional(PARTITION_FIELD_ID, PARTITION, { type: "int", logicalType: "date" }),
-]);
+const dataFile = (partition: object): object =>
+  record("r2", [
+    required(134, "content", "int"),
+    required(100, "file_path", "string"),
+    required(101, "file_format", "string"),
+    required(102, "partition", record("r102", [partition])),
+    required(103, "record_count", "long"),
+    required(104, "file_size_in_bytes", "long"),
+    optional(108, "column_sizes", byColumn(117, 118, "long")),
+    optional(109, "value_counts", byColumn(119, 120, "long")),
+    optional(110, "null_value_counts", byColumn(121, 122, "long")),
+    optional(125, "lower_bounds", byColumn(126, 127, "bytes")),
+    optional(128, "upper_bounds", byColumn(129, 130, "bytes")),
+    optional(132, "split_offsets", list(133, "long")),
+  ]);
 
-const dataFile = record("r2", [
-  required(134, "content", "int"),
-  required(100, "file_path", "string"),
-  required(101, "file_format", "string"),
-  required(102, "partition", partition),
-  required(103, "record_count", "long"),
-  required(104, "file_size_in_bytes", "long"),
-  optional(108, "column_sizes", byColumn(117, 118, "long")),
-  optional(109, "value_counts", byColumn(119, 120, "long")),
-  optional(110, "null_value_counts", byColumn(121, 122, "long")),
-  optional(125, "lower_bounds", byColumn(126, 127, "bytes")),
-  optional(128, "upper_bounds", byColumn(129, 130, "bytes")),
-  optional(132, "split_offsets", list(133, "long")),
-]);
-
-export const entrySchema = record("manifest_entry", [
-  required(0, "status", "int"),
-  optional(1, "snapshot_id", "long"),
-  optional(3, "sequence_number", "long"),
-  optional(4, "file_sequence_number", "long"),
-  required(2, "data_file", dataFile),
-]);
+export const entrySchema = (partitionName: string, partitionType: AvroType): object =>
+  record("manifest_entry", [
+    required(0, "status", "int"),
+    optional(1, "snapshot_id", "long"),
+    optional(3, "sequence_number", "long"),
+    optional(4, "file_sequence_number", "long"),
+    required(2, "data_file", dataFile(optional(PARTITION_FIELD_ID, partitionName, partitionType))),
+  ]);
 
 const partitionSummary = record("r508", [
   required(509, "contains_null", "boolean"),

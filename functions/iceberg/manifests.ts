@@ -1,14 +1,21 @@
 import { readPossiblyDamaged, writeObject } from "../bucket/objects.ts";
 import { decodeAvro, encodeAvro, type Long } from "./avro.ts";
-import { countRows, DATA, type DataFile, encodeBound, partitionOf, sum } from "./data-file.ts";
+import { encodeBound } from "./bounds.ts";
+import type { Table } from "./catalog.ts";
+import { countRows, DATA, type DataFile, partitionOfFile, sum } from "./data-file.ts";
 import { unlessDamaged } from "./errors.ts";
-import { keyOf, locationOf, PARTITION } from "./layout.ts";
+import { keyOf, locationOf } from "./layout.ts";
 import { entrySchema, manifestSchema } from "./manifest-schemas.ts";
-import { currentSchema, type Metadata, type Snapshot } from "./metadata.ts";
+import type { Snapshot } from "./metadata.ts";
+import { comparePartitions, partitioningOf, partitioningWith } from "./partitioning.ts";
+import type { Schema } from "./schema.ts";
 
 export const EXISTING = 0;
 export const ADDED = 1;
 export const DELETED = 2;
+
+/** A reader takes only the names from a schema, so this one serves any partitioning. */
+const ANY_ENTRY = entrySchema("value", "bytes");
 
 /** A line of a manifest. */
 export interface Entry {
@@ -40,10 +47,10 @@ export interface Manifest {
 /** What is known of a snapshot before its files are written. */
 export type SnapshotIdentity = Pick<Snapshot, "snapshot-id" | "parent-snapshot-id" | "sequence-number">;
 
-export function mayHold({ partitions }: Manifest, month: string): boolean {
+export function mayHold({ partitions }: Manifest, partition: string): boolean {
   const { lower_bound: lower, upper_bound: upper } = partitions?.[0] ?? {};
-  const day = partitionOf(month);
-  return !lower || !upper || (lower.readInt32LE() <= day && day <= upper.readInt32LE());
+  const { compare } = partitioningWith(partition);
+  return !lower || !upper || (compare(partition, lower) >= 0 && compare(partition, upper) <= 0);
 }
 
 export function countLiveFiles(manifest: Manifest): number {
@@ -65,7 +72,7 @@ export async function readManifests(snapshot: Snapshot): Promise<Manifest[] | un
 
 /** The entries of the files that are part of the table. Undefined if the manifest is lost. */
 export async function readLiveEntries(manifest: Manifest): Promise<Entry[] | undefined> {
-  const entries = await readAvro<Entry>(manifest.manifest_path, entrySchema);
+  const entries = await readAvro<Entry>(manifest.manifest_path, ANY_ENTRY);
   if (entries?.length !== countLiveFiles(manifest) + manifest.deleted_files_count) return undefined;
   return entries
     .filter((entry) => entry.status !== DELETED)
@@ -85,20 +92,27 @@ async function readAvro<Item>(location: string, schema: object): Promise<Item[] 
 
 export async function writeManifest(
   key: string,
-  metadata: Metadata,
+  { name, metadata }: Table,
+  schema: Schema,
   snapshot: SnapshotIdentity,
   entries: Entry[],
 ): Promise<Manifest> {
-  const body = encodeAvro(entrySchema, entries, {
+  const { column, avroType, toValue } = partitioningOf(name);
+  const records = entries.map(({ data_file: file, ...entry }) => ({
+    ...entry,
+    data_file: { ...file, partition: { [column.name]: file.partition.value } },
+  }));
+  const body = encodeAvro(entrySchema(column.name, avroType), records, {
     "format-version": "2",
     content: "data",
-    schema: JSON.stringify(currentSchema(metadata)),
-    "schema-id": String(metadata["current-schema-id"]),
+    schema: JSON.stringify(schema),
+    "schema-id": String(schema["schema-id"]),
     "partition-spec": JSON.stringify(metadata["partition-specs"][0]?.fields),
     "partition-spec-id": String(metadata["default-spec-id"]),
   });
   await writeObject(key, body);
-  const days = entries.map((entry) => entry.data_file.partition[PARTITION]);
+  const partitions = entries.map((entry) => partitionOfFile(entry.data_file)).sort(comparePartitions);
+  const boundAt = (index: number): Buffer => encodeBound(column.type, toValue(partitions.at(index) ?? ""));
   const live = entries.filter((entry) => entry.status !== DELETED);
   return {
     manifest_path: locationOf(key),
@@ -114,13 +128,7 @@ export async function writeManifest(
     added_rows_count: countRows(filesWith(ADDED, entries)),
     existing_rows_count: countRows(filesWith(EXISTING, entries)),
     deleted_rows_count: countRows(filesWith(DELETED, entries)),
-    partitions: [
-      {
-        contains_null: false,
-        lower_bound: encodeBound("date", Math.min(...days)),
-        upper_bound: encodeBound("date", Math.max(...days)),
-      },
-    ],
+    partitions: [{ contains_null: false, lower_bound: boundAt(0), upper_bound: boundAt(-1) }],
   };
 }
 

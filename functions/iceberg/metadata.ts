@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { type Long, toLong } from "./avro.ts";
 import { Unsupported } from "./errors.ts";
-import { PARTITION } from "./layout.ts";
-import { evolveFields, type Schema, type TableColumn } from "./schema.ts";
+import { BY_MONTH } from "./partitioning.ts";
+import { evolveFields, type Field, type Schema, type TableColumn } from "./schema.ts";
 
 export interface Snapshot {
   "snapshot-id": Long;
@@ -38,7 +38,7 @@ export interface Metadata {
 }
 
 /** Our own entries in a snapshot's summary: the month that it changed, and the version that it first was in. */
-export const SUMMARY_MONTH = "dropoff.month";
+export const SUMMARY_MONTH = BY_MONTH.summaryKey;
 export const SUMMARY_VERSION = "dropoff.metadata-version";
 
 /** Iceberg numbers partition fields from here. */
@@ -46,12 +46,12 @@ export const PARTITION_FIELD_ID = 1000;
 /** The log only names earlier metadata files. No reader needs it, so it stays short. */
 const LOGGED_VERSIONS = 10;
 
-export function newMetadata(location: string, columns: TableColumn[]): Metadata {
+export function newMetadata(location: string, columns: TableColumn[], { column } = BY_MONTH): Metadata {
   const fields = evolveFields([], 0, columns);
   const partition = {
-    name: PARTITION,
+    name: column.name,
     transform: "identity",
-    "source-id": fields.find(({ name }) => name === PARTITION)?.id,
+    "source-id": fields.find(({ name }) => name === column.name)?.id,
     "field-id": PARTITION_FIELD_ID,
   };
   return {
@@ -90,29 +90,44 @@ export function idsOf(snapshots: Snapshot[]): Set<Long> {
   return new Set(snapshots.map((snapshot) => snapshot["snapshot-id"]));
 }
 
+/** The snapshots that a branch or a tag names. The current one is the branch `main`. */
+export function namedIds({ refs }: Metadata): Set<Long> {
+  return new Set(Object.values(refs).map((ref) => ref["snapshot-id"]));
+}
+
 /** Undefined if the table has all of `columns` already. */
 export function withColumns(metadata: Metadata, columns: TableColumn[]): Metadata | undefined {
   const known = currentSchema(metadata).fields;
   const fields = evolveFields(known, metadata["last-column-id"], columns);
   if (fields === known) return undefined;
-  const id = Math.max(...metadata.schemas.map((schema) => schema["schema-id"])) + 1;
-  return {
-    ...metadata,
-    "last-column-id": Math.max(...fields.map((field) => field.id)),
-    "current-schema-id": id,
-    schemas: [...metadata.schemas, { type: "struct", "schema-id": id, fields }],
-  };
+  const [extended, id] = withSchema(metadata, fields);
+  return { ...extended, "current-schema-id": id };
 }
 
-export function withSnapshot(metadata: Metadata, snapshot: Snapshot): Metadata {
+/** Adds a schema that is not the current one, and tells its id. */
+export function withSchema(metadata: Metadata, fields: Field[]): [Metadata, number] {
+  const id = Math.max(...metadata.schemas.map((schema) => schema["schema-id"])) + 1;
+  const extended: Metadata = {
+    ...metadata,
+    "last-column-id": Math.max(metadata["last-column-id"], ...fields.map((field) => field.id)),
+    schemas: [...metadata.schemas, { type: "struct", "schema-id": id, fields }],
+  };
+  return [extended, id];
+}
+
+export function withSnapshot(metadata: Metadata, snapshot: Snapshot, branch = "main"): Metadata {
   const id = snapshot["snapshot-id"];
-  return {
+  const extended: Metadata = {
     ...metadata,
     "last-sequence-number": snapshot["sequence-number"],
     "last-updated-ms": snapshot["timestamp-ms"],
-    "current-snapshot-id": id,
-    refs: { ...metadata.refs, main: { ...metadata.refs.main, "snapshot-id": id, type: "branch" } },
+    refs: { ...metadata.refs, [branch]: { ...metadata.refs[branch], "snapshot-id": id, type: "branch" } },
     snapshots: [...metadata.snapshots, snapshot],
+  };
+  if (branch !== "main") return extended;
+  return {
+    ...extended,
+    "current-snapshot-id": id,
     "snapshot-log": [
       ...metadata["snapshot-log"],
       { "snapshot-id": id, "timestamp-ms": snapshot["timestamp-ms"] },
@@ -154,6 +169,9 @@ export function parseMetadata(text: string): Metadata {
   if ((metadata["current-snapshot-id"] ?? -1) !== -1 && !currentSnapshot(metadata)) {
     throw new Error("it lacks its current snapshot");
   }
+  // The format lets a writer leave out those that are empty.
+  metadata.properties ??= {};
+  metadata.refs ??= {};
   return metadata;
 }
 

@@ -13,3 +13,11 @@ export async function publishVersion(table: Table): Promise<string[]> {
   const { updateGlue } = await import("./glue.ts");
   return updateGlue(database, table);
 }
+
+/** Takes a table out of Glue, unless the entry of its name is somebody else's. */
+export async function withdrawTable(name: string): Promise<void> {
+  const database = serviceSettings().DROPOFF_GLUE_DATABASE;
+  if (!database) return;
+  const { deleteFromGlue } = await import("./glue.ts");
+  await deleteFromGlue(database, name);
+}

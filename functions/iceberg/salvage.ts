@@ -1,14 +1,14 @@
-/** Finds a month's data files when the manifests that named them are lost. */
+/** Finds a partition's data files when the manifests that named them are lost. */
 
 import { httpStatus } from "../aws/clients.ts";
 import { isDamagedObject, type ObjectInfo } from "../bucket/objects.ts";
 import { inRanges } from "../bucket/transfer.ts";
 import { countRows, type DataFile, describeFile } from "./data-file.ts";
 import { type Listing, surveyForeign } from "./health.ts";
-import { keyOf, locationOf, parseDataKey, versionOf } from "./layout.ts";
+import { dataPrefix, keyOf, locationOf, parseDataKey, versionOf } from "./layout.ts";
 import type { Field } from "./schema.ts";
 
-/** What a receipt knows of a month's rows. The first release saved no fingerprint. */
+/** What a receipt knows of a partition's rows. The first release saved no fingerprint. */
 export interface Contents {
   rows?: number;
   fingerprint?: string;
@@ -21,16 +21,16 @@ export function mayBe(files: DataFile[], { rows, fingerprint }: Contents): boole
   return countRows(files) === (rows ?? countRows(files)) && !files.some(isOther);
 }
 
-/** Given what an earlier version had of a month, returns the newest files that have these contents, if any do. */
+/** Given what an earlier version had of a partition, returns the newest files that have these contents, if any do. */
 export type Salvage = (
-  month: string,
+  partition: string,
   contents: Contents,
   earlier?: DataFile[],
 ) => Promise<DataFile[] | undefined>;
 
-export async function salvager(listing: Listing, fields: Field[]): Promise<Salvage> {
+export async function salvager(table: string, listing: Listing, fields: Field[]): Promise<Salvage> {
   const newestFirst = [...listing.values()].sort((a, b) => b.modifiedAt.localeCompare(a.modifiedAt));
-  // Compaction through another catalog leaves the months in files that only that catalog's version names.
+  // Compaction through another catalog leaves the partitions in files that only that catalog's version names.
   const version = newestFirst.find(
     ({ key }) => key.endsWith(".metadata.json") && versionOf(key) === undefined,
   );
@@ -38,32 +38,35 @@ export async function salvager(listing: Listing, fields: Field[]): Promise<Salva
   const rank = (files: DataFile[]): number =>
     newestFirst.findIndex(({ key }) => files.some(({ file_path }) => keyOf(file_path) === key));
 
-  return async (month, contents, earlier) => {
-    const theirs = foreign?.hasDeletes || foreign?.lacksManifests ? undefined : foreign?.months.get(month);
-    return [earlier, await lastWritten(month, newestFirst, fields), theirs]
+  return async (partition, contents, earlier) => {
+    const theirs =
+      foreign?.hasDeletes || foreign?.lacksManifests ? undefined : foreign?.partitions.get(partition);
+    const prefix = dataPrefix(table, partition);
+    const own = newestFirst.filter(({ key }) => key.startsWith(prefix));
+    return [earlier, await lastWritten(partition, own, fields), theirs]
       .filter((files) => files !== undefined)
       .filter((files) => mayBe(files, contents))
       .sort((a, b) => rank(a) - rank(b))[0];
   };
 }
 
-/** The files of our last attempt at `month`, if they are all there. An older attempt's hold an older version. */
+/** The files of our last attempt at `partition`, if they are all there. An older attempt's hold an older version. */
 async function lastWritten(
-  month: string,
+  partition: string,
   newestFirst: ObjectInfo[],
   fields: Field[],
 ): Promise<DataFile[] | undefined> {
-  const last = newestFirst.map(({ key }) => parseDataKey(key)).find((name) => name?.month === month);
+  const last = newestFirst.map(({ key }) => parseDataKey(key)).find((name) => name !== undefined);
   const objects = newestFirst.filter(({ key }) => last && parseDataKey(key)?.attempt === last.attempt);
   if (objects.length !== last?.files) return undefined;
-  const files = await Promise.all(objects.map((object) => describeStored(object, month, fields)));
+  const files = await Promise.all(objects.map((object) => describeStored(object, partition, fields)));
   return files.every((file) => file !== undefined) ? files : undefined;
 }
 
 /** Undefined if it is damaged. A bucket that does not answer is no proof of that. */
 async function describeStored(
   object: ObjectInfo,
-  month: string,
+  partition: string,
   fields: Field[],
 ): Promise<DataFile | undefined> {
   if (object.size === 0) return undefined;
@@ -74,7 +77,7 @@ async function describeStored(
       if (!isDamagedObject(error) && httpStatus(error) !== 404) fault = error;
       throw error;
     });
-  return describeFile({ ...stored, slice }, locationOf(object.key), month, fields).catch(() => {
+  return describeFile({ ...stored, slice }, locationOf(object.key), partition, fields).catch(() => {
     if (fault) throw fault;
     return undefined;
   });

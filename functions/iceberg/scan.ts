@@ -11,9 +11,9 @@ export const READS_AT_ONCE = 16;
 export const DELETE_FILES = `Another engine added delete files to the table, and dropoff does not read them. ${UNDO}`;
 
 export interface Scan {
-  /** The live entries of every manifest that was opened. These may include other months' files. */
+  /** The live entries of every manifest that was opened. These may include other partitions' files. */
   entries: Entry[];
-  /** The manifests that cannot hold the month. */
+  /** The manifests that cannot hold the partition. */
   skipped: Manifest[];
 }
 
@@ -25,25 +25,29 @@ export async function manifestsOf(snapshot: Snapshot | undefined): Promise<Manif
   return manifests;
 }
 
-/** Opens the manifests of a snapshot that may hold `month`, or all of them. */
-export async function scan(snapshot: Snapshot | undefined, month?: string): Promise<Scan> {
+/** Opens the manifests of a snapshot that may hold `partition`, or all of them. */
+export async function scan(snapshot: Snapshot | undefined, partition?: string): Promise<Scan> {
   const { opened = [], skipped = [] } = Object.groupBy(await manifestsOf(snapshot), (manifest) =>
-    !month || mayHold(manifest, month) ? "opened" : "skipped",
+    !partition || mayHold(manifest, partition) ? "opened" : "skipped",
   );
-  const open = async (manifest: Manifest): Promise<Entry[]> => {
-    if (manifest.content !== DATA) throw new Unsupported(DELETE_FILES);
-    const entries = await readLiveEntries(manifest);
-    if (!entries) throw new Lost(keyOf(manifest.manifest_path));
-    return entries;
-  };
-  return { entries: (await pMap(opened, open, { concurrency: READS_AT_ONCE })).flat(), skipped };
+  return { entries: (await pMap(opened, openManifest, { concurrency: READS_AT_ONCE })).flat(), skipped };
 }
 
-/** The data files that a reader of `month`, or of the whole snapshot, must read. */
-export async function planFiles(snapshot: Snapshot | undefined, month?: string): Promise<DataFile[]> {
-  return filesOf((await scan(snapshot, month)).entries, month);
+/** Its live entries. Throws `Lost` if it is. */
+export async function openManifest(manifest: Manifest): Promise<Entry[]> {
+  if (manifest.content !== DATA) throw new Unsupported(DELETE_FILES);
+  const entries = await readLiveEntries(manifest);
+  if (!entries) throw new Lost(keyOf(manifest.manifest_path));
+  return entries;
 }
 
-export function filesOf(entries: Entry[], month?: string): DataFile[] {
-  return entries.map((entry) => entry.data_file).filter((file) => !month || partitionOfFile(file) === month);
+/** The data files that a reader of `partition`, or of the whole snapshot, must read. */
+export async function planFiles(snapshot: Snapshot | undefined, partition?: string): Promise<DataFile[]> {
+  return filesOf((await scan(snapshot, partition)).entries, partition);
+}
+
+export function filesOf(entries: Entry[], partition?: string): DataFile[] {
+  return entries
+    .map((entry) => entry.data_file)
+    .filter((file) => !partition || partitionOfFile(file) === partition);
 }

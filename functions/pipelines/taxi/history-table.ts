@@ -1,8 +1,9 @@
 import { TYPES } from "../../formats/types.ts";
 import { loadTable, type Table } from "../../iceberg/catalog.ts";
 import { partitionOfFile } from "../../iceberg/data-file.ts";
-import { keyOf, PARTITION } from "../../iceberg/layout.ts";
+import { keyOf } from "../../iceberg/layout.ts";
 import { currentSchema, currentSnapshot, withColumns } from "../../iceberg/metadata.ts";
+import { BY_MONTH } from "../../iceberg/partitioning.ts";
 import { planFiles } from "../../iceberg/scan.ts";
 import { evolveFields, type Field, type TableColumn } from "../../iceberg/schema.ts";
 import { type Dataset, TRIP_TYPES } from "./datasets/dataset.ts";
@@ -19,7 +20,7 @@ export function tableColumns(dataset: Dataset): TableColumn[] {
   return [
     ...dataset.columns.map(({ name, type }) => ({ name, type: TYPES[TRIP_TYPES[type]].iceberg })),
     { name: "taxi_type", type: "string" },
-    { name: PARTITION, type: "date" },
+    BY_MONTH.column,
     { name: "source_row", type: "int" },
   ];
 }

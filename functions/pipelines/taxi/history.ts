@@ -3,7 +3,8 @@ import { ensureTable } from "../../iceberg/catalog.ts";
 import { fingerprint, type Written, writeDataFiles } from "../../iceberg/duckdb.ts";
 import { currentSchema, currentSnapshot } from "../../iceberg/metadata.ts";
 import type { Field } from "../../iceberg/schema.ts";
-import { removePartition, storeMonth } from "../../iceberg/store.ts";
+import { removePartition, storePartition } from "../../iceberg/store.ts";
+import { liveTarget } from "../../iceberg/target.ts";
 import type { Counts } from "../../runtime/receipt.ts";
 import { keptCondition } from "../../runtime/rules.ts";
 import type { Step, StepInput } from "../../runtime/step.ts";
@@ -36,8 +37,8 @@ async function commitTrips(trips: Trips, input: StepInput): Promise<Counts> {
   const { paths, rows } = await writeMonth(trips, { dataset, month }, fields, input.scratch);
   const { counts, publish } = await rejectRows(trips, input, name, NO_RULES, rows);
   const rowsFingerprint = await fingerprint(trips.duck, paths);
-  const stored = await storeMonth(table, {
-    month,
+  const stored = await storePartition(liveTarget(table), {
+    partition: month,
     paths,
     scratch: input.scratch,
     fingerprint: rowsFingerprint,

@@ -1,9 +1,10 @@
 import { asyncBufferFromFile } from "hyparquet";
 import { describe, expect, it } from "vitest";
 import { useFolder } from "../../tests/support/services.ts";
-import { withDuck } from "../duckdb/session.ts";
+import { identifier } from "../duckdb/quote.ts";
+import { queryRows, withDuck } from "../duckdb/session.ts";
 import { countRows, describeFile } from "./data-file.ts";
-import { fingerprint, writeDataFiles } from "./duckdb.ts";
+import { fingerprint, selectDataFiles, writeDataFiles } from "./duckdb.ts";
 import { evolveFields } from "./schema.ts";
 
 const scratch = useFolder();
@@ -14,11 +15,11 @@ const fieldsOf = (types) =>
     Object.entries(types).map(([name, type]) => ({ name, type })),
   );
 
-function describeRows(query, fields, targetBytes) {
+function describeRows(query, fields, targetBytes, partition = "2025-01") {
   return withDuck(scratch, async (duck) => {
     const { paths } = await writeDataFiles(duck, query, fields, scratch, targetBytes);
     return Promise.all(
-      paths.map(async (path) => describeFile(await asyncBufferFromFile(path), path, "2025-01", fields)),
+      paths.map(async (path) => describeFile(await asyncBufferFromFile(path), path, partition, fields)),
     );
   });
 }
@@ -38,8 +39,26 @@ describe("a data file's statistics", () => {
     ["double", "1::DOUBLE, 'inf'::DOUBLE", "000000000000f03f 000000000000f07f"],
     ["string", "'\u{1F695}', '\uFF21'", "efbca1 f09f9a95"],
     ["int", "NULL::INTEGER", ""],
+    ["long", "-9223372036854775807, 9007199254740993", "0100000000000080 0100000000002000"],
+    ["timestamptz", "TIMESTAMPTZ '1970-01-01 00:59:59.999999+01'", "ffffffffffffffff ffffffffffffffff"],
+    ["decimal(38, 2)", "-1.28::DECIMAL(38, 2), 1.28", "80 0080"],
+    ["decimal(38, 2)", "-1.29::DECIMAL(38, 2), 0", "ff7f 00"],
+    ["decimal(38, 0)", `${"9".repeat(38)}::DECIMAL(38, 0), -1`, "ff 4b3b4ca85a86c47a098a223fffffffff"],
   ])("bound the %s values %s", async (type, values, expected) => {
     expect(await boundsOf(type, values)).toBe(expected);
+  });
+
+  it("are short for a dataset's long strings, and exact for its key", async () => {
+    const key = `data/${"é".repeat(509)}`;
+    const fields = fieldsOf({ long: "string", top: "string", gap: "string", source_key: "string" });
+    const query = `SELECT repeat('a', 9999) AS long, repeat(chr(1114111), 17) AS top,
+      repeat(chr(55295), 17) AS gap, '${key}' AS source_key`;
+    const [file] = await describeRows(query, fields, undefined, key);
+    const texts = (bounds) => bounds.map(({ value }) => String(value));
+    expect(texts(file.lower_bounds)).toEqual(
+      [..."a\u{10FFFF}\uD7FF"].map((each) => each.repeat(16)).concat(key),
+    );
+    expect(texts(file.upper_bounds)).toEqual([`${"a".repeat(15)}b`, `${"\uD7FF".repeat(15)}\uE000`, key]);
   });
 
   it("cover all row groups, also when some hold only nulls", async () => {
@@ -53,6 +72,22 @@ describe("a data file's statistics", () => {
 });
 
 describe("writing data files", () => {
+  it("takes columns of any name, and finds them again by id", async () => {
+    const names = ["order", "Prix €", "a.b", "a, b", `"it's"`, "total"];
+    const fields = fieldsOf(Object.fromEntries(names.map((name) => [name, "long"])));
+    const query = `SELECT ${names.map((name, index) => `${index}::BIGINT AS ${identifier(name)}`)}`;
+    await withDuck(scratch, async (duck) => {
+      const { paths } = await writeDataFiles(duck, query, fields, scratch);
+      const swapped = fields.map((field, index) => ({ ...field, name: names.at(-1 - index) }));
+      expect(await queryRows(duck, selectDataFiles(paths, swapped))).toMatchObject([
+        { total: 0n, order: 5n },
+      ]);
+      expect(await fingerprint(duck, paths)).toHaveLength(16);
+      const file = await describeFile(await asyncBufferFromFile(paths[0]), "", "data/a", fields);
+      expect(file.lower_bounds.map(({ value }) => value[0])).toEqual([...names.keys()]);
+    });
+  });
+
   it("splits only at the target size, and writes none for no rows", async () => {
     const fields = fieldsOf({ x: "int" });
     const query = "SELECT range::INTEGER AS x FROM range(400000)";

@@ -8,8 +8,9 @@ import { metadataLocation } from "../../functions/iceberg/catalog.ts";
 import { expire } from "../../functions/iceberg/cleanup.ts";
 import { versionOf } from "../../functions/iceberg/layout.ts";
 import { publishVersion } from "../../functions/iceberg/publish.ts";
+import { dropTable } from "../../functions/iceberg/store.ts";
 import { monthsBetween } from "../../functions/pipelines/taxi/datasets/months.ts";
-import { localMonth, smallTable } from "../support/iceberg.ts";
+import { localMonth, smallDataset, smallTable, useDuck } from "../support/iceberg.ts";
 import { useMoto } from "../support/moto.ts";
 import { describeWith, python } from "../support/needs.ts";
 import { useBucket, useFolder } from "../support/services.ts";
@@ -17,6 +18,7 @@ import { useBucket, useFolder } from "../support/services.ts";
 describeWith([python], "the table's entry in Glue", () => {
   useBucket();
   const scratch = useFolder();
+  const duck = useDuck(scratch);
   const moto = useMoto();
   let glue;
   let beforeUpdate;
@@ -126,6 +128,33 @@ describeWith([python], "the table's entry in Glue", () => {
     await glue.createTable({ DatabaseName: "nyc", TableInput: { Name: table.name, Parameters } });
     expect((await table.put("2025-01", 1)).warnings).toEqual([expect.stringContaining("00001-a")]);
     expect(versionOf(await pointerOf(table))).toBe(2);
+  });
+
+  it("has Glue's names for a dataset's types, and goes with the table", async () => {
+    const table = smallDataset(scratch, duck);
+    const Name = table.name.replace("data.", "");
+    await table.store(
+      await table.prepare({ x: "long", at: "timestamptz", y: "decimal(38, 2)" }),
+      "data/a",
+      {},
+    );
+    const types = (await entryOf(Name)).StorageDescriptor.Columns.map(({ Type }) => Type);
+    expect(types).toEqual(["bigint", "timestamp", "decimal(38,2)", "string"]);
+    await table.remove("data/a");
+    await dropTable(table.name);
+    await dropTable(table.name);
+    await expect(entryOf(Name)).rejects.toMatchObject({ name: "EntityNotFoundException" });
+  });
+
+  it("is left alone by a dataset if it lies elsewhere", async () => {
+    const table = smallDataset(scratch, duck);
+    const Name = table.name.replace("data.", "");
+    const StorageDescriptor = { Location: `${(await table.prepare({})).table.metadata.location}2` };
+    const TableInput = { Name, StorageDescriptor, Parameters: { table_type: "ICEBERG" } };
+    await glue.createTable({ DatabaseName: "nyc", TableInput });
+    expect((await table.put("data/a").catch((thrown) => thrown)).cause.message).toContain("lies elsewhere");
+    await dropTable(table.name);
+    expect(await entryOf(Name)).toMatchObject(TableInput);
   });
 
   it("does not replace a table of another kind", async () => {

@@ -3,9 +3,10 @@ import {
   currentSnapshot,
   type Snapshot,
   SUMMARY_MONTH,
+  SUMMARY_SOURCE,
   SUMMARY_VERSION,
 } from "../../functions/iceberg/metadata.ts";
-import { SUMMARY_SOURCE, tableName } from "../../functions/pipelines/taxi/history-table.ts";
+import { tableName } from "../../functions/pipelines/taxi/history-table.ts";
 import { HISTORY, warnOfMissing } from "../missing/index.ts";
 import { count, table as grid, show } from "../output.ts";
 import { datasetOf, noMonths, type TableOptions } from "./table.ts";

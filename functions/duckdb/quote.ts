@@ -16,10 +16,13 @@ export function pathList(paths: string[]): string {
   return `[${paths.map(pathLiteral).join(", ")}]`;
 }
 
-/** A query with these columns, each of DuckDB's type, and no rows. */
+/** A query with these columns, each of DuckDB's type. */
+export function rowOfNulls(columns: [name: string, type: string][]): string {
+  return `SELECT ${columns.map(([name, type]) => `NULL::${type} AS ${identifier(name)}`).join(", ")}`;
+}
+
 export function noRows(columns: [name: string, type: string][]): string {
-  const nulls = columns.map(([name, type]) => `NULL::${type} AS ${identifier(name)}`);
-  return `SELECT ${nulls.join(", ")} WHERE false`;
+  return `${rowOfNulls(columns)} WHERE false`;
 }
 
 export function readParquet(paths: string[]): string {

@@ -1,5 +1,6 @@
 import "../pipelines/index.ts";
-import { historyStep } from "../pipelines/taxi/history.ts";
-import { stepHandler } from "../runtime/step.ts";
+import { historyStep as dataset } from "../pipelines/datasets/history.ts";
+import { historyStep as month } from "../pipelines/taxi/history.ts";
+import { sharedHandler } from "../runtime/step.ts";
 
-export const handler = stepHandler(historyStep);
+export const handler = sharedHandler("history", { month, dataset });

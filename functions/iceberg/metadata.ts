@@ -41,6 +41,9 @@ export interface Metadata {
 export const SUMMARY_MONTH = BY_MONTH.summaryKey;
 export const SUMMARY_VERSION = "dropoff.metadata-version";
 
+/** The entry that names the dropped file. */
+export const SUMMARY_SOURCE = "dropoff.source";
+
 /** Iceberg numbers partition fields from here. */
 export const PARTITION_FIELD_ID = 1000;
 /** The log only names earlier metadata files. No reader needs it, so it stays short. */

@@ -1,5 +1,6 @@
 import { extname } from "node:path";
 import type { z } from "zod";
+import type { Config } from "../config/declaration.ts";
 import { type Migrations, registerMigrations } from "../warehouse/migrate.ts";
 import type { Audit } from "./audit.ts";
 import { type Drop, registerDrops } from "./drops.ts";
@@ -34,6 +35,10 @@ export interface Recount {
 export interface Sample {
   /** The text of those that are dropped, by name. */
   dropped?: Record<string, string>;
+  /** Declares the datasets of `declared`. */
+  config?: Config;
+  /** For each dataset, the text of its files, by name. */
+  declared?: Record<string, Record<string, string>>;
   /** The bytes of those that are fetched, by key. */
   fetched?(scratch: string): Promise<Map<string, Uint8Array>>;
 }

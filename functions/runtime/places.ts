@@ -2,6 +2,10 @@
 
 import { CLEANED, REJECTED } from "../bucket/keys.ts";
 import { listObjects } from "../bucket/objects.ts";
+import { loadTable, readNewest } from "../iceberg/catalog.ts";
+import { Lost } from "../iceberg/errors.ts";
+import { checkManifests } from "../iceberg/health.ts";
+import { countLiveFiles, type Manifest, mayHold } from "../iceberg/manifests.ts";
 import { withDatabaseAsItIs } from "../warehouse/connect.ts";
 import { isInSchema } from "../warehouse/search-path.ts";
 import { outputKeys } from "./outputs.ts";
@@ -42,6 +46,29 @@ export function inBucket(
     return slots.filter((slot) => keys.has(keyOf(slot)));
   };
   return { place: `The folder ${root}`, held };
+}
+
+/** It opens no manifest, so a partition counts as there if it lies within the range of one. */
+export function inIceberg(tableOf: (slot: string) => string, partitionOf: (slot: string) => string): Look {
+  const held = async (slots: string[]): Promise<string[]> => {
+    const looks = [...Map.groupBy(slots, tableOf)].map(async ([name, own]) => {
+      const manifests = await liveManifests(name);
+      return own.filter((slot) => manifests.some((manifest) => mayHold(manifest, partitionOf(slot))));
+    });
+    return (await Promise.all(looks)).flat();
+  };
+  return { place: "The Iceberg table", held };
+}
+
+/** A table that has lost a manifest or a version cannot be read at all. */
+async function liveManifests(name: string): Promise<Manifest[]> {
+  try {
+    const table = await loadTable(name);
+    return table ? (await readNewest(table, checkManifests)).filter(countLiveFiles) : [];
+  } catch (error) {
+    if (error instanceof Lost) return [];
+    throw error;
+  }
 }
 
 /** The outputs of a step that makes one Parquet file of each dropped file, and one of its rejected rows. */

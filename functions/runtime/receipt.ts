@@ -4,6 +4,9 @@ export const RECEIPT_FORMAT = 1;
 
 export type State = "queued" | "running" | "waiting" | "done" | "failed";
 
+/** The reason of a row with a value that does not fit its type, or that is no row at all. */
+export const UNREADABLE = "unreadable";
+
 /** What a step reports of one file. Always `source_rows = kept + rejected`. */
 export interface Counts {
   source_rows: number;
@@ -143,6 +146,11 @@ export function isSettled({ state }: { state: State }): boolean {
 /** Nothing to show: a file that was removed everywhere, or a month that is not published yet. */
 export function isBlank(receipt: Receipt): boolean {
   return receipt.source === null && receipt.state === "done";
+}
+
+/** Whether some of its rows wait for their table to switch. */
+export function isStaged({ steps }: Receipt): boolean {
+  return Object.values(steps).some((task) => task.staged);
 }
 
 /** Whether the task failed for what is in the file, and not for want of more tries. */

@@ -20,3 +20,8 @@ export async function setAside(duck: Duck, query: string, file: string): Promise
   const reasons = await tallyReasons(duck, readParquet([file]));
   return { counts: { rejected, reasons }, publish: (key) => uploadFile(key, file) };
 }
+
+/** What follows a malformed line's cause is the line itself, which belongs in no receipt. */
+export function withoutLine(unreadable = ""): string {
+  return unreadable.replace(/^((?:part\S+ )?line \d+ [^:]*):.*/s, "$1");
+}

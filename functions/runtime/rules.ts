@@ -2,11 +2,9 @@
 import { literal } from "../duckdb/quote.ts";
 import { type Duck, queryRows } from "../duckdb/session.ts";
 import { BadFile, describeError } from "../errors.ts";
+import { UNREADABLE } from "./receipt.ts";
 
 export type Rules = Record<string, string>;
-
-/** The reason of a row with a value that does not fit its type, or that is no row at all. */
-export const UNREADABLE = "unreadable";
 
 /** What a row's values can make a sound rule throw. */
 const FAULT_OF_A_VALUE = /^(Conversion|Out of Range|Invalid Input|Not implemented) Error/;

@@ -24,8 +24,11 @@ export async function migrate(database: pg.Client): Promise<void> {
   if (migrations.length === 0) throw new Error("No migrations were registered. Import pipelines/index.ts.");
   await checkFirstSchema(database);
   if ((await schemaVersion(database)) !== migrations.length) await applyMigrations(database);
-  const tables = migrations.flatMap((sql) => sql.match(/(?<=CREATE (?:TABLE|VIEW) )\w+/g) ?? []);
-  await checkNoneElsewhere(database, tables);
+  await checkNoneElsewhere(database, migratedTables());
+}
+
+export function migratedTables(): string[] {
+  return migrations.flatMap((sql) => sql.match(/(?<=CREATE (?:TABLE|VIEW) )\w+/g) ?? []);
 }
 
 async function applyMigrations(database: pg.Client): Promise<void> {

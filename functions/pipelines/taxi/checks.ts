@@ -2,6 +2,7 @@
 import { type Duck, queryRows } from "../../duckdb/session.ts";
 import { BadFile } from "../../errors.ts";
 import type { SourceTable } from "../../formats/source.ts";
+import { withoutLine } from "../../runtime/rejected.ts";
 import { columnFor, type Dataset } from "./datasets/dataset.ts";
 import { isPlacedByPickups } from "./datasets/keys.ts";
 import { inMonth, monthOf, type TaxiMonth } from "./datasets/months.ts";
@@ -21,8 +22,7 @@ export async function refuseIfNothingReads(duck: Duck): Promise<void> {
     duck,
     "SELECT unreadable FROM trips WHERE source_row = 1",
   );
-  // What follows a malformed line's cause is the line itself, which belongs in no receipt.
-  const cause = first?.unreadable.replace(/^((?:part\S+ )?line \d+ [^:]*):.*/s, "$1");
+  const cause = withoutLine(first?.unreadable);
   throw new BadFile(
     `No row can be read (row 1: ${cause}). Export the file again with plain numbers and ISO times.`,
   );

@@ -9,9 +9,6 @@ import { evolveFields, type Field, type TableColumn } from "../../iceberg/schema
 import { type Dataset, TRIP_TYPES } from "./datasets/dataset.ts";
 import type { TaxiMonth } from "./datasets/months.ts";
 
-/** The entry of a snapshot's summary that names the dropped file. */
-export const SUMMARY_SOURCE = "dropoff.source";
-
 export function tableName(dataset: Dataset): string {
   return `${dataset.name}_trips`;
 }

@@ -1,7 +1,7 @@
 import { deleteObject } from "../../bucket/objects.ts";
 import { ensureTable } from "../../iceberg/catalog.ts";
 import { fingerprint, type Written, writeDataFiles } from "../../iceberg/duckdb.ts";
-import { currentSchema, currentSnapshot } from "../../iceberg/metadata.ts";
+import { currentSchema, currentSnapshot, SUMMARY_SOURCE } from "../../iceberg/metadata.ts";
 import type { Field } from "../../iceberg/schema.ts";
 import { removePartition, storePartition } from "../../iceberg/store.ts";
 import { liveTarget } from "../../iceberg/target.ts";
@@ -9,7 +9,7 @@ import type { Counts } from "../../runtime/receipt.ts";
 import { keptCondition } from "../../runtime/rules.ts";
 import type { Step, StepInput } from "../../runtime/step.ts";
 import { inMonth, monthOf, rejectedKey, type TaxiMonth } from "./datasets/months.ts";
-import { SUMMARY_SOURCE, tableColumns, tableName } from "./history-table.ts";
+import { tableColumns, tableName } from "./history-table.ts";
 import { rejectRows } from "./rejected.ts";
 import { type Trips, withTrips } from "./trips.ts";
 

@@ -1,14 +1,7 @@
 import { dirname } from "node:path/posix";
-import { objectExists } from "../../bucket/objects.ts";
 import { type Duck, withDuck } from "../../duckdb/session.ts";
-import { loadTable, readHint, type Table } from "../../iceberg/catalog.ts";
-import { countRows } from "../../iceberg/data-file.ts";
-import { downloadDataFiles, selectDataFiles } from "../../iceberg/duckdb.ts";
-import { checkManifests } from "../../iceberg/health.ts";
-import { hintKey, versionKey } from "../../iceberg/layout.ts";
-import { currentSnapshot } from "../../iceberg/metadata.ts";
-import { mayBe } from "../../iceberg/salvage.ts";
-import { planFiles } from "../../iceberg/scan.ts";
+import type { Table } from "../../iceberg/catalog.ts";
+import type { Field } from "../../iceberg/schema.ts";
 import {
   type Audit,
   checkRejected,
@@ -19,6 +12,7 @@ import {
   fetchOutput,
   measure,
 } from "../../runtime/audit.ts";
+import { measurePartition } from "../../runtime/audit-iceberg.ts";
 import { withDatabase } from "../../warehouse/connect.ts";
 import type { Column, ColumnType } from "./datasets/dataset.ts";
 import { cleanedKey, monthOf, rejectedKey, type TaxiMonth } from "./datasets/months.ts";
@@ -98,34 +92,17 @@ const OUTPUTS: Record<string, Output> = {
   history: {
     name: () => "the Iceberg table",
     aggregates: everyValue,
-    async read(audit, duck, { dataset, month }, aggregates) {
-      const table = await loadTable(tableName(dataset));
-      if (table) await checkManifests(table);
-      const files = await planFiles(table && currentSnapshot(table.metadata), month);
-      const rows = selectDataFiles(
-        await downloadDataFiles(files, audit.scratch),
-        historyFields(dataset, table),
+    read(audit, duck, { dataset, month }, aggregates) {
+      const fieldsOf = (table: Table): Field[] => historyFields(dataset, table);
+      return measurePartition(
+        audit,
+        duck,
+        { table: tableName(dataset), partition: month, fieldsOf },
+        aggregates,
       );
-      const found = await measure(duck, aggregates, `(${rows})`);
-      // Engines answer count(*) from the manifests.
-      compare(audit, "the manifest", { rows: countRows(files) }, "its data", { rows: found.rows });
-      if (!mayBe(files, { fingerprint: audit.steps.history?.fingerprint })) {
-        audit.differences.push(
-          "The Iceberg table holds another version of the month than the receipt tells of.",
-        );
-      }
-      if (table) await checkHint(audit, table);
-      return found;
     },
   },
 };
-
-/** Some engines go by the hint alone. It is read last, so that a commit under way has had time to move it. */
-async function checkHint({ differences }: Audit, { name, version }: Table): Promise<void> {
-  const hint = (await readHint(name)) ?? 0;
-  if (hint >= version && (await objectExists(versionKey(name, hint)))) return;
-  differences.push(`${hintKey(name)} does not name the newest version. \`dropoff retry\` mends it.`);
-}
 
 /** Each output must hold exactly the source's rows that its step did not reject. */
 export function recountMonth(audit: Audit): Promise<void> {

@@ -1,9 +1,5 @@
 import { CLEANED, REJECTED } from "../../bucket/keys.ts";
-import { loadTable, readNewest } from "../../iceberg/catalog.ts";
-import { Lost } from "../../iceberg/errors.ts";
-import { checkManifests } from "../../iceberg/health.ts";
-import { countLiveFiles, type Manifest, mayHold } from "../../iceberg/manifests.ts";
-import { inBucket, inDatabase, type Output } from "../../runtime/places.ts";
+import { inBucket, inDatabase, inIceberg, type Output } from "../../runtime/places.ts";
 import { cleanedKey, monthOf, rejectedKey } from "./datasets/months.ts";
 import { partitionName } from "./facts/partition.ts";
 import { TOTALLED } from "./facts/totals.ts";
@@ -25,7 +21,14 @@ export const outputs: Output[] = [
   },
   { drop: "zoneLookup", step: "zones", ...inDatabase("dim_location", LOOKUP) },
   { drop: "month", step: "clean", ...inBucket(CLEANED, "", (slot) => cleanedKey(monthOf(slot))) },
-  { drop: "month", step: "history", place: "The Iceberg table", held: inHistory },
+  {
+    drop: "month",
+    step: "history",
+    ...inIceberg(
+      (slot) => tableName(monthOf(slot).dataset),
+      (slot) => monthOf(slot).month,
+    ),
+  },
   ...["clean", "load", "history"].map(
     (step): Output => ({
       drop: "month",
@@ -34,23 +37,3 @@ export const outputs: Output[] = [
     }),
   ),
 ];
-
-async function inHistory(slots: string[]): Promise<string[]> {
-  const held: string[] = [];
-  for (const [name, own] of Map.groupBy(slots, (slot) => tableName(monthOf(slot).dataset))) {
-    const manifests = await liveManifests(name);
-    held.push(...own.filter((slot) => manifests.some((manifest) => mayHold(manifest, monthOf(slot).month))));
-  }
-  return held;
-}
-
-/** A table that has lost a manifest or a version cannot be read at all. */
-async function liveManifests(name: string): Promise<Manifest[]> {
-  try {
-    const table = await loadTable(name);
-    return table ? (await readNewest(table, checkManifests)).filter(countLiveFiles) : [];
-  } catch (error) {
-    if (error instanceof Lost) return [];
-    throw error;
-  }
-}

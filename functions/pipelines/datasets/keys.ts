@@ -1,0 +1,41 @@
+/** Where a dataset's files and outputs lie. */
+import { CLEANED, REJECTED } from "../../bucket/keys.ts";
+import { BadFile } from "../../errors.ts";
+import { isHidden } from "../../formats/parts.ts";
+import { parquetName } from "../../runtime/output-name.ts";
+
+export const DATA = "data/";
+
+/** Undefined for a key that lies in no dataset's folder. */
+export function parseDatasetKey(key: string): string | undefined {
+  return /^data\/([^/]+)\/./s.exec(key)?.[1];
+}
+
+export function datasetOf(key: string): string {
+  const name = parseDatasetKey(key);
+  if (!name) throw new BadFile(`${key} lies in no dataset's folder.`);
+  return name;
+}
+
+export function folderOf(dataset: string): string {
+  return `${DATA}${dataset}/`;
+}
+
+/** Also what lies in a hidden folder, such as Spark's `_temporary`. */
+export function isHiddenKey(key: string): boolean {
+  return key.split("/").some(isHidden);
+}
+
+/** `data/orders/january.csv` gives `data/orders/january`. */
+export function outputName(key: string): string {
+  const name = parquetName(key.slice(DATA.length), ".csv");
+  return folderOf(datasetOf(key)) + name.replace(/\.parquet$/, "");
+}
+
+export function cleanedKey(key: string): string {
+  return `${CLEANED}${outputName(key)}.parquet`;
+}
+
+export function rejectedKey(key: string, step: string): string {
+  return `${REJECTED}${outputName(key)}/${step}.parquet`;
+}

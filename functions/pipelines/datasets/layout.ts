@@ -1,0 +1,117 @@
+/** Which of a file's columns is which of its dataset's. */
+import type { Column, Declaration } from "../../config/declaration.ts";
+import { BadFile } from "../../errors.ts";
+import { headerFinder } from "../../formats/headers.ts";
+import { MOST_COLUMNS } from "../../formats/limits.ts";
+import { listed } from "../../formats/remarks.ts";
+import type { IsHeader } from "../../formats/rows.ts";
+import type { SourceColumn } from "../../formats/source.ts";
+import { TAKEN_NAMES } from "./columns.ts";
+import { nameHeaders, plainName } from "./names.ts";
+
+export interface Match {
+  source: SourceColumn;
+  column: Column;
+}
+
+export interface Layout {
+  /** In the file's order. */
+  matches: Match[];
+  /** The file's columns that are not declared, and that the table gets as text. */
+  added: Column[];
+  warnings: string[];
+}
+
+export function headersOf({ name, aliases = [] }: Column): string[] {
+  return [name, ...aliases];
+}
+
+/** One name could be a title. */
+export function headerTest({ columns }: Declaration): IsHeader {
+  const names = columns.map((column) => headersOf(column).map(likeness));
+  return (cells) => {
+    const given = new Set(cells.map(likeness));
+    return names.filter((own) => own.some((name) => given.has(name))).length >= Math.min(columns.length, 2);
+  };
+}
+
+/** The same for headers that differ only in case, accents, spaces and punctuation, unless that is all they have. */
+export function likeness(header: string): string {
+  return plainName(header).replaceAll("_", "") || header.trim();
+}
+
+export function matchColumns(declaration: Declaration, given: SourceColumn[]): Layout {
+  if (given.length > MOST_COLUMNS) {
+    throw new BadFile(`The file has ${given.length} columns, over the limit of ${MOST_COLUMNS}.`);
+  }
+  const { columns, otherColumns } = declaration;
+  const found = findColumns(columns, given);
+  const absent = columns.filter((column) => ![...found.values()].includes(column));
+  const lacking = absent.filter((column) => column.required || declaration.key?.includes(column.name));
+  if (lacking.length > 0 || found.size === 0) {
+    const lacks = lacking.length > 0 ? `lacks ${namesOf(lacking)}` : "has none of the declared columns";
+    throw new BadFile(
+      `It ${lacks}. Its columns are ${namesOf(given)}. If one is named otherwise, declare an alias.`,
+    );
+  }
+  const others = given.filter((source) => !found.has(source));
+  if (others.length > 0 && otherColumns === "fail") {
+    throw new BadFile(
+      `It has columns that are not declared: ${namesOf(others)}. Declare them, or take them out.`,
+    );
+  }
+  const added = otherColumns === "add" ? addedColumns(columns, others, given) : [];
+  for (const [at, column] of added.entries()) found.set(others[at] as SourceColumn, column);
+  const fate = otherColumns === "add" ? "added as text" : "left out";
+  const warnings = [
+    absent.length > 0 && `It lacks ${namesOf(absent)}, so its rows are null there.`,
+    others.length > 0 && `Columns that are not declared were ${fate}: ${namesOf(others)}.`,
+  ];
+  const matches = given.flatMap((source) => {
+    const column = found.get(source);
+    return column ? { source, column } : [];
+  });
+  return { matches, added, warnings: warnings.flatMap((warning) => warning || []) };
+}
+
+/** A header that spells one column's name or alias is never taken for another that it is merely like. */
+function findColumns(columns: Column[], given: SourceColumn[]): Map<SourceColumn, Column> {
+  const spelling = (text: string): string => text.normalize("NFKC").trim().toLowerCase();
+  const owners = new Map(
+    columns.flatMap((column) => headersOf(column).map((name) => [spelling(name), column])),
+  );
+  const found = new Map<SourceColumn, Column>();
+  const headers = given.map(({ name }) => name);
+  const find = headerFinder(headers);
+  for (const column of columns) {
+    const names = headersOf(column);
+    const isOwn = ({ name }: SourceColumn): boolean =>
+      (owners.get(spelling(name)) ?? column) === column && names.map(likeness).includes(likeness(name));
+    const best = find({ names }).flatMap((position) => given[position] ?? []);
+    const own = given.filter(isOwn);
+    const [source, ...rivals] = best.some(isOwn) ? best.filter(isOwn) : own;
+    if (!source) continue;
+    if (rivals.length > 0) {
+      throw new BadFile(
+        `The columns ${namesOf([source, ...rivals])} all stand for ${column.name}. Keep one of them.`,
+      );
+    }
+    const other = found.get(source);
+    if (other)
+      throw new BadFile(
+        `${namesOf([source])} could be ${other.name} or ${column.name}. Declare it as an alias.`,
+      );
+    found.set(source, column);
+  }
+  return found;
+}
+
+function addedColumns(declared: Column[], others: SourceColumn[], given: SourceColumn[]): Column[] {
+  const headers = others.map((source) => ({ header: source.name, position: given.indexOf(source) }));
+  const taken = [...TAKEN_NAMES, ...declared.map(({ name }) => name)];
+  return nameHeaders(headers, taken).map((name) => ({ name, type: "text" }));
+}
+
+function namesOf(columns: { name: string }[]): string {
+  return listed(columns.map(({ name }) => name));
+}

@@ -1,0 +1,114 @@
+/** Reads a dataset's file into its declared columns. No rule is applied here. */
+import { stat, writeFile } from "node:fs/promises";
+import { basename } from "node:path/posix";
+import type { Column, Declaration } from "../../config/declaration.ts";
+import { identifier, literal } from "../../duckdb/quote.ts";
+import { type Duck, withDuck } from "../../duckdb/session.ts";
+import { blameFile } from "../../formats/parquet/table.ts";
+import { isPart } from "../../formats/parts.ts";
+import { listed } from "../../formats/remarks.ts";
+import type { Choices } from "../../formats/settings.ts";
+import type { SourceColumn, SourceFile, SourceTable } from "../../formats/source.ts";
+import { openSource } from "../../formats/sql/open.ts";
+import { typed, typeTable, written } from "../../formats/sql/query.ts";
+import type { StepInput } from "../../runtime/step.ts";
+import { OWN_PREFIX, scalarType, spellings } from "./columns.ts";
+import { headerTest, type Layout, likeness, matchColumns } from "./layout.ts";
+import { LIMITS } from "./limits.ts";
+
+export const UNREADABLE_COLUMN = identifier(`${OWN_PREFIX}unreadable`);
+
+/** A decimal as text, with the places that the file gave it. */
+export function writtenName(position: number): string {
+  return identifier(`${OWN_PREFIX}written.${position}`);
+}
+
+export interface DatasetFile extends Layout {
+  /**
+   * Has the view `all_rows`: the `columns`, `source_key`, `source_row`, each decimal's `writtenName`, and
+   * `UNREADABLE_COLUMN` (why, or null). It holds every row of the file, in any order.
+   */
+  duck: Duck;
+  declaration: Declaration;
+  /** The declared ones, whether the file has them or not, and then the added ones. */
+  columns: Column[];
+  /** The file as it was written, and all its columns. */
+  source: SourceTable & { columns: SourceColumn[] };
+}
+
+export function withFile<Value>(
+  input: StepInput,
+  declaration: Declaration,
+  choices: Choices,
+  work: (file: DatasetFile) => Promise<Value>,
+): Promise<Value> {
+  const { key, scratch } = input;
+  return withDuck(scratch, async (duck) => {
+    const file = await open(duck, input, declaration);
+    const layout = matchColumns(declaration, file.columns);
+    const { matches } = layout;
+    const dates = matches.find(({ column }) => ["date", "timestamp", "instant"].includes(column.type));
+    const table = await file.read(dates?.source);
+    const columns = [...declaration.columns, ...layout.added];
+    return blameFile(duck, table, async () => {
+      const casts = matches.map(({ source, column }) => ({
+        source,
+        type: scalarType(column.type),
+        scale: column.scale,
+      }));
+      const values = casts.flatMap(({ source, type }) => [
+        typed(source),
+        ...(type === "decimal" ? [`${written(source)} AS ${source.id}_text`] : []),
+      ]);
+      const { query, warnings } = await typeTable(duck, table, {
+        casts,
+        values,
+        scratch,
+        choices,
+        keepsCopy: true,
+      });
+      await duck.run(`
+        CREATE VIEW all_rows AS
+        SELECT ${selectList(columns, layout)}, ${literal(key)} AS source_key, source_row, unreadable AS ${UNREADABLE_COLUMN}
+        FROM (${query})`);
+      return work({
+        ...layout,
+        duck,
+        declaration,
+        columns,
+        source: { ...table, columns: file.columns },
+        warnings: [...table.warnings, ...layout.warnings, ...folderWarnings(key, file.columns), ...warnings],
+      });
+    });
+  });
+}
+
+async function open(duck: Duck, input: StepInput, declaration: Declaration): Promise<SourceFile> {
+  const name = basename(input.key);
+  // Spark leaves a part of text empty if it has no rows for it. Any other empty file has lost its rows.
+  if (isPart(name) && !name.includes(".parquet") && (await stat(input.file)).size === 0) {
+    const header = declaration.columns.map((column) => identifier(column.name));
+    await writeFile(input.file, `${header.join(",")}\n`);
+  }
+  return openSource(duck, input, headerTest(declaration), LIMITS);
+}
+
+function selectList(columns: Column[], { matches }: Layout): string {
+  const selected = columns.flatMap((column, position) => {
+    const source = matches.find((match) => match.column === column)?.source;
+    const { duckdb } = spellings({ ...column, type: scalarType(column.type) });
+    const value = `${source ? typed(source) : "NULL"}::${duckdb} AS ${identifier(column.name)}`;
+    if (column.type !== "decimal") return value;
+    return [value, `${source ? `${source.id}_text` : "NULL"}::VARCHAR AS ${writtenName(position)}`];
+  });
+  return selected.join(", ");
+}
+
+/** Spark's `partitionBy` takes a column out of the files, and puts it in their folders' names. */
+function folderWarnings(key: string, given: SourceColumn[]): string[] {
+  const headers = new Set(given.map(({ name }) => likeness(name)));
+  const names = (key.match(/(?<=\/)\w+(?==[^/]*\/)/g) ?? []).filter((name) => !headers.has(likeness(name)));
+  return names.length > 0
+    ? [`Its folders name a value of ${listed(names)}. That is kept only in source_key.`]
+    : [];
+}

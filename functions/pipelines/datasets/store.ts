@@ -1,0 +1,139 @@
+/** Replaces a file's rows in PostgreSQL, in its dataset's table or in the one that is being built beside that. */
+import type pg from "pg";
+import type { Column, Declaration } from "../../config/declaration.ts";
+import { BadFile, describeError } from "../../errors.ts";
+import type { Database } from "../../warehouse/connect.ts";
+import { inTransaction } from "../../warehouse/transaction.ts";
+import { shapeFor, widen } from "./shape.ts";
+import type { Progress } from "./step.ts";
+import { attachedTo, refuseIfAttached, switchTables } from "./switch.ts";
+import {
+  createTable,
+  type DatasetTable,
+  dropTable,
+  forgetTable,
+  inSchema,
+  readTables,
+  refuseOthersTables,
+  widenTable,
+} from "./table.ts";
+
+/** Bad data, a broken constraint, a row too large, or a column that is missing or there already. */
+const LASTING = /^(22|23|54|4270[13])/;
+
+export interface Load {
+  dataset: string;
+  key: string;
+  declaration: Declaration;
+  added: Column[];
+  checkDeclaration(): Promise<void>;
+}
+
+/** `copy` is given the quoted table. Readers see all of the file's new rows, or all of its old. */
+export async function replaceRows(
+  database: Database,
+  load: Load,
+  copy: (table: string) => Promise<void>,
+): Promise<Progress> {
+  const { dataset, key } = load;
+  // A new column locks readers out until the commit, so it is added before the rows' own transaction.
+  await inTurn(database, dataset, () => prepare(database, load));
+  return inTurn(database, dataset, async () => {
+    const table = await prepare(database, load);
+    const { live, next } = await readTables(database, dataset);
+    if (next && !table.isNext) await takeOut(database, next, key);
+    await takeOut(database, table, key);
+    await copy(inSchema(table));
+    await database.query("INSERT INTO dropoff_dataset_files VALUES ($1, $2, $3)", [
+      dataset,
+      table.isNext,
+      key,
+    ]);
+    if (!live || !next) return { rebuilt: table.rebuild };
+    if (table.isNext && (await isComplete(database, dataset))) return switched(database, live, next);
+    await abandonIfEmpty(database, next);
+    return table.isNext ? { awaits: next.rebuild } : { rebuilt: live.rebuild };
+  });
+}
+
+/** The file may be the last that a rebuild was waiting for. */
+export function removeRows(database: Database, dataset: string, key: string): Promise<Progress> {
+  return inTurn(database, dataset, async () => {
+    const { live, next } = await readTables(database, dataset);
+    for (const table of [live, next]) if (table) await takeOut(database, table, key);
+    const isDue =
+      live && next && !(await abandonIfEmpty(database, next)) && (await isComplete(database, dataset));
+    if (isDue && (await attachedTo(database, live)).length === 0) return switched(database, live, next);
+    return { rebuilt: live?.rebuild };
+  });
+}
+
+/** Drops the tables of a dataset whose files are all removed. */
+export function dropTables(database: Database, dataset: string): Promise<void> {
+  return inTurn(database, dataset, async () => {
+    const { live, next, lost } = await readTables(database, dataset);
+    for (const table of lost) await forgetTable(database, table);
+    for (const table of [next, live].filter((each) => each !== undefined)) {
+      const { rowCount } = await database.query(`SELECT FROM ${inSchema(table)} LIMIT 1`);
+      if (rowCount)
+        throw new Error(`The table ${dataset} stays, because it has rows of no file that was removed.`);
+      await dropTable(database, table);
+    }
+  });
+}
+
+/** The files of one dataset take turns, so that none is loaded into a table while that is being switched. */
+function inTurn<Value>(database: Database, dataset: string, work: () => Promise<Value>): Promise<Value> {
+  return inTransaction(database, `dataset ${dataset}`, work).catch((error: Error) => {
+    const { code = "" } = (error.cause ?? error) as pg.DatabaseError;
+    if (!LASTING.test(code) && !(error.cause && code.startsWith("42"))) throw error;
+    throw new BadFile(`PostgreSQL refused it: ${describeError(error)}.`);
+  });
+}
+
+/** The table that takes the file, with all the columns that it needs. */
+async function prepare(database: Database, load: Load): Promise<DatasetTable> {
+  const { dataset, declaration, added } = load;
+  const { schema, live, next, lost } = await readTables(database, dataset);
+  for (const table of lost) await forgetTable(database, table);
+  const fresh = shapeFor(declaration, added);
+  await refuseOthersTables(database, dataset, fresh, live);
+  const shape = live && widen(live.shape, declaration, added);
+  if (shape) return widenTable(database, live, shape);
+  if (live) await refuseIfAttached(database, live);
+  const staged = live && next && widen(next.shape, declaration, added);
+  if (staged) return widenTable(database, next, staged);
+  if (live) await load.checkDeclaration();
+  if (next) await dropTable(database, next);
+  const table = { schema, dataset, shape: fresh, isNext: !!live, rebuild: live && String(Date.now()) };
+  await createTable(database, table);
+  return table;
+}
+
+async function takeOut(database: Database, table: DatasetTable, key: string): Promise<void> {
+  await database.query(`DELETE FROM ${inSchema(table)} WHERE source_key = $1`, [key]);
+  await database.query(
+    "DELETE FROM dropoff_dataset_files WHERE (dataset, is_next, source_key) = ($1, $2, $3)",
+    [table.dataset, table.isNext, key],
+  );
+}
+
+async function isComplete(database: Database, dataset: string): Promise<boolean> {
+  const { rowCount } = await database.query(
+    "SELECT FROM dropoff_dataset_files WHERE dataset = $1 GROUP BY source_key HAVING NOT bool_or(is_next) LIMIT 1",
+    [dataset],
+  );
+  return rowCount === 0;
+}
+
+/** As when the declaration was changed back. Returns whether it was. */
+async function abandonIfEmpty(database: Database, next: DatasetTable): Promise<boolean> {
+  const query = "SELECT FROM dropoff_dataset_files WHERE dataset = $1 AND is_next LIMIT 1";
+  const isEmpty = (await database.query(query, [next.dataset])).rowCount === 0;
+  if (isEmpty) await dropTable(database, next);
+  return isEmpty;
+}
+
+async function switched(database: Database, live: DatasetTable, next: DatasetTable): Promise<Progress> {
+  return { rebuilt: (await switchTables(database, live, next)).rebuild };
+}

@@ -5,6 +5,7 @@ import type { Needs } from "../localstack/daemon/protocol.ts";
 import { openHome } from "../localstack/home.ts";
 import { externalAccess } from "../localstack/server-choice.ts";
 import type { FunctionSpec } from "../stacks/function.ts";
+import { localConfig } from "./config/index.ts";
 import { withCleanUp } from "./interrupt.ts";
 import { note } from "./output.ts";
 import type { Stack } from "./stack.ts";
@@ -12,9 +13,16 @@ import type { Stack } from "./stack.ts";
 /** Points this process at the stage that the user asked for, or else at the home's stack, while `work` runs. */
 export async function withStack<Value>(needs: Needs, work: (stack: Stack) => Promise<Value>): Promise<Value> {
   const { DROPOFF_STAGE } = settings();
-  if (!DROPOFF_STAGE) return withLocalStack(needs, work);
+  const workUnderRules = async (stack: Stack): Promise<Value> => {
+    // A shell that says nothing of the rules means those of the functions.
+    process.env.DROPOFF_SKIP_RULES ||= stack.skippedRules ?? "";
+    const config = needs.functions === "all" && (await localConfig());
+    if (config) await (await import("./config/in-force.ts")).refuseTakenTables(config);
+    return work(stack);
+  };
+  if (!DROPOFF_STAGE) return withLocalStack(needs, workUnderRules);
   const { joinStage } = await import("./stage.ts");
-  return work(await joinStage(DROPOFF_STAGE, needs));
+  return workUnderRules(await joinStage(DROPOFF_STAGE, needs));
 }
 
 /** Takes the stage from `--stage`, or from the `sst shell` that this command runs in. */
@@ -32,7 +40,7 @@ async function withLocalStack<Value>(needs: Needs, work: (stack: Stack) => Promi
   const home = openHome(settings().DROPOFF_HOME);
   // The AWS SDK is slow to load, so it loads while the stack starts.
   const [member, { pointAt }] = await Promise.all([
-    joinStack(home, needs),
+    joinStack(home, needs, await localConfig()),
     import("../localstack/point-at.ts"),
   ]);
   pointAt(member.env);
@@ -55,7 +63,8 @@ async function withLocalStack<Value>(needs: Needs, work: (stack: Stack) => Promi
       member.ended.then(() =>
         fail(new Error("The local stack was stopped. Nothing is lost: `dropoff retry` goes on.")),
       );
-      work({ local, isUp: member.isUp, notifies: member.notifies, invoke }).then(resolve, fail);
+      const { isUp, notifies, skippedRules } = member;
+      work({ local, isUp, notifies, skippedRules, invoke }).then(resolve, fail);
     });
   });
 }

@@ -1,5 +1,6 @@
 import { Command, CommanderError } from "commander";
 import { describeError, UsageError } from "../functions/errors.ts";
+import * as config from "./commands/config.ts";
 import * as env from "./commands/env.ts";
 import * as fetch from "./commands/fetch.ts";
 import * as history from "./commands/history.ts";
@@ -15,6 +16,7 @@ import * as status from "./commands/status.ts";
 import * as up from "./commands/up.ts";
 import * as verify from "./commands/verify.ts";
 import * as weather from "./commands/weather.ts";
+import { localConfig } from "./config/index.ts";
 import { chooseStage } from "./connection.ts";
 import { listenForInterrupts } from "./interrupt.ts";
 import { note } from "./output.ts";
@@ -36,6 +38,7 @@ const commands = [
   inspect,
   invoke,
   env,
+  config,
 ];
 
 const program = new Command("dropoff")
@@ -44,6 +47,7 @@ const program = new Command("dropoff")
   )
   .option("--stage <name>", "work on a stage deployed to AWS, not on this machine")
   .hook("preAction", (dropoff) => chooseStage(dropoff.opts().stage))
+  .hook("preAction", async () => void (await localConfig()))
   .configureHelp({ showGlobalOptions: true })
   .showHelpAfterError("(Add --help to see how it is used.)")
   .exitOverride();

@@ -23,6 +23,15 @@ export function jsonOption(): Option {
   return new Option("--json", "print the result as JSON");
 }
 
+export interface DropOptions {
+  replace?: boolean;
+  into?: string;
+}
+
+export function intoOption(): Option {
+  return new Option("--into <dataset>", "drop the files into this dataset of dropoff.config.ts");
+}
+
 export function replaceOption(): Option {
   return new Option(
     "--replace",

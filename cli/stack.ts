@@ -9,5 +9,7 @@ export interface Stack {
   isUp: boolean;
   /** Whether the bucket tells `route` of new files. */
   notifies: boolean;
+  /** The `DROPOFF_SKIP_RULES` of the functions. Undefined if they will be given this command's. */
+  skippedRules?: string;
   invoke(spec: FunctionSpec, event: unknown): Promise<unknown>;
 }

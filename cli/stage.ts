@@ -25,7 +25,13 @@ export async function joinStage(name: string, needs: Needs): Promise<Stack> {
     DROPOFF_GLUE_DATABASE: stage.glueDatabase,
   });
   note(`Stage ${name}: s3://${stage.bucket}`);
-  return { isUp: true, notifies: true, invoke: (spec, event) => invoke(stage, spec.name, event) };
+  const { skippedRules } = stage;
+  return {
+    isUp: true,
+    notifies: true,
+    skippedRules,
+    invoke: (spec, event) => invoke(stage, spec.name, event),
+  };
 }
 
 async function readStage(name: string): Promise<Stage> {

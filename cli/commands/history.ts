@@ -4,7 +4,9 @@ import { withStack } from "../connection.ts";
 import { jsonOption, parseMonth } from "../options.ts";
 
 export function register(program: Command): void {
-  const history = program.command("history").description("look after the Iceberg tables of all trips");
+  const history = program
+    .command("history")
+    .description("look after the Iceberg tables of trips and datasets");
   const subcommand = (name: string, description: string): Command =>
     history.command(name).description(description).addOption(datasetOption()).addOption(jsonOption());
 
@@ -17,9 +19,10 @@ export function register(program: Command): void {
     .action((options) =>
       withStack({}, async () => (await import("../history/expire.ts")).expireCommand(options)),
     );
-  subcommand("export", "write a month as a plain Parquet file")
+  subcommand("export", "write a month, or a dataset, as a plain Parquet file")
     .argument("<folder>")
-    .requiredOption("--month <month>", "such as 2025-01", parseMonth)
+    .option("--month <month>", "of trips, such as 2025-01", parseMonth)
+    .option("--file <key>", "of a dataset: only the rows of this file")
     .option("--snapshot <id>", "as it was in this snapshot (default: the current one)")
     .action((folder, options) =>
       withStack({}, async () => (await import("../history/export.ts")).exportCommand(folder, options)),
@@ -27,9 +30,8 @@ export function register(program: Command): void {
 }
 
 function datasetOption(): Option {
-  return new Option("--dataset <name>", "whose table (default: the first of DROPOFF_DATASETS)").choices(
-    datasets.map(({ name }) => name),
-  );
+  const trips = datasets.map(({ name }) => name).join(", ");
+  return new Option("--dataset <name>", `${trips}, or one of yours (default: the first of DROPOFF_DATASETS)`);
 }
 
 function parseDays(text: string): number {

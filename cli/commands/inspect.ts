@@ -9,7 +9,10 @@ export function register(program: Command): void {
   program
     .command("inspect")
     .description("print a file's row count, schema and first five rows")
-    .argument("<file|key>", "a local file, a key in the bucket, or a folder of Parquet files in the bucket")
+    .argument(
+      "<file|key>",
+      "a local file, a dataset, a key in the bucket, or a folder of Parquet files in the bucket",
+    )
     .addOption(jsonOption())
     .action(inspect);
 }

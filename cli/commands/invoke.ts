@@ -29,13 +29,16 @@ function invoke(name: string, { event, key }: Options): Promise<void> {
   const spec = functions.find((candidate) => candidate.name === name) as FunctionSpec;
   const given = event === undefined ? undefined : readEvent(event);
   // A deployed function brings its own database.
-  return withStack(settings().DROPOFF_STAGE ? {} : { database: spec.access.database }, async (stack) => {
-    if (stack.local) adoptBroker(stack.local.home);
-    const { checkOutcome, eventFor } = await import("../jobs/events.ts");
-    const result = (await stack.invoke(spec, given ?? (await eventFor(spec, key)))) ?? null;
-    printJson(result);
-    await checkOutcome(spec, key, result);
-  });
+  return withStack(
+    settings().DROPOFF_STAGE ? {} : { database: spec.access.database, config: true },
+    async (stack) => {
+      if (stack.local) adoptBroker(stack.local.home);
+      const { checkOutcome, eventFor } = await import("../jobs/events.ts");
+      const result = (await stack.invoke(spec, given ?? (await eventFor(spec, key)))) ?? null;
+      printJson(result);
+      await checkOutcome(spec, key, result);
+    },
+  );
 }
 
 function readEvent(path: string): unknown {

@@ -1,23 +1,27 @@
 import type { Command } from "commander";
 import { withStack } from "../connection.ts";
 import { findFiles } from "../drop/paths.ts";
-import { type JsonOption, jsonOption, replaceOption } from "../options.ts";
+import { type DropOptions, intoOption, type JsonOption, jsonOption, replaceOption } from "../options.ts";
 
 export function register(program: Command): void {
   program
     .command("put")
     .description("drop files without waiting for the steps")
-    .argument("<file...>", "trips, zones, incidents or weather readings: files, folders or wildcards")
+    .argument(
+      "<file...>",
+      "trips, zones, incidents, weather readings or a dataset's: files, folders or wildcards",
+    )
+    .addOption(intoOption())
     .addOption(replaceOption())
     .addOption(jsonOption())
     .action(put);
 }
 
-async function put(paths: string[], { replace, json }: JsonOption & { replace?: boolean }): Promise<void> {
+async function put(paths: string[], { json, ...options }: JsonOption & DropOptions): Promise<void> {
   const files = findFiles(paths);
-  await withStack({}, async (stack) => {
+  await withStack({ config: true }, async (stack) => {
     const { dropFiles, failIfAny, hintIfStalled, showReceipts, waitUntil } = await import("../jobs/index.ts");
-    const { keys, refused } = await dropFiles(files, stack, replace);
+    const { keys, refused } = await dropFiles(files, stack, options);
     const receipts = [...(await waitUntil(keys, stack, () => true)), ...refused];
     showReceipts(json, receipts, "Nothing was dropped.");
     hintIfStalled(receipts, stack);

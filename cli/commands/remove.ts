@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { datasetOf, folderOf, parseDatasetKey } from "../../functions/pipelines/datasets/keys.ts";
 import { RAW } from "../../functions/pipelines/taxi/datasets/keys.ts";
 import { withStack } from "../connection.ts";
 import { type JsonOption, jsonOption } from "../options.ts";
@@ -7,10 +8,12 @@ import { note, printable, show } from "../output.ts";
 export function register(program: Command): void {
   program
     .command("remove")
-    .description("delete dropped files, a month in all its formats, and all that was made of them")
+    .description(
+      "delete dropped files, a month in all its formats or a whole dataset, and all that was made of them",
+    )
     .argument(
       "<key...>",
-      "keys in the bucket, months such as yellow_tripdata_2025-01, or files that became months",
+      "keys in the bucket, datasets, months such as yellow_tripdata_2025-01, or files that became months",
     )
     .addOption(jsonOption())
     .action(remove);
@@ -19,14 +22,22 @@ export function register(program: Command): void {
 function remove(names: string[], { json }: JsonOption): Promise<void> {
   return withStack({ functions: "all" }, async (stack) => {
     const { failIfAny, removeFiles, waitForSteps } = await import("../jobs/index.ts");
-    const removals = await removeFiles(names);
+    const { dropDataset, findDatasets } = await import("../jobs/remove-dataset.ts");
+    const { datasets, files } = await findDatasets(names, stack);
+    const removals = await removeFiles(files);
     const whole = removals.filter(({ isWhole }) => isWhole).map(({ key }) => key);
     const receipts = await waitForSteps(whole, stack);
     // A month's formats go together. They are named even if a step has yet to remove its outputs.
     const gone = receipts.filter(({ state }) => state === "done").map(({ key }) => key);
     const removed = [...new Set([...gone, ...removals.flatMap(({ deleted }) => deleted)])];
+    for (const dataset of receipts.every(({ state }) => state === "done") ? datasets : []) {
+      await dropDataset(dataset);
+      removed.push(folderOf(dataset));
+    }
     show(json, { removed }, () => removed.map((key) => `Removed ${printable(key)}`).join("\n"));
-    if (whole.some((key) => key.startsWith(RAW))) {
+    if (
+      whole.some((key) => key.startsWith(RAW) || (parseDatasetKey(key) && !datasets.includes(datasetOf(key))))
+    ) {
       note("Older Iceberg snapshots hold the rows until `dropoff history expire`.");
     }
     failIfAny(receipts, ["failed"]);

@@ -1,4 +1,4 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { withStack } from "../connection.ts";
 import { type JsonOption, jsonOption } from "../options.ts";
 
@@ -6,20 +6,32 @@ export function register(program: Command): void {
   program
     .command("retry")
     .description("run failed and queued work again, and wait for it")
-    .argument("[key...]", "only these files, by their keys in the bucket")
+    .argument("[key...]", "only these files, by their keys in the bucket, or those of these datasets")
     .option("--all", "rebuild every output from the dropped files, whether it failed or not")
+    .addOption(
+      new Option("--outdated", "redo only what was made under another declaration or other rules").conflicts(
+        "all",
+      ),
+    )
     .addOption(jsonOption())
     .action(retry);
 }
 
-function retry(keys: string[], { all = false, json }: JsonOption & { all?: boolean }): Promise<void> {
+interface Options extends JsonOption {
+  all?: boolean;
+  outdated?: boolean;
+}
+
+function retry(keys: string[], { all = false, outdated, json }: Options): Promise<void> {
   return withStack({ functions: "all" }, async (stack) => {
-    const { failIfAny, failIfMissing, retryWork, showReceipts, waitForSteps } = await import(
-      "../jobs/index.ts"
-    );
-    const receipts = await waitForSteps(await retryWork(keys, all), stack);
-    showReceipts(json, receipts, "Nothing to retry.");
-    failIfAny(receipts, ["failed", "waiting"]);
-    await failIfMissing(keys.length > 0 ? keys : undefined);
+    const jobs = await import("../jobs/index.ts");
+    const stale = (all || outdated) && (await (await import("../config/in-force.ts")).staleRules(stack));
+    if (stale) throw new Error(`Nothing was rebuilt. ${stale}`);
+    const queued = await (outdated ? jobs.retryOutdated(keys, stack) : jobs.retryWork(keys, all));
+    const receipts = await jobs.withOutdated(await jobs.waitForSteps(queued, stack), stack);
+    jobs.showReceipts(json, receipts, outdated ? "Nothing is outdated." : "Nothing to retry.");
+    jobs.failIfAny(receipts, ["failed", "waiting"]);
+    if (outdated && receipts.some((receipt) => receipt.outdated)) process.exitCode = 1;
+    await jobs.failIfMissing(keys.length > 0 ? [...keys, ...queued] : undefined);
   });
 }

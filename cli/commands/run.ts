@@ -1,5 +1,6 @@
 import { basename } from "node:path";
 import type { Command } from "commander";
+import { UsageError } from "../../functions/errors.ts";
 import { settings } from "../../functions/pipelines/settings.ts";
 import { RAW } from "../../functions/pipelines/taxi/datasets/keys.ts";
 import { plan } from "../../functions/pipelines/taxi/fetch/range.ts";
@@ -8,6 +9,8 @@ import { routes } from "../../stacks/wiring.ts";
 import { withStack } from "../connection.ts";
 import { findFiles } from "../drop/paths.ts";
 import {
+  type DropOptions,
+  intoOption,
   type JsonOption,
   jsonOption,
   type RangeOptions,
@@ -23,30 +26,34 @@ export function register(program: Command): void {
       "Drops the files, or fetches the months, waits until all is done and prints the receipts.\n" +
         "With neither, runs every pipeline on generated samples, in a home of their own.",
     )
-    .argument("[file...]", "trips, zones, incidents or weather readings: files, folders or wildcards")
+    .argument(
+      "[file...]",
+      "trips, zones, incidents, weather readings or a dataset's: files, folders or wildcards",
+    )
+    .addOption(intoOption())
     .addOption(replaceOption())
     .addOption(jsonOption())
     .action(run);
 }
 
-async function run(
-  paths: string[],
-  options: RangeOptions & JsonOption & { replace?: boolean },
-): Promise<void> {
+async function run(paths: string[], options: RangeOptions & JsonOption & DropOptions): Promise<void> {
   const files = findFiles(paths);
-  const { start, end, dataset, save, replace, json } = options;
+  const { start, end, dataset, save, replace, into, json } = options;
+  if (into !== undefined && files.length === 0) throw new UsageError("--into needs files to drop.");
   const { START_DATE, END_DATE } = settings();
   const wantsMonths = start || end || (files.length === 0 && (dataset || save || START_DATE || END_DATE));
   if (files.length === 0 && !wantsMonths) return (await import("../sample/index.ts")).runSample(json);
 
-  const job = { files, fetches: wantsMonths ? plan(rangeOf(options)) : [], saveIn: save, replace };
-  const hasMonths = files.some((file) => dropOf(RAW + basename(file)));
+  const job = { files, fetches: wantsMonths ? plan(rangeOf(options)) : [], saveIn: save, replace, into };
+  const hasMonths = into || files.some((file) => dropOf(RAW + basename(file)));
   await withStack(
     { functions: "all", warm: ["route", ...(hasMonths ? (routes.month ?? []) : [])] },
     async (stack) => {
-      const { runAll, showReceipts, failIfAny, failIfMissing } = await import("../jobs/index.ts");
+      const { runAll, showReceipts, failIfAny, failIfMissing, withOutdated } = await import(
+        "../jobs/index.ts"
+      );
       const receipts = await runAll(job, stack);
-      showReceipts(json, receipts, "Nothing to load.");
+      showReceipts(json, await withOutdated(receipts, stack), "Nothing to load.");
       failIfAny(receipts, ["failed", "waiting"]);
       await failIfMissing(receipts.map(({ key }) => key));
     },

@@ -17,10 +17,15 @@ function status(text: string | undefined, { json }: JsonOption): Promise<void> {
     const { withHeldBack } = await import("../../functions/runtime/held-back.ts");
     const { hintIfStalled, showReceipts } = await import("../jobs/report.ts");
     const { warnOfMissingFor, warnOfUnreceipted } = await import("../missing/index.ts");
+    const { withOutdated } = await import("../jobs/outdated.ts");
     const all = await listReceipts();
     const receipts = all.flatMap(withHeldBack).filter(({ key }) => isAskedFor(key, text));
     const ifNone = text ? "No such file." : "No files yet. Drop one: dropoff run FILE";
-    showReceipts(json, receipts, (await warnOfUnreceipted(all, text)) ? "No receipts." : ifNone);
+    showReceipts(
+      json,
+      await withOutdated(receipts, stack),
+      (await warnOfUnreceipted(all, text)) ? "No receipts." : ifNone,
+    );
     hintIfStalled(receipts, stack);
     await warnOfMissingFor(receipts, stack);
   });

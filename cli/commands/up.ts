@@ -31,6 +31,7 @@ function up({ kafka = false, port, json }: UpOptions): Promise<void> {
   return withStack({ functions: "all", schedules: true }, async (stack) => {
     const { startPage } = await import("../page/server.ts");
     const { startKafka } = await import("../weather/stream.ts");
+    const watching = (await import("../config/watch.ts")).watchConfig();
     // So that psql finds the tables before the first load. If the database is down, its steps will say so.
     const { withDatabase } = await import("../../functions/warehouse/connect.ts");
     await withDatabase(async () => {}).catch((error) => note(`Warning: ${describeError(error)}`));
@@ -45,7 +46,7 @@ function up({ kafka = false, port, json }: UpOptions): Promise<void> {
     );
     await withCleanUp(
       async () => stream?.stop(),
-      () => Promise.race([stop, narrate(stack)]),
+      () => Promise.race([stop, narrate(stack), watching]),
     );
   });
 }

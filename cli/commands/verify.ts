@@ -22,9 +22,10 @@ export function register(program: Command): void {
 }
 
 function verify(text: string | undefined, { json }: JsonOption): Promise<void> {
-  return withStack({ database: true }, async () => {
+  return withStack({ database: true }, async (stack) => {
+    const config = await (await import("../config/in-force.ts")).configInForce(stack);
     const { verifyAll } = await import("../verify/index.ts");
-    const verdicts = await verifyAll(text, (key) => note(`${printable(key)}: verifying`));
+    const verdicts = await verifyAll(text, (key) => note(`${printable(key)}: verifying`), config);
     show(json, verdicts, () => verdicts.flatMap(lines).join("\n") || "Nothing to verify.");
     for (const [outcome, advice] of Object.entries(ADVICE)) {
       const files = verdicts.filter((verdict) => verdict.outcome === outcome).length;

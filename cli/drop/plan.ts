@@ -2,6 +2,7 @@
 import { BadFile, UsageError } from "../../functions/errors.ts";
 import { dropOf, originOf, slotOf } from "../../functions/runtime/drops.ts";
 import { identify } from "./identify.ts";
+import { placeInto } from "./into.ts";
 import { withPartsJoined } from "./paths.ts";
 import type { Upload } from "./trips.ts";
 
@@ -13,13 +14,13 @@ export interface Plan {
 }
 
 const NOT_TRIPS =
-  "Only trips can be a folder of parts, and these are none. Save the table as one file, and drop that.";
+  "Only trips can be a folder of parts, and these are none. Drop it --into a dataset, or save the table as one file.";
 
 /** In the order in which to drop them. Files under their slot's own name come first, as they have the better claim. */
-export async function planDrops(paths: string[], scratch: string): Promise<Plan[]> {
+export async function planDrops(paths: string[], scratch: string, into?: string): Promise<Plan[]> {
   const plans: Plan[] = [];
   for (const { path, members } of withPartsJoined(paths)) {
-    const plan = await planDrop(path, scratch);
+    const plan = await planDrop(path, scratch, into);
     if (plan.refused || plan.uploads.length > 0) plans.push(plan);
     else if (members) for (const member of members) plans.push(await planDrop(member, scratch));
     else plans.push({ ...plan, refused: `${path}: ${NOT_TRIPS}` });
@@ -47,9 +48,9 @@ export async function planDrops(paths: string[], scratch: string): Promise<Plan[
   return plans.sort((a, b) => isGuest(a) - isGuest(b));
 }
 
-async function planDrop(path: string, scratch: string): Promise<Plan> {
+async function planDrop(path: string, scratch: string, into?: string): Promise<Plan> {
   try {
-    return { path, uploads: await identify(path, scratch) };
+    return { path, uploads: into ? placeInto(into, path) : await identify(path, scratch) };
   } catch (error) {
     if (!(error instanceof BadFile)) throw error;
     return { path, uploads: [], refused: `${path}: ${error.message}` };

@@ -2,10 +2,9 @@ import { expire } from "../../functions/iceberg/cleanup.ts";
 import { lackedPartitions } from "../../functions/iceberg/repair.ts";
 import { listReceipts } from "../../functions/runtime/receipt-store.ts";
 import { DAY_MS } from "../../functions/units.ts";
-import { wantedMonths } from "../jobs/repair.ts";
 import { HISTORY, warnOfMissing } from "../missing/index.ts";
 import { count, note, show } from "../output.ts";
-import { datasetOf, existingTable, type TableOptions } from "./table.ts";
+import { existingTable, historyOf, type TableOptions, wantedPartitions } from "./table.ts";
 
 /** Iceberg's own default. */
 const RETAINED_DAYS = 5;
@@ -17,15 +16,15 @@ interface Options extends TableOptions {
 
 export async function expireCommand(options: Options): Promise<void> {
   const days = options.olderThan ?? (options.keep ? 0 : RETAINED_DAYS);
-  const dataset = datasetOf(options);
-  const wanted = wantedMonths(dataset, await listReceipts());
-  const table = await existingTable(dataset);
+  const history = await historyOf(options);
+  const wanted = wantedPartitions(history, await listReceipts());
+  const table = await existingTable(history);
   // Their files may be among those that no snapshot names.
   const lacked = await lackedPartitions(table, wanted);
   if (lacked.length > 0) {
     throw new Error(
       `Nothing was expired, because the table has lost ${lacked.join(", ")}. \`dropoff retry --all\` looks for ` +
-        "what is left. If that finds nothing, drop the month again or remove it.",
+        "what is left. If that finds nothing, drop it again or remove it.",
     );
   }
   await warnOfMissing(HISTORY);

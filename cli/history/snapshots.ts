@@ -6,10 +6,11 @@ import {
   SUMMARY_SOURCE,
   SUMMARY_VERSION,
 } from "../../functions/iceberg/metadata.ts";
-import { tableName } from "../../functions/pipelines/taxi/history-table.ts";
+import { stagedSnapshot } from "../../functions/iceberg/notes.ts";
+import { BY_KEY } from "../../functions/iceberg/partitioning.ts";
 import { HISTORY, warnOfMissing } from "../missing/index.ts";
 import { count, table as grid, show } from "../output.ts";
-import { datasetOf, noMonths, type TableOptions } from "./table.ts";
+import { historyOf, nothingYet, type TableOptions } from "./table.ts";
 
 interface SnapshotRow {
   /** Text, because ids have 64 bits. */
@@ -26,17 +27,29 @@ interface SnapshotRow {
 }
 
 export async function snapshotsCommand(options: TableOptions): Promise<void> {
-  const dataset = datasetOf(options);
-  const table = await loadTable(tableName(dataset));
+  const history = await historyOf(options);
+  const table = await loadTable(history.table);
   await warnOfMissing(HISTORY);
-  const rows = table?.metadata.snapshots.map((snapshot) => snapshotRow(table, snapshot)) ?? [];
+  const staged = table && stagedSnapshot(table.metadata);
+  const rows =
+    table?.metadata.snapshots
+      .filter((each) => each !== staged)
+      .map((snapshot) => snapshotRow(table, snapshot)) ?? [];
   show(options.json, rows, () => {
-    if (!table || rows.length === 0) return noMonths(dataset);
+    if (!table || rows.length === 0) return nothingYet(history);
     const cells = rows.map((row) => [
-      ...[row.snapshot_id, row.committed_at, row.operation, row.month],
+      ...[row.snapshot_id, row.committed_at, row.operation, history.trips ? row.month : row.source_key],
       ...[row.added_rows, row.deleted_rows, row.total_rows].map(count),
     ]);
-    const head = ["snapshot", "committed", "operation", "month", "added", "deleted", "total"];
+    const head = [
+      "snapshot",
+      "committed",
+      "operation",
+      history.trips ? "month" : "file",
+      "added",
+      "deleted",
+      "total",
+    ];
     return `${grid(head, cells)}\n${metadataLocation(table)}`;
   });
 }
@@ -49,7 +62,7 @@ function snapshotRow(table: Table, snapshot: Snapshot): SnapshotRow {
     committed_at: new Date(snapshot["timestamp-ms"]).toISOString(),
     operation: summary.operation,
     month: summary[SUMMARY_MONTH],
-    source_key: summary[SUMMARY_SOURCE],
+    source_key: summary[SUMMARY_SOURCE] ?? summary[BY_KEY.summaryKey],
     added_rows: Number(summary["added-records"] ?? 0),
     deleted_rows: Number(summary["deleted-records"] ?? 0),
     total_rows: Number(summary["total-records"] ?? 0),

@@ -3,8 +3,9 @@
 export { failIfMissing } from "../missing/index.ts";
 export { dropFiles } from "./drop.ts";
 export { fetchMonths } from "./months.ts";
+export { withOutdated } from "./outdated.ts";
 export { removeFiles } from "./remove.ts";
 export { failIfAny, hintIfStalled, showReceipts } from "./report.ts";
-export { retryWork } from "./retry.ts";
+export { retryOutdated, retryWork } from "./retry.ts";
 export { runAll } from "./run.ts";
 export { waitForSteps, waitUntil } from "./wait.ts";

@@ -9,14 +9,20 @@ import {
 } from "../../functions/runtime/receipt.ts";
 import { count, note, printable, show, table } from "../output.ts";
 import type { Stack } from "../stack.ts";
+import { describeOutdated, type ShownReceipt } from "./outdated.ts";
 
 /** Prints receipts as the result. Their warnings go to standard error. */
-export function showReceipts(json: boolean | undefined, receipts: Receipt[], whenNone: string): void {
+export function showReceipts(json: boolean | undefined, receipts: ShownReceipt[], whenNone: string): void {
   const shown = receipts.filter((receipt) => !isBlank(receipt));
   show(json, shown, () =>
     shown.length === 0
       ? whenNone
-      : [overview(shown), ...shown.flatMap(decision), ...shown.flatMap(causes)].join("\n"),
+      : [
+          overview(shown),
+          ...shown.flatMap(decision),
+          ...shown.flatMap(causes),
+          ...shown.flatMap(staleness),
+        ].join("\n"),
   );
   for (const receipt of receipts) {
     const subject = isBlank(receipt) ? "" : `${receipt.key}: `;
@@ -60,6 +66,10 @@ function reasons(task: Task): string[] {
 
 function decision({ decided }: Receipt): string[] {
   return decided ? [printable(decided)] : [];
+}
+
+function staleness(receipt: ShownReceipt): string[] {
+  return receipt.outdated ? [printable(describeOutdated(receipt))] : [];
 }
 
 /** Each cause once, with the steps that it stopped. */

@@ -5,12 +5,16 @@ import { queueUrl } from "../../functions/aws/queues.ts";
 import { UsageError } from "../../functions/errors.ts";
 import { askedMirror } from "../../functions/pipelines/taxi/fetch/mirror.ts";
 import { requeue, type TaskFilter } from "../../functions/runtime/dispatch.ts";
-import { FETCH, type Receipt, tasksOf } from "../../functions/runtime/receipt.ts";
+import { dropOf } from "../../functions/runtime/drops.ts";
+import { outdatedSteps } from "../../functions/runtime/outdated.ts";
+import { FETCH, isSettled, isStaged, type Receipt, tasksOf } from "../../functions/runtime/receipt.ts";
 import { listReceipts } from "../../functions/runtime/receipt-store.ts";
 import { route } from "../../functions/runtime/route.ts";
 import { everyTask, sweep } from "../../functions/runtime/sweep.ts";
 import { queues } from "../../stacks/wiring.ts";
+import { configInForce } from "../config/in-force.ts";
 import { note, printable } from "../output.ts";
+import type { Stack } from "../stack.ts";
 import { mendIncidentCounts, mendTables } from "./repair.ts";
 import { receiptsOf } from "./wait.ts";
 
@@ -19,23 +23,48 @@ export async function retryWork(keys: string[], all: boolean): Promise<string[]>
   await sweep(everyTask);
   if (keys.length === 0) await clearDeadLetters();
   const receipts = await listReceipts();
-  const unknown = keys.find((key) => receiptsOf([key], receipts).length === 0);
-  if (unknown) throw new UsageError(`There is no receipt for ${unknown}. \`dropoff status\` lists the keys.`);
+  const named = namedReceipts(keys, receipts);
   if (all) await mendIncidentCounts();
   const leftOut = receiptsOf(await mendTables(receipts, all), receipts);
 
   const retry = async (receipt: Receipt): Promise<string[]> => {
     if (receipt.damaged) return [(await route(receipt.key)).key];
     if (receipt.deleted && all) note(printable(`${receipt.key} was deleted, so it cannot be rebuilt.`));
-    const chosen: TaskFilter = ({ state }, name) =>
-      state === "failed" || (all && name !== FETCH && receipt.source !== null && !receipt.deleted);
+    const chosen: TaskFilter = ({ state, staged }, name) =>
+      state === "failed" ||
+      !!staged ||
+      (all && name !== FETCH && receipt.source !== null && !receipt.deleted);
     const hasWork = Object.entries(tasksOf(receipt)).some(([name, task]) => chosen(task, name));
     if (hasWork && !receipt.refused) await requeue(receipt.key, chosen, askedMirror());
     return hasWork || receipt.state !== "done" ? [receipt.key] : [];
   };
   // A month that a repair had to leave out is rebuilt with those that were asked for.
-  const asked = keys.length > 0 ? new Set([...receiptsOf(keys, receipts), ...leftOut]) : receipts;
-  return (await pMap(asked, retry, { concurrency: 8 })).flat();
+  return (await pMap(new Set([...named, ...leftOut]), retry, { concurrency: 8 })).flat();
+}
+
+/** Queues again the steps that are outdated. Returns their keys, and those with work under way. */
+export async function retryOutdated(keys: string[], stack: Stack): Promise<string[]> {
+  const config = await configInForce(stack);
+  const retry = async (receipt: Receipt): Promise<string[]> => {
+    const outdated = outdatedSteps(receipt, config);
+    // One that is running may have read the config before this one.
+    const chosen: TaskFilter = ({ state }, name) =>
+      outdated.includes(name) || (state === "running" && name !== FETCH);
+    const hasWork = outdated.length > 0 || (!isSettled(receipt) && !!dropOf(receipt.key)?.declarationOf);
+    if (hasWork && !receipt.refused && !receipt.deleted) await requeue(receipt.key, chosen);
+    return hasWork || isStaged(receipt) ? [receipt.key] : [];
+  };
+  return (await pMap(namedReceipts(keys, await listReceipts()), retry, { concurrency: 8 })).flat();
+}
+
+/** By key or by dataset. With no `names`, all. */
+function namedReceipts(names: string[], receipts: Receipt[]): Receipt[] {
+  const receiptsNamed = (name: string): Receipt[] => {
+    const found = [...receiptsOf([name], receipts), ...receipts.filter(({ dataset }) => dataset === name)];
+    if (found.length > 0) return found;
+    throw new UsageError(`There is no receipt for ${name}. \`dropoff status\` lists the keys.`);
+  };
+  return names.length > 0 ? [...new Set(names.flatMap(receiptsNamed))] : receipts;
 }
 
 /** A dead letter only points at a receipt, which is retried here. Left, it would keep its alarm ringing. */

@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import pRetry from "p-retry";
 import { slotOf } from "../../functions/runtime/drops.ts";
-import { isSettled, type Receipt } from "../../functions/runtime/receipt.ts";
-import { receiptLister } from "../../functions/runtime/receipt-store.ts";
+import { advanceRebuilds } from "../../functions/runtime/rebuild.ts";
+import { isSettled, isStaged, type Receipt } from "../../functions/runtime/receipt.ts";
+import { listReceipts, receiptLister } from "../../functions/runtime/receipt-store.ts";
 import { note } from "../output.ts";
 import type { Stack } from "../stack.ts";
 import { taskProgress } from "./progress.ts";
@@ -39,8 +40,23 @@ export async function waitUntil(
   }
 }
 
-/** Waits until nothing more will happen to `keys`. A stack that ends with this command first does all its work. */
-export function waitForSteps(keys: string[], stack: Stack): Promise<Receipt[]> {
+/**
+ * Waits until nothing more will happen to `keys`, and sees through the rebuilds that they wait for. The receipts of
+ * the files that hold one up are returned too.
+ */
+export async function waitForSteps(keys: string[], stack: Stack): Promise<Receipt[]> {
+  const own = await waitUntilQuiet(keys, stack);
+  const rebuilding = new Set(own.filter(isStaged).map(({ dataset }) => dataset));
+  if (rebuilding.size === 0) return own;
+  const related = (await listReceipts()).filter(({ dataset }) => rebuilding.has(dataset));
+  const hasMoved = !related.some(isStaged) || !related.every(isSettled);
+  if (hasMoved || (await advanceRebuilds(related))) return waitForSteps(keys, stack);
+  const failed = related.filter(({ key, state }) => state === "failed" && !keys.includes(key));
+  return [...failed, ...own];
+}
+
+/** A stack that ends with this command first does all its work. */
+function waitUntilQuiet(keys: string[], stack: Stack): Promise<Receipt[]> {
   let quietLooks = 0;
   let told = stack.isUp;
   return waitUntil(keys, stack, (own, all) => {

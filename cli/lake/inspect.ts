@@ -1,6 +1,6 @@
 import { listObjects } from "../../functions/bucket/objects.ts";
 import { downloadAll } from "../../functions/bucket/transfer.ts";
-import { pathLiteral, readParquet } from "../../functions/duckdb/quote.ts";
+import { identifier, pathLiteral, readParquet } from "../../functions/duckdb/quote.ts";
 import { type Duck, withDuck } from "../../functions/duckdb/session.ts";
 import { withFileName } from "../../functions/errors.ts";
 import { refuseLfsPointer } from "../../functions/formats/bytes.ts";
@@ -9,8 +9,10 @@ import { openRows } from "../../functions/formats/open.ts";
 import { checkParquet } from "../../functions/formats/parquet/footer.ts";
 import { readableParquet } from "../../functions/formats/parquet/readable.ts";
 import { type Content, unpack } from "../../functions/formats/unpack.ts";
+import { storedDatasets } from "../../functions/pipelines/datasets/history-table.ts";
 import type { Rows } from "../rows.ts";
 import { withScratch } from "../scratch.ts";
+import { withViewsFor } from "./query.ts";
 import { rowsOf } from "./rows.ts";
 
 const HEAD_ROWS = 5;
@@ -32,6 +34,10 @@ export async function inspectKey(target: string): Promise<Inspection> {
   const keys = found.includes(key)
     ? [key]
     : found.filter((name) => name.startsWith(folder) && name.endsWith(".parquet"));
+  const dataset = /^(?:data\/)?(\w+)\/?$/.exec(key)?.[1];
+  if (dataset && (await storedDatasets()).includes(dataset)) {
+    return withViewsFor(`FROM ${identifier(dataset)}`, (duck) => describe(duck, identifier(dataset)));
+  }
   if (!keys[0]) throw new Error(`There is no ${target}, on this machine or in the bucket.`);
   const name = keys[0];
   return withScratch(async (scratch) => inspect(name, await downloadAll(keys, scratch), scratch));
@@ -57,16 +63,17 @@ async function inspect(name: string, paths: string[], scratch: string): Promise<
 }
 
 function inspectRelation(relation: string, scratch: string): Promise<Inspection> {
-  const work = async (duck: Duck): Promise<Inspection> => {
-    const described = await rowsOf(duck, `DESCRIBE FROM ${relation}`);
-    const counted = await rowsOf(duck, `SELECT count(*) FROM ${relation}`);
-    return {
-      rows: Number(counted.rows[0]?.[0]),
-      schema: described.rows.map(([name, type]) => ({ name: String(name), type: String(type) })),
-      head: await rowsOf(duck, `FROM ${relation} LIMIT ${HEAD_ROWS}`),
-    };
+  return withDuck(scratch, (duck) => describe(duck, relation), {});
+}
+
+async function describe(duck: Duck, relation: string): Promise<Inspection> {
+  const described = await rowsOf(duck, `DESCRIBE FROM ${relation}`);
+  const counted = await rowsOf(duck, `SELECT count(*) FROM ${relation}`);
+  return {
+    rows: Number(counted.rows[0]?.[0]),
+    schema: described.rows.map(([name, type]) => ({ name: String(name), type: String(type) })),
+    head: await rowsOf(duck, `FROM ${relation} LIMIT ${HEAD_ROWS}`),
   };
-  return withDuck(scratch, work, {});
 }
 
 /** With the steps' own reader, so that it shows what they would be given. */

@@ -4,3 +4,8 @@ import type { Dataset } from "../../functions/pipelines/taxi/datasets/dataset.ts
 export function viewPrefix(dataset: Dataset | undefined): string {
   return dataset?.table ? `${dataset.name}_` : "";
 }
+
+/** Of a user's dataset. */
+export function rejectedView(dataset: string): string {
+  return `${dataset}_rejected`;
+}

@@ -10,7 +10,7 @@ import { filesUnder, type LakeView } from "./view.ts";
 export const tripViews: LakeView[] = [...Map.groupBy(datasets, viewPrefix)].flatMap(viewsOf);
 
 function viewsOf([prefix, own]: [string, Dataset[]]): LakeView[] {
-  const columns = columnsOf(own);
+  const columns = tripColumns(own);
   return [
     {
       name: `${prefix}cleaned`,
@@ -28,7 +28,7 @@ function viewsOf([prefix, own]: [string, Dataset[]]): LakeView[] {
   ];
 }
 
-function columnsOf(own: Dataset[]): Record<string, string> {
+export function tripColumns(own: Dataset[]): Record<string, string> {
   const columns = own.flatMap((dataset) => dataset.columns);
   return {
     ...Object.fromEntries(columns.map(({ name, type }) => [name, TYPES[TRIP_TYPES[type]].duckdb])),

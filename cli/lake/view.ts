@@ -1,4 +1,5 @@
 import { listObjects } from "../../functions/bucket/objects.ts";
+import type { Duck } from "../../functions/duckdb/session.ts";
 import { RAW } from "../../functions/pipelines/taxi/datasets/keys.ts";
 import { parseMonthKey, type TaxiMonth } from "../../functions/pipelines/taxi/datasets/months.ts";
 
@@ -14,6 +15,8 @@ export interface LakeView {
   /** DuckDB's type for each column. A file may lack some. */
   columns: Record<string, string>;
   files(): Promise<LakeFile[]>;
+  /** A query for the rows of local copies of its files, if their columns are not found by name. */
+  read?(duck: Duck, paths: string[]): Promise<string>;
   /** The view's query, if it is more than all the rows of `relation`. */
   select?(relation: string): string;
 }

@@ -1,10 +1,14 @@
 import { writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
+import type { Config } from "../../functions/config/declaration.ts";
 import { pipelines } from "../../functions/pipelines/index.ts";
 import { settings, userSettings } from "../../functions/pipelines/settings.ts";
+import { openHome } from "../../localstack/home.ts";
+import { reloadConfig } from "../config/index.ts";
 import { withStack } from "../connection.ts";
 import { withCleanUp } from "../interrupt.ts";
 import { failIfAny, runAll, showReceipts } from "../jobs/index.ts";
+import type { Job } from "../jobs/run.ts";
 import { note, print, table } from "../output.ts";
 import { withScratch } from "../scratch.ts";
 import type { Stack } from "../stack.ts";
@@ -28,21 +32,28 @@ export async function runSample(json: boolean | undefined): Promise<void> {
     const served = new Map<string, Uint8Array>();
     const fetches: string[] = [];
     const files: string[] = [];
+    const datasets: Job[] = [];
+    const write = async ([name, content]: [string, string]): Promise<string> => {
+      await writeFile(join(scratch, name), content);
+      return join(scratch, name);
+    };
     for (const pipeline of pipelines) {
-      const { dropped = {}, fetched } = await pipeline.sample();
+      const { dropped = {}, fetched, config, declared = {} } = await pipeline.sample();
+      if (config) await useConfig(config, home);
       for (const [key, bytes] of (await fetched?.(scratch)) ?? []) {
         served.set(basename(key), bytes);
         fetches.push(key);
       }
-      for (const [name, content] of Object.entries(dropped)) {
-        await writeFile(join(scratch, name), content);
-        files.push(join(scratch, name));
+      files.push(...(await Promise.all(Object.entries(dropped).map(write))));
+      for (const [into, own] of Object.entries(declared)) {
+        datasets.push({ into, files: await Promise.all(Object.entries(own).map(write)), fetches: [] });
       }
     }
     const tlc = await serve(tlcListener(served));
     process.env.DROPOFF_TLC_URL = tlc.url;
     const run = async (stack: Stack): Promise<void> => {
       const receipts = await runAll({ files, fetches }, stack);
+      for (const job of datasets) receipts.push(...(await runAll(job, stack)));
       showReceipts(json, receipts, "");
       failIfAny(receipts, ["failed", "waiting"]);
       if (json) return;
@@ -52,6 +63,13 @@ export async function runSample(json: boolean | undefined): Promise<void> {
     await withCleanUp(tlc.stop, () => withStack({ functions: "all" }, run));
   });
   note(nextSteps(home));
+}
+
+/** It stays in the sample's home, so that later commands there go by it too. */
+async function useConfig(config: Config, home: string): Promise<void> {
+  process.env.DROPOFF_CONFIG = join(openHome(home).path, "dropoff.config.ts");
+  await writeFile(process.env.DROPOFF_CONFIG, `export default ${JSON.stringify(config, null, 2)};\n`);
+  await reloadConfig();
 }
 
 function nextSteps(home: string): string {

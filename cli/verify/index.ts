@@ -2,8 +2,10 @@ import { join } from "node:path";
 import { describeError } from "../../functions/errors.ts";
 import { pipelines } from "../../functions/pipelines/index.ts";
 import type { Audit } from "../../functions/runtime/audit.ts";
+import { type CheckedConfig, readConfig } from "../../functions/runtime/config.ts";
 import { downloadSource } from "../../functions/runtime/download.ts";
 import { dropOf } from "../../functions/runtime/drops.ts";
+import { outdatedSteps } from "../../functions/runtime/outdated.ts";
 import {
   FETCH,
   isBadFile,
@@ -16,6 +18,7 @@ import {
 } from "../../functions/runtime/receipt.ts";
 import { listReceipts } from "../../functions/runtime/receipt-store.ts";
 import { isBehind, listSlots, type Slot } from "../../functions/runtime/slots.ts";
+import { describeOutdated } from "../jobs/outdated.ts";
 import { isAskedFor } from "../options.ts";
 import { withScratch } from "../scratch.ts";
 import { findStrays } from "./strays.ts";
@@ -30,6 +33,8 @@ export interface Verdict {
   differences: string[];
   /** What could not be checked, and why. */
   notes: string[];
+  /** The steps that ran under another declaration or other rules. They are recounted under those. */
+  outdated?: string[];
 }
 
 const RECOUNTS = await Promise.all(pipelines.map(({ recount }) => recount()));
@@ -38,13 +43,21 @@ const ABOUT_STRAYS =
   "`dropoff retry` makes a lost receipt anew. If the file is gone too, drop one of its name: `dropoff remove` then takes all its outputs.";
 
 /** Changes nothing. With `text`, only the files whose key has it; without, also outputs that have no file. */
-export async function verifyAll(text?: string, onStart?: (key: string) => void): Promise<Verdict[]> {
+export async function verifyAll(
+  text?: string,
+  onStart?: (key: string) => void,
+  config?: CheckedConfig,
+): Promise<Verdict[]> {
   const verdicts: Verdict[] = [];
+  const inForce = config ?? (await readConfig());
   for (const slot of await listSlots()) {
     const { key } = slot.receipt;
     if (!isAskedFor(key, text) || (isBlank(slot.receipt) && slot.files.length === 0)) continue;
     onStart?.(key);
-    verdicts.push(await verifySlot(slot));
+    const found = await verifySlot(slot);
+    const outdated = outdatedSteps(slot.receipt, inForce);
+    const notes = [...found.notes, describeOutdated({ ...slot.receipt, outdated })];
+    verdicts.push(outdated.length > 0 ? { ...found, notes, outdated } : found);
   }
   const strays = text
     ? []

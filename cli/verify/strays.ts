@@ -1,3 +1,4 @@
+import { dirname } from "node:path/posix";
 import { CLEANED, REJECTED } from "../../functions/bucket/keys.ts";
 import { listObjects } from "../../functions/bucket/objects.ts";
 import { unaccounted } from "../../functions/runtime/audit.ts";
@@ -12,7 +13,8 @@ export async function findStrays(receipts: Receipt[], recounts: Recount[]): Prom
   const isStray = (key: string): boolean => {
     const name = key.slice(key.indexOf("/") + 1);
     const isUnfiled = recounts.some(({ unfiled }) => unfiled && name.startsWith(unfiled));
-    return !owned.has(name) && !owned.has(name.replace(/\/.*/, "")) && !isUnfiled;
+    const owners = [name, name.replace(/\.parquet$/, ""), dirname(name), name.replace(/\/.*/, "")];
+    return !owners.some((owner) => owned.has(owner)) && !isUnfiled;
   };
   const objects = (await Promise.all([CLEANED, REJECTED].map(listObjects))).flat().map(({ key }) => key);
   const strays = unaccounted(objects.filter(isStray));

@@ -10,6 +10,7 @@ import {
   addressFile,
   type Needs,
   type Reply,
+  type Request,
   receive,
   send,
   TAKEN,
@@ -28,12 +29,13 @@ export interface Membership extends Welcome {
 }
 
 /** Joins the home's running stack, or starts one. */
-export async function joinStack(home: Home, needs: Needs): Promise<Membership> {
+export async function joinStack(home: Home, needs: Needs, config?: Request["config"]): Promise<Membership> {
+  const request = { password: home.password, needs, env: process.env, config };
   let daemon: ChildProcess | undefined;
   try {
     for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await sleep(15)) {
       const socket = dial(home, daemon?.exitCode === TAKEN);
-      const membership = socket && (await tryToJoin(socket, home, needs, () => daemon?.stdin?.destroy()));
+      const membership = socket && (await tryToJoin(socket, request, () => daemon?.stdin?.destroy()));
       if (membership) return membership;
       if (daemon?.signalCode || ![undefined, null, 0, TAKEN].includes(daemon?.exitCode)) break;
       if (daemon?.exitCode !== null) daemon = startDaemon(home);
@@ -46,12 +48,11 @@ export async function joinStack(home: Home, needs: Needs): Promise<Membership> {
 
 async function tryToJoin(
   socket: Socket,
-  home: Home,
-  needs: Needs,
+  request: Request,
   onReply: () => void,
 ): Promise<Membership | undefined> {
   const ended = new Promise<void>((resolve) => socket.on("error", () => {}).once("close", () => resolve()));
-  send(socket, { password: home.password, needs, env: process.env });
+  send(socket, request);
   const reply = await receive<Reply>(socket);
   if (!reply) {
     socket.destroy();

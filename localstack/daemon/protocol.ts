@@ -2,6 +2,7 @@
 import type { Socket } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
+import type { CheckedConfig } from "../../functions/runtime/config.ts";
 import type { Home } from "../home.ts";
 
 export interface Needs {
@@ -9,6 +10,8 @@ export interface Needs {
   /** Which functions must be fed from their queues. */
   functions?: "all" | "fetch";
   schedules?: true;
+  /** It drops files or calls a function, so its config must be the one in force. `functions` implies that. */
+  config?: true;
   /** Functions that are about to be called. */
   warm?: string[];
 }
@@ -17,6 +20,7 @@ export interface Request {
   password: string;
   needs: Needs;
   env: Record<string, string | undefined>;
+  config?: CheckedConfig;
 }
 
 export interface Welcome {
@@ -26,6 +30,8 @@ export interface Welcome {
   notifies: boolean;
   /** Whether `dropoff up` holds the stack, so that work goes on after this command. */
   isUp: boolean;
+  /** The `DROPOFF_SKIP_RULES` of the functions, if they are running. */
+  skippedRules?: string;
   warnings: string[];
 }
 

@@ -4,6 +4,7 @@ import pLimit from "p-limit";
 import { logger } from "../../functions/aws/observability.ts";
 import { describeError } from "../../functions/errors.ts";
 import { pipelineSettings } from "../../functions/pipelines/settings.ts";
+import { applyConfig } from "../config.ts";
 import { type Home, scratchFolder } from "../home.ts";
 import { CLIENT_SETTINGS, isFromDropoffEnv, type Postgres, startPostgres } from "../postgres/server.ts";
 import { createRunner, type Runner } from "../runner/index.ts";
@@ -72,6 +73,8 @@ export function createStack(home: Home): LocalStack {
     const warnings = [
       ...joined.warnings.splice(0),
       ...(runner && needs.functions ? ignoredSettings(env) : []),
+      // Before the functions start, or they would take up queued work under the config before it.
+      ...(needs.functions || needs.config ? await applyConfig(request.config) : []),
     ];
     if (needs.functions) await runFunctions(request, joined);
     const database =
@@ -82,7 +85,8 @@ export function createStack(home: Home): LocalStack {
       ...(postgres?.url === (database || null) && CLIENT_SETTINGS),
       DATABASE_URL: database || "",
     };
-    return { env: access, runId, notifies: joined.notifies, isUp, warnings };
+    const skippedRules = runner && process.env.DROPOFF_SKIP_RULES;
+    return { env: access, runId, notifies: joined.notifies, isUp, skippedRules, warnings };
   };
 
   const dismiss = async (request: Request): Promise<void> => {

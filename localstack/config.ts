@@ -1,0 +1,34 @@
+/** Does for a home what `sst deploy` does for a stage: it puts the config in the bucket. */
+import { existsSync } from "node:fs";
+import { dirname } from "node:path";
+import { isDeepStrictEqual } from "node:util";
+import {
+  type CheckedConfig,
+  LostConfig,
+  NO_CONFIG,
+  readConfig,
+  writeConfig,
+} from "../functions/runtime/config.ts";
+
+/**
+ * The config that a command goes by: its own, or else the one that the home last took. A command in another
+ * folder must not undo that, so it lapses only once its file is seen to be deleted.
+ */
+export async function homeConfig(own: CheckedConfig | undefined): Promise<CheckedConfig> {
+  if (own) return own;
+  const stored = await readConfig();
+  const isDeleted = stored.from && existsSync(dirname(stored.from)) && !existsSync(stored.from);
+  return isDeleted ? NO_CONFIG : stored;
+}
+
+/** Has the functions go by it from their next file on. Returns warnings. */
+export async function applyConfig(own: CheckedConfig | undefined): Promise<string[]> {
+  const config = await homeConfig(own);
+  const stored = await readConfig().catch((error: unknown) => {
+    if (!(error instanceof LostConfig)) throw error;
+  });
+  if (!isDeepStrictEqual(stored, config)) await writeConfig(config);
+  return !own && config.from
+    ? [`There is no config here, so the one last read from ${config.from} holds.`]
+    : [];
+}

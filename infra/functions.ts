@@ -2,6 +2,7 @@ import manifest from "../package.json" with { type: "json" };
 import { environmentOf } from "../stacks/environment.ts";
 import type { FunctionSpec } from "../stacks/function.ts";
 import { type Grant, grantsOf } from "../stacks/permissions.ts";
+import { CONFIG_KEY } from "../stacks/stage.ts";
 import { componentName, serviceName } from "./names.ts";
 import { urlsOf } from "./queues.ts";
 import type { Services } from "./services.ts";
@@ -59,16 +60,22 @@ function arnsOf(
 }
 
 function environment(spec: FunctionSpec, services: Services): $util.Output<Record<string, string>> {
-  const { bucket, queues, catalog, database, kafka } = services;
+  const { bucket, queues, catalog, database, kafka, config } = services;
   const provided = {
     // Waited for only where it is used: Aurora takes ten minutes to come up.
     DATABASE_URL: spec.access.database && database.url,
     DROPOFF_GLUE_DATABASE: catalog.name,
     DROPOFF_KAFKA_PASSWORD: kafka?.password,
   };
-  return $output({ bucket: bucket.name, queueUrls: urlsOf(queues), env: provided }).apply((known) =>
+  return $output({
+    bucket: bucket.name,
+    queueUrls: urlsOf(queues),
+    env: provided,
+    config: config?.etag,
+  }).apply((known) =>
     fitting(spec, {
       ...environmentOf(spec, { ...known, env: { ...process.env, ...known.env } }),
+      ...(config && spec.access.read?.includes(CONFIG_KEY) && { DROPOFF_HAS_CONFIG: "true" }),
       POWERTOOLS_SERVICE_NAME: serviceName(),
       // Amazon's authorities, which sign Aurora's certificate and which Node does not trust by itself.
       ...(spec.access.database && { NODE_EXTRA_CA_CERTS: "/var/runtime/ca-cert.pem" }),

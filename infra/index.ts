@@ -4,6 +4,7 @@ import { LANDING_QUEUE, routes, watchedFolders } from "../stacks/wiring.ts";
 import { createAlarms } from "./alarms.ts";
 import { createBucket, notify } from "./bucket.ts";
 import { createCatalog } from "./catalog.ts";
+import { readConfig, storeConfig } from "./config.ts";
 import { createDatabase } from "./database.ts";
 import { createFunction } from "./functions.ts";
 import { createKafka } from "./kafka.ts";
@@ -13,12 +14,14 @@ import { createTrigger } from "./triggers.ts";
 /** Builds all that `stacks/` declares. Returns what `sst deploy` prints. */
 export function deploy(): Record<string, $util.Input<string> | undefined> {
   const chosen = settings();
+  const declared = readConfig(chosen);
   const bucket = createBucket("Data");
+  const config = declared ? storeConfig(bucket, declared) : undefined;
   const queues = createQueues();
   const catalog = createCatalog();
   const database = createDatabase(chosen);
   const kafka = createKafka(chosen);
-  const services = { bucket, queues, catalog, database, kafka };
+  const services = { bucket, queues, catalog, database, kafka, config };
 
   const specs = functions.filter(({ trigger }) => trigger.type !== "kafka" || kafka);
   const functionNames: Record<string, $util.Output<string>> = {};
@@ -37,6 +40,7 @@ export function deploy(): Record<string, $util.Input<string> | undefined> {
     functionNames,
     routes,
     glueDatabase: catalog.name,
+    skippedRules: chosen.DROPOFF_SKIP_RULES.join(),
   });
   new aws.ssm.Parameter("Stage", {
     name: stageParameter($app.stage),

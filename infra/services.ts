@@ -10,4 +10,5 @@ export interface Services {
   catalog: Catalog;
   database: Database;
   kafka?: Kafka;
+  config?: aws.s3.BucketObjectv2;
 }

@@ -14,7 +14,16 @@ export const platformPath = () => realpathSync(join(INSTALLED, ".sst/platform"))
 export async function withProject(work) {
   const root = mkdtempSync(join(tmpdir(), "dropoff-project-"));
   try {
-    for (const part of ["sst.config.ts", "package.json", "infra", "stacks", "functions"]) {
+    for (const part of [
+      "sst.config.ts",
+      "package.json",
+      "infra",
+      "stacks",
+      "functions",
+      "bin",
+      "cli",
+      "localstack",
+    ]) {
       cpSync(join(ROOT, part), join(root, part), { recursive: true });
     }
     symlinkSync(join(ROOT, "node_modules"), join(root, "node_modules"));

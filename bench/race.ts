@@ -2,6 +2,9 @@ import { isDeepStrictEqual } from "node:util";
 import { note } from "../cli/output.ts";
 import { describeError } from "../functions/errors.ts";
 
+/** The most that a function should need, whatever its file. */
+export const MEMORY_MB = 768;
+
 export type Figures = Record<string, unknown>;
 
 export interface Lap {

@@ -10,6 +10,7 @@ import { userSettings } from "../functions/pipelines/settings.ts";
 import type { Arena } from "./arena.ts";
 import { chart } from "./chart.ts";
 import type { Result } from "./race.ts";
+import { largeFile, smallFiles } from "./races/datasets.ts";
 import { history } from "./races/history.ts";
 import { incidents } from "./races/incidents.ts";
 import { clean, load, pipeline } from "./races/month.ts";
@@ -17,7 +18,20 @@ import { fhvhv, memory, startup } from "./races/scale.ts";
 import { weather } from "./races/weather.ts";
 import { zones } from "./races/zones.ts";
 
-const RACES = { pipeline, load, clean, history, memory, fhvhv, startup, incidents, weather, zones };
+const RACES = {
+  pipeline,
+  load,
+  clean,
+  history,
+  memory,
+  fhvhv,
+  startup,
+  incidents,
+  weather,
+  zones,
+  "large-file": largeFile,
+  "small-files": smallFiles,
+};
 type RaceName = keyof typeof RACES;
 const CHARTED: RaceName[] = ["pipeline", "load", "clean"];
 

@@ -3,9 +3,16 @@ import type { Receipt } from "../../functions/runtime/receipt.ts";
 import { routes } from "../../stacks/wiring.ts";
 import { type Arena, dropoff, execute, makeMonth, seconds, sql, stepAlone } from "../arena.ts";
 import { install, PYTHON } from "../peers/install.ts";
-import { atMost, type Contestant, type Result, race, type Standing, type Target } from "../race.ts";
+import {
+  atMost,
+  type Contestant,
+  MEMORY_MB,
+  type Result,
+  race,
+  type Standing,
+  type Target,
+} from "../race.ts";
 
-const MEMORY_MB = 768;
 const ROWS = { small: 1_600_000, large: 16_000_000, fhvhv: 20_000_000 };
 
 /** Each file is one row group, as TLC's were until 2023. */

@@ -24,7 +24,7 @@ import { digest } from "./digest.ts";
 import { historyTable, storedDatasets } from "./history-table.ts";
 import { cleanedKey, datasetOf, rejectedKey } from "./keys.ts";
 import { type DatasetFile, withFile } from "./read.ts";
-import { inSchema, readTables } from "./table.ts";
+import { inSchema, isWhole, readTables } from "./table.ts";
 
 export const recounts = { dataset: recountFile };
 
@@ -53,7 +53,7 @@ const OUTPUTS: Record<string, Output> = {
     read: ({ key }, _duck, columns) =>
       withDatabase(async (database) => {
         const { live } = await readTables(database, datasetOf(key));
-        if (!live) return { rows: "none" };
+        if (!live || !(await isWhole(database, live))) return { rows: "none" };
         const list = ["count(*) AS rows", ...(columns ? [digest(columns, "postgres")] : [])];
         return (await database.query(`SELECT ${list} FROM ${inSchema(live)} WHERE source_key = $1`, [key]))
           .rows[0];

@@ -144,6 +144,11 @@ export async function existingRelations(database: Database, table: DatasetTable)
   );
 }
 
+/** False for a keyed table whose view was dropped. */
+export async function isWhole(database: Database, table: DatasetTable): Promise<boolean> {
+  return (await existingRelations(database, table)).length === relationNames(table).length;
+}
+
 export async function defineView(database: Database, table: DatasetTable): Promise<void> {
   if (!table.shape.key || table.isNext) return;
   await database.query(

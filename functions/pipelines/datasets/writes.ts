@@ -4,7 +4,7 @@ import { withDatabaseAsItIs } from "../../warehouse/connect.ts";
 import { isInSchema } from "../../warehouse/search-path.ts";
 import { historyTable } from "./history-table.ts";
 import { cleanedKey, DATA, datasetOf, rejectedKey } from "./keys.ts";
-import { inSchema, readTables } from "./table.ts";
+import { inSchema, isWhole, readTables } from "./table.ts";
 
 const drop = "dataset";
 
@@ -23,7 +23,7 @@ function inDatabase(slots: string[]): Promise<string[]> {
     const held: string[] = [];
     for (const [dataset, own] of Map.groupBy(slots, datasetOf)) {
       const { live } = await readTables(database, dataset);
-      if (!live) continue;
+      if (!live || !(await isWhole(database, live))) continue;
       const { rows } = await database.query(
         `SELECT asked.slot FROM unnest($1::text[]) AS asked (slot)
          WHERE (SELECT true FROM ${inSchema(live)} WHERE source_key = asked.slot ORDER BY source_key LIMIT 1)`,

@@ -1,0 +1,76 @@
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { configSchema } from "../../config/declaration.ts";
+import { matchColumns } from "./layout.ts";
+import { shapeFor, widen } from "./shape.ts";
+
+const declare = (columns, more) => configSchema.parse({ datasets: { it: { columns, ...more } } }).datasets.it;
+
+function namesFor(columns, headers) {
+  const given = headers.map((name, at) => ({ name, type: "VARCHAR", id: `field_${at}` }));
+  return matchColumns(declare(columns), given).matches.map(({ column }) => column.name);
+}
+
+describe("a file's headers", () => {
+  const amount = { type: "decimal", aliases: ["total"] };
+
+  it.each([
+    [{ order_id: "text", amount }, [" TOTAL ", "Order-ID"], ["amount", "order_id"]],
+    [{ amount }, ["total", "Amount"], ["total", "amount"]],
+    [{ prix_eur: "text" }, ["Prix %", "Prix €"], ["prix_pct", "prix_eur"]],
+    [{ a_b: "text", ab: "text" }, ["AB"], ["ab"]],
+    [{ "+": "text", "-": "text" }, ["-", "", "+"], ["-", "column_2", "+"]],
+    [{ かき: "text" }, ["かぎ", "かき"], ["かぎ", "かき"]],
+    [
+      { id: "text" },
+      ["id", "x", "X ", "x_2", "ctid", "Straße Nr."],
+      ["id", "x", "x_3", "x_2", "ctid_2", "straße_nr"],
+    ],
+  ])("of %j: %j are %j", (columns, headers, names) => {
+    expect(namesFor(columns, headers)).toEqual(names);
+  });
+
+  it("fail the file where two could be one column", () => {
+    expect(() => namesFor({ id: "text" }, ["id", "ID"])).toThrow("all stand for id");
+    expect(() => namesFor({ a_b: "text", ab: "text" }, ["a b"])).toThrow("could be a_b or ab");
+  });
+
+  it("get names that differ, fit PostgreSQL, and do not depend on their order", () => {
+    const header = fc.tuple(
+      fc.constantFrom("z", "z".repeat(70), "é".repeat(40)),
+      fc.string({ unit: "grapheme", maxLength: 2 }),
+    );
+    const headers = fc.uniqueArray(
+      header.map((parts) => parts.join("")),
+      { selector: (text) => text.trim().toLowerCase() },
+    );
+    fc.assert(
+      fc.property(headers, (others) => {
+        const names = namesFor({ id: "text" }, ["id", ...others]);
+        expect(new Set(names).size).toBe(others.length + 1);
+        expect(Math.max(...names.map((name) => Buffer.byteLength(name)))).toBeLessThanOrEqual(63);
+        expect(namesFor({ id: "text" }, [...others.toReversed(), "id"]).toReversed()).toEqual(names);
+      }),
+    );
+  });
+});
+
+describe("a table with the added column `note`", () => {
+  const columns = { id: "integer", amount: "decimal" };
+  const shape = shapeFor(declare(columns), [{ name: "note", type: "text" }]);
+
+  it.each([
+    [true, { ...columns, more: "date" }, {}],
+    [true, { ...columns, note: "text" }, { otherColumns: "fail" }],
+    [true, { ...columns, amount: { type: "decimal", scale: 18, required: true } }, { reject: { a: "true" } }],
+    [false, { ...columns, id: "text" }, {}],
+    [false, { ...columns, amount: { type: "decimal", scale: 2 } }, {}],
+    [false, { id: "integer" }, {}],
+    [false, { ...columns, note: "integer" }, {}],
+    [false, { ...columns, remark: { type: "text", aliases: ["Note"] } }, {}],
+    [false, columns, { otherColumns: "ignore" }],
+    [false, columns, { key: ["id"] }],
+  ])("needs no rebuild (%s) for %j %j", (fits, next, more) => {
+    expect(widen(shape, declare(next, more), []) !== undefined).toBe(fits);
+  });
+});

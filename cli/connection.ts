@@ -13,11 +13,9 @@ import type { Stack } from "./stack.ts";
 /** Points this process at the stage that the user asked for, or else at the home's stack, while `work` runs. */
 export async function withStack<Value>(needs: Needs, work: (stack: Stack) => Promise<Value>): Promise<Value> {
   const { DROPOFF_STAGE } = settings();
-  const workUnderRules = async (stack: Stack): Promise<Value> => {
+  const workUnderRules = (stack: Stack): Promise<Value> => {
     // A shell that says nothing of the rules means those of the functions.
     process.env.DROPOFF_SKIP_RULES ||= stack.skippedRules ?? "";
-    const config = needs.functions === "all" && (await localConfig());
-    if (config) await (await import("./config/in-force.ts")).refuseTakenTables(config);
     return work(stack);
   };
   if (!DROPOFF_STAGE) return withLocalStack(needs, workUnderRules);

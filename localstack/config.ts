@@ -2,6 +2,9 @@
 import { existsSync } from "node:fs";
 import { dirname } from "node:path";
 import { isDeepStrictEqual } from "node:util";
+import { BadFile, UsageError } from "../functions/errors.ts";
+import { shapeFor } from "../functions/pipelines/datasets/shape.ts";
+import { readTables, refuseOthersTables } from "../functions/pipelines/datasets/table.ts";
 import {
   type CheckedConfig,
   LostConfig,
@@ -9,6 +12,7 @@ import {
   readConfig,
   writeConfig,
 } from "../functions/runtime/config.ts";
+import { withDatabase } from "../functions/warehouse/connect.ts";
 
 /**
  * The config that a command goes by: its own, or else the one that the home last took. A command in another
@@ -21,8 +25,9 @@ export async function homeConfig(own: CheckedConfig | undefined): Promise<Checke
   return isDeleted ? NO_CONFIG : stored;
 }
 
-/** Has the functions go by it from their next file on. Returns warnings. */
-export async function applyConfig(own: CheckedConfig | undefined): Promise<string[]> {
+/** Has the functions go by it from their next file on. Returns warnings. Throws `UsageError` if it is wrong. */
+export async function applyConfig(own: CheckedConfig | undefined, hasDatabase: boolean): Promise<string[]> {
+  if (own && hasDatabase) await refuseTakenTables(own);
   const config = await homeConfig(own);
   const stored = await readConfig().catch((error: unknown) => {
     if (!(error instanceof LostConfig)) throw error;
@@ -31,4 +36,16 @@ export async function applyConfig(own: CheckedConfig | undefined): Promise<strin
   return !own && config.from
     ? [`There is no config here, so the one last read from ${config.from} holds.`]
     : [];
+}
+
+/** A database that cannot be reached is for the steps to tell of. They refuse such a table too. */
+async function refuseTakenTables({ datasets, from }: CheckedConfig): Promise<void> {
+  for (const [name, declaration] of Object.entries(datasets)) {
+    const fault = await withDatabase(async (database) =>
+      refuseOthersTables(database, name, shapeFor(declaration, []), (await readTables(database, name)).live),
+    ).catch((error: unknown) => error);
+    if (fault instanceof BadFile)
+      throw new UsageError(`Wrong config in ${from}\n  datasets.${name}: ${fault.message}`);
+    if (fault) return;
+  }
 }

@@ -1,10 +1,6 @@
 /** What the stack's functions go by, which is not always what this command was given. */
-import { BadFile, UsageError } from "../../functions/errors.ts";
-import { shapeFor } from "../../functions/pipelines/datasets/shape.ts";
-import { readTables, refuseOthersTables } from "../../functions/pipelines/datasets/table.ts";
 import { taxiSettings } from "../../functions/pipelines/taxi/settings.ts";
 import { type CheckedConfig, readConfig, saysTheSame } from "../../functions/runtime/config.ts";
-import { withDatabase } from "../../functions/warehouse/connect.ts";
 import { homeConfig } from "../../localstack/config.ts";
 import type { Stack } from "../stack.ts";
 import { localConfig } from "./index.ts";
@@ -25,16 +21,4 @@ export async function staleRules(stack: Stack): Promise<string | undefined> {
   const isSame =
     stack.skippedRules === undefined || skipped() === skipped({ DROPOFF_SKIP_RULES: stack.skippedRules });
   return isSame ? undefined : `The functions were started with another DROPOFF_SKIP_RULES. ${remedy}`;
-}
-
-/** A database that cannot be reached is for the steps to tell of. They refuse such a table too. */
-export async function refuseTakenTables({ datasets, from }: CheckedConfig): Promise<void> {
-  for (const [name, declaration] of process.env.DATABASE_URL ? Object.entries(datasets) : []) {
-    const fault = await withDatabase(async (database) =>
-      refuseOthersTables(database, name, shapeFor(declaration, []), (await readTables(database, name)).live),
-    ).catch((error: unknown) => error);
-    if (fault instanceof BadFile)
-      throw new UsageError(`Wrong config in ${from}\n  datasets.${name}: ${fault.message}`);
-    if (fault) return;
-  }
 }

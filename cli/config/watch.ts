@@ -4,7 +4,6 @@ import { describeError, UsageError } from "../../functions/errors.ts";
 import { applyConfig } from "../../localstack/config.ts";
 import { CONFIG_FILES } from "../../stacks/stage.ts";
 import { note } from "../output.ts";
-import { refuseTakenTables } from "./in-force.ts";
 import { configFiles, reloadConfig } from "./index.ts";
 
 /** Looking is surer than `fs.watch`, which loses a file that an editor replaces. */
@@ -23,9 +22,7 @@ export async function watchConfig(): Promise<never> {
     await sleep(LOOK_MS / 5);
     if (stamp() !== now) continue;
     try {
-      const config = await reloadConfig();
-      if (config) await refuseTakenTables(config);
-      await applyConfig(config);
+      await applyConfig(await reloadConfig(), true);
       seen = now;
       note("The changed config holds from now on. `dropoff retry --outdated` applies it to earlier files.");
     } catch (error) {

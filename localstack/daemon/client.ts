@@ -3,6 +3,7 @@ import { closeSync, openSync, readFileSync } from "node:fs";
 import { connect, type Socket } from "node:net";
 import { extname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { UsageError } from "../../functions/errors.ts";
 import { type Home, logFile } from "../home.ts";
 import { LOOPBACK } from "../loopback.ts";
 import {
@@ -65,7 +66,7 @@ async function tryToJoin(
   };
   if (!("error" in reply)) return { ...reply, ended, leave };
   await leave();
-  throw new Error(reply.error);
+  throw reply.isUsage ? new UsageError(reply.error) : new Error(reply.error);
 }
 
 /** A copy of a home holds the address of the original's daemon. With `isTaken`, a daemon is known to run here. */

@@ -6,7 +6,7 @@ import { rmSync } from "node:fs";
 import { createServer, type Socket } from "node:net";
 import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
-import { describeError } from "../../functions/errors.ts";
+import { describeError, UsageError } from "../../functions/errors.ts";
 import { forgetPortsIfMoved, openHome, readRecord, replaceFile } from "../home.ts";
 import { listen } from "../loopback.ts";
 import { type Address, addressFile, type Request, receive, send, TAKEN } from "./protocol.ts";
@@ -50,7 +50,10 @@ async function serve(socket: Socket): Promise<void> {
   holders.add(socket);
   const left = new Promise((resolve) => socket.once("end", resolve).once("close", resolve));
   const { admit, dismiss } = await stack;
-  const reply = await admit(request).catch((error) => ({ error: describeError(error) }));
+  const reply = await admit(request).catch((error) => ({
+    error: describeError(error),
+    isUsage: error instanceof UsageError,
+  }));
   if (socket.writable) send(socket, reply);
   await left;
   await dismiss(request);

@@ -35,7 +35,7 @@ export interface Welcome {
   warnings: string[];
 }
 
-export type Reply = Welcome | { error: string };
+export type Reply = Welcome | { error: string; isUsage?: boolean };
 
 /** The daemon's exit status when another has the home. */
 export const TAKEN = 75;

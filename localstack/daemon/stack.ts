@@ -47,7 +47,7 @@ export function createStack(home: Home): LocalStack {
   };
 
   /** Functions get the settings of the first command that needs them. */
-  const runFunctions = async ({ needs, env }: Request, { notifies }: Storage): Promise<void> => {
+  const prepareFunctions = async ({ needs, env }: Request): Promise<void> => {
     if (!runner) for (const name of FUNCTION_SETTINGS) process.env[name] = env[name] ?? "";
     runner ??= createRunner({ home, runId });
     if (needs.functions === "all") {
@@ -60,9 +60,12 @@ export function createStack(home: Home): LocalStack {
       }
     }
     runner.warm(needs.warm ?? []);
-    await runner.feed((name) => needs.functions === "all" || name === needs.functions);
-    if (needs.functions === "all") runner.watch(notifies);
-    if (needs.schedules) runner.schedule();
+  };
+
+  const runFunctions = async ({ needs }: Request, { notifies }: Storage): Promise<void> => {
+    await runner?.feed((name) => needs.functions === "all" || name === needs.functions);
+    if (needs.functions === "all") runner?.watch(notifies);
+    if (needs.schedules) runner?.schedule();
   };
 
   const admit = async (request: Request): Promise<Welcome> => {
@@ -73,9 +76,12 @@ export function createStack(home: Home): LocalStack {
     const warnings = [
       ...joined.warnings.splice(0),
       ...(runner && needs.functions ? ignoredSettings(env) : []),
-      // Before the functions start, or they would take up queued work under the config before it.
-      ...(needs.functions || needs.config ? await applyConfig(request.config) : []),
     ];
+    if (needs.functions) await prepareFunctions(request);
+    // Before the functions are fed, or they would take up queued work under the config before it.
+    if (needs.functions || needs.config) {
+      warnings.push(...(await applyConfig(request.config, !!(runner && process.env.DATABASE_URL))));
+    }
     if (needs.functions) await runFunctions(request, joined);
     const database =
       env.DATABASE_URL || (runner && process.env.DATABASE_URL) || (needs.database && (await ownDatabase()));

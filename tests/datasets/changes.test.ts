@@ -78,7 +78,9 @@ describe("a changed declaration, under a running stack", () => {
     await erase("orders/c.csv");
     await until(async () => (await listReceipts()).every(({ state }) => state === "done"));
     expect(await zips()).toEqual([1400, 75001, 13008]);
-    expect(await sql("SELECT relname FROM pg_class WHERE relname ~ 'dropoff_new|orders_versions'")).toEqual([]);
+    expect(await sql("SELECT relname FROM pg_class WHERE relname ~ 'dropoff_new|orders_versions'")).toEqual(
+      [],
+    );
     await isSound();
   });
 
@@ -92,6 +94,7 @@ describe("a changed declaration, under a running stack", () => {
     const { status, stderr } = await home.dropoff(["run", home.file("t.csv", "id\n1\n"), "--into", "theirs"]);
     expect([status, stderr]).toEqual([2, expect.stringContaining("theirs that dropoff did not create")]);
     expect(await sql("SELECT * FROM theirs")).toEqual([[7]]);
+    expect(await readConfig()).toEqual(before);
   });
 });
 

@@ -17,7 +17,7 @@ import { rejectedView, viewPrefix } from "../lake/names.ts";
 /** The path of a field, and what is wrong with it. */
 export type Fault = [path: PropertyKey[], message: string];
 
-/** With what we add to it for an index, it still fits PostgreSQL. */
+/** With what we add to it for other tables, it still fits PostgreSQL. */
 const DATASET_NAME = /^[a-z][a-z0-9_]{0,47}$/;
 
 /** In PostgreSQL, in `sql --lake`, in Glue, or after `--dataset`. */

@@ -176,9 +176,11 @@ describe("a key", () => {
 });
 
 describe("the commands", () => {
-  it("verify every value, and rebuild a table that was changed or dropped", async () => {
+  it("verify every value, and rebuild a table that was changed, dropped or renamed", async () => {
     expect((await verifyAll()).filter(({ ok }) => !ok)).toEqual([]);
-    await sql('UPDATE nine SET "Prix €" = "Prix €" + 1e-18; DROP VIEW keyed; DROP TABLE narrow');
+    await sql(
+      'UPDATE nine SET "Prix €" = "Prix €" + 1e-18; DROP VIEW keyed; ALTER TABLE narrow RENAME TO narrow_backup',
+    );
     const wrong = (await verifyAll()).filter(({ ok }) => !ok).map(({ key }) => key);
     expect(wrong).toEqual(["data/keyed/b.csv", "data/narrow/c.csv", "data/nine/a.csv"]);
     expect((await home.dropoff(["status"])).stderr).toContain("PostgreSQL lacks rows");

@@ -1,4 +1,4 @@
-import type { Column, ColumnType } from "../../config/declaration.ts";
+import type { Column } from "../../config/declaration.ts";
 import { type ScalarType, spellingsOf } from "../../formats/types.ts";
 import type { TableColumn } from "../../iceberg/schema.ts";
 import { UNREADABLE } from "../../runtime/receipt.ts";
@@ -25,14 +25,14 @@ export interface StoredColumn {
   scale?: number;
 }
 
-export function scalarType(type: ColumnType): ScalarType {
-  return type === "integer" ? "long" : type;
+export function storedColumn({ name, type, scale }: Column): StoredColumn {
+  return { name, type: type === "integer" ? "long" : type, scale };
 }
 
 /** The columns, and then the row's file and number. */
 export function storedColumns(columns: Column[]): StoredColumn[] {
   return [
-    ...columns.map(({ name, type, scale }) => ({ name, type: scalarType(type), scale })),
+    ...columns.map(storedColumn),
     ...Object.entries(PROVENANCE).map(([name, type]) => ({ name, type })),
   ];
 }

@@ -12,7 +12,7 @@ import type { SourceColumn, SourceFile, SourceTable } from "../../formats/source
 import { openSource } from "../../formats/sql/open.ts";
 import { typed, typeTable, written } from "../../formats/sql/query.ts";
 import type { StepInput } from "../../runtime/step.ts";
-import { OWN_PREFIX, scalarType, spellings } from "./columns.ts";
+import { OWN_PREFIX, spellings, storedColumn } from "./columns.ts";
 import { headerTest, type Layout, likeness, matchColumns } from "./layout.ts";
 import { LIMITS } from "./limits.ts";
 
@@ -51,11 +51,7 @@ export function withFile<Value>(
     const table = await file.read(dates?.source);
     const columns = [...declaration.columns, ...layout.added];
     return blameFile(duck, table, async () => {
-      const casts = matches.map(({ source, column }) => ({
-        source,
-        type: scalarType(column.type),
-        scale: column.scale,
-      }));
+      const casts = matches.map(({ source, column }) => ({ source, ...storedColumn(column) }));
       const values = casts.flatMap(({ source, type }) => [
         typed(source),
         ...(type === "decimal" ? [`${written(source)} AS ${source.id}_text`] : []),
@@ -96,7 +92,7 @@ async function open(duck: Duck, input: StepInput, declaration: Declaration): Pro
 function selectList(columns: Column[], { matches }: Layout): string {
   const selected = columns.flatMap((column, position) => {
     const source = matches.find((match) => match.column === column)?.source;
-    const { duckdb } = spellings({ ...column, type: scalarType(column.type) });
+    const { duckdb } = spellings(storedColumn(column));
     const value = `${source ? typed(source) : "NULL"}::${duckdb} AS ${identifier(column.name)}`;
     if (column.type !== "decimal") return value;
     return [value, `${source ? `${source.id}_text` : "NULL"}::VARCHAR AS ${writtenName(position)}`];

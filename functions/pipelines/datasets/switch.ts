@@ -9,8 +9,8 @@ import {
   defineView,
   dropTable,
   existingRelations,
-  indexName,
   inSchema,
+  OWN_INDEX,
   relationNames,
   tableName,
 } from "./table.ts";
@@ -39,7 +39,7 @@ const GRANTS = `
 const INDEXES = `
   SELECT relname AS name, indisunique AS "isUnique",
     substring(substr(pg_get_indexdef(oid), length(quote_ident(relname))) FROM ' USING \\w+ \\(.*') AS method
-  FROM pg_index JOIN pg_class ON oid = indexrelid WHERE indrelid = $1::regclass AND relname <> $2`;
+  FROM pg_index JOIN pg_class ON oid = indexrelid WHERE indrelid = $1::regclass AND NOT relname ^@ $2`;
 
 /** What the user has attached to the table, as PostgreSQL describes it: `view big_orders`. */
 export async function attachedTo(database: Database, table: DatasetTable): Promise<string[]> {
@@ -64,11 +64,9 @@ export async function switchTables(
 ): Promise<DatasetTable> {
   const table = { ...next, isNext: false };
   const grants = await database.query(GRANTS, [await existingRelations(database, live)]);
-  const indexes = await database.query(INDEXES, [inSchema(live), indexName(live)]);
+  const indexes = await database.query(INDEXES, [inSchema(live), OWN_INDEX]);
   await dropTable(database, live);
-  await database.query(`
-    ALTER TABLE ${inSchema(next)} RENAME TO ${identifier(tableName(table))};
-    ALTER INDEX ${inSchema(next, indexName(next))} RENAME TO ${identifier(indexName(table))}`);
+  await database.query(`ALTER TABLE ${inSchema(next)} RENAME TO ${identifier(tableName(table))}`);
   await database.query("UPDATE dropoff_dataset_tables SET is_next = false WHERE dataset = $1", [
     table.dataset,
   ]);

@@ -1,9 +1,10 @@
 /** A dataset's table in PostgreSQL, and our record of it. */
+import { randomBytes } from "node:crypto";
 import { identifier } from "../../duckdb/quote.ts";
 import { BadFile } from "../../errors.ts";
 import type { Database } from "../../warehouse/connect.ts";
 import { lockBetweenReaders } from "../../warehouse/transaction.ts";
-import { type StoredColumn, spellings, storedColumns } from "./columns.ts";
+import { type StoredColumn, spellings, storedColumn, storedColumns } from "./columns.ts";
 import { latestRows, versionsName } from "./latest.ts";
 import { columnsOf, parseShape, type Shape } from "./shape.ts";
 
@@ -25,13 +26,12 @@ export interface Tables {
   lost: DatasetTable[];
 }
 
+/** The rest of an index's name is random, since a table that the user has renamed keeps its index. */
+export const OWN_INDEX = "dropoff_source_key_";
+
 export function tableName({ dataset, isNext, shape }: Omit<DatasetTable, "schema">): string {
   if (isNext) return `dropoff_new_${dataset}`;
   return shape.key ? versionsName(dataset) : dataset;
-}
-
-export function indexName({ dataset, isNext }: DatasetTable): string {
-  return `dropoff_${isNext ? "newidx" : "idx"}_${dataset}`;
 }
 
 /** The view first, if it has one, as readers lock them. */
@@ -102,7 +102,7 @@ export async function createTable(database: Database, table: DatasetTable): Prom
   const columns = storedColumns(columnsOf(table.shape)).map(definition);
   await database.query(`
     CREATE TABLE ${inSchema(table)} (${columns.join(", ")});
-    CREATE INDEX ${identifier(indexName(table))} ON ${inSchema(table)} (source_key)`);
+    CREATE INDEX ${OWN_INDEX}${randomBytes(6).toString("hex")} ON ${inSchema(table)} (source_key)`);
   await database.query("INSERT INTO dropoff_dataset_tables VALUES ($1, $2, $3, $4)", [
     table.dataset,
     table.isNext,
@@ -120,7 +120,9 @@ export async function widenTable(
 ): Promise<DatasetTable> {
   const table = { ...known, shape };
   const held = new Set(columnsOf(known.shape).map(({ name }) => name));
-  const lacking = storedColumns(columnsOf(shape).filter(({ name }) => !held.has(name))).slice(0, -2);
+  const lacking = columnsOf(shape)
+    .filter(({ name }) => !held.has(name))
+    .map(storedColumn);
   const relations = await existingRelations(database, table);
   if (lacking.length > 0) {
     await lockBetweenReaders(database, relations);

@@ -48,8 +48,9 @@ export async function retryOutdated(keys: string[], stack: Stack): Promise<strin
   const retry = async (receipt: Receipt): Promise<string[]> => {
     const outdated = outdatedSteps(receipt, config);
     // One that is running may have read the config before this one.
+    const states = outdated.length > 0 ? ["running", "failed"] : ["running"];
     const chosen: TaskFilter = ({ state }, name) =>
-      outdated.includes(name) || (state === "running" && name !== FETCH);
+      outdated.includes(name) || (name !== FETCH && states.includes(state));
     const hasWork = outdated.length > 0 || (!isSettled(receipt) && !!dropOf(receipt.key)?.declarationOf);
     if (hasWork && !receipt.refused && !receipt.deleted) await requeue(receipt.key, chosen);
     return hasWork || isStaged(receipt) ? [receipt.key] : [];

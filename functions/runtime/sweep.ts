@@ -2,6 +2,7 @@ import pMap from "p-map";
 import { logger, publishMetrics } from "../aws/observability.ts";
 import { sendJob } from "../aws/queues.ts";
 import { objectExists } from "../bucket/objects.ts";
+import { settleBoth } from "../promises.ts";
 import { requeue, type TaskFilter } from "./dispatch.ts";
 import { DIED, hasExpired, release } from "./lease.ts";
 import { advanceRebuilds } from "./rebuild.ts";
@@ -43,9 +44,11 @@ export async function sweep(hasLostJob: TaskFilter = isOverdue): Promise<SweepRe
       );
   };
   const slots = await listSlots();
-  await advanceRebuilds(slots.map(({ receipt }) => receipt));
   // One slot's fault must not keep the others from their turn.
-  await pMap(slots, sweepSlot, { concurrency: 8, stopOnError: false });
+  await settleBoth(
+    pMap(slots, sweepSlot, { concurrency: 8, stopOnError: false }),
+    advanceRebuilds(slots.map(({ receipt }) => receipt)),
+  );
   return result;
 }
 

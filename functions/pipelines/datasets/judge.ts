@@ -84,7 +84,7 @@ function verdictsOn(rows: string, rules: Rules, declaration: Declaration): strin
     WHERE NOT (${keptCondition(rules, UNREADABLE_COLUMN)})`;
 }
 
-/** `source_text` is a JSON object of the row's cells as text, by header. A line that is no row is in `detail`. */
+/** `source_text` is a JSON object of the row's cells as text, by header. Of a line that is no row, a JSON string. */
 function rejectedQuery({ source }: DatasetFile, key: string, step: string, verdicts: string): string {
   const headers = source.columns.map(({ name }) => name);
   const cells = source.columns.map((column, at) => {
@@ -93,7 +93,8 @@ function rejectedQuery({ source }: DatasetFile, key: string, step: string, verdi
   });
   return `
     SELECT ${literal(key)} AS source_key, ${literal(step)} AS step, source_row, source_line, reasons, detail,
-      CASE WHEN malformed IS NULL THEN '{' || concat_ws(',', ${cells.join(", ")}) || '}' END AS source_text
+      CASE WHEN malformed IS NULL THEN '{' || concat_ws(',', ${cells.join(", ")}) || '}'
+        ELSE to_json(regexp_replace(malformed, '^[^:]*: ', ''))::VARCHAR END AS source_text
     FROM (${source.query}) JOIN ${readParquet([verdicts])} USING (source_row)`;
 }
 

@@ -1,11 +1,11 @@
 import { type DuckDBDataChunk, DuckDBTypeId, ResultReturnType } from "@duckdb/node-api";
 import bindings from "@duckdb/node-bindings";
-import type { Batch, CopyColumn, Vector } from "../warehouse/batch.ts";
+import { type Batch, type CopyColumn, isNull, type Vector } from "../warehouse/batch.ts";
 import { identifier } from "./quote.ts";
 import type { Duck } from "./session.ts";
 
-/** These are taken from DuckDB's memory as they lie, so a column of another type would give other values. */
-const LAID_OUT_AS: Partial<Record<CopyColumn["type"], DuckDBTypeId>> = {
+/** Values are taken from DuckDB's memory as they lie, so a column of another type would give other values. */
+const LAID_OUT_AS: Record<CopyColumn["type"], DuckDBTypeId> = {
   integer: DuckDBTypeId.INTEGER,
   bigint: DuckDBTypeId.BIGINT,
   double: DuckDBTypeId.DOUBLE,
@@ -14,14 +14,23 @@ const LAID_OUT_AS: Partial<Record<CopyColumn["type"], DuckDBTypeId>> = {
   date: DuckDBTypeId.DATE,
   timestamp: DuckDBTypeId.TIMESTAMP,
   timestamptz: DuckDBTypeId.TIMESTAMP_TZ,
+  text: DuckDBTypeId.VARCHAR,
+  jsonb: DuckDBTypeId.VARCHAR,
+  numeric: DuckDBTypeId.VARCHAR,
 };
+
+/** A text's slot has its length in four bytes, and then the text itself or, in its second half, a pointer to it. */
+const TEXT = { bytes: 16, longestInline: 12 };
+const DECODER = new TextDecoder("utf-8", { ignoreBOM: true });
 
 /** Streams `fields` of the rows in `from` (all that follows FROM), as typed arrays. */
 export async function* scanBatches(duck: Duck, fields: CopyColumn[], from: string): AsyncGenerator<Batch> {
-  const result = await duck.stream(`SELECT ${fields.map(selected).join(", ")} FROM ${from}`);
+  const result = await duck.stream(
+    `SELECT ${fields.map(({ name }) => identifier(name)).join(", ")} FROM ${from}`,
+  );
   for (const [index, { name, type }] of fields.entries()) {
     const found = result.columnTypeId(index);
-    if (found !== (LAID_OUT_AS[type] ?? found)) {
+    if (found !== LAID_OUT_AS[type]) {
       throw new Error(`The column ${name} is ${DuckDBTypeId[found]}, and cannot be copied as ${type}.`);
     }
   }
@@ -32,13 +41,6 @@ export async function* scanBatches(duck: Duck, fields: CopyColumn[], from: strin
   }
   // A stream ends the same way on an error as after its last row. Only the result's type tells.
   if (result.returnType === ResultReturnType.INVALID) throw new Error("The scan of the rows broke off.");
-}
-
-/** DuckDB's client drops a byte order mark from the start of a text, so it is given one to drop. */
-function selected({ name, type }: CopyColumn): string {
-  const column = identifier(name);
-  if (type !== "text") return column;
-  return `CASE WHEN starts_with(${column}::VARCHAR, chr(65279)) THEN chr(65279) || ${column} ELSE ${column}::VARCHAR END`;
 }
 
 function vectorOf(chunk: DuckDBDataChunk, index: number, { type, scale }: CopyColumn): Vector {
@@ -67,6 +69,30 @@ function vectorOf(chunk: DuckDBDataChunk, index: number, { type, scale }: CopyCo
     case "text":
     case "jsonb":
     case "numeric":
-      return { type, validity, values: chunk.getColumnValues(index).map((text) => String(text ?? "")) };
+      return {
+        type,
+        validity,
+        values: textsOf(Buffer.from(...data(TEXT.bytes), rows * TEXT.bytes), validity),
+      };
   }
+}
+
+/** DuckDB's client is slower at this, and drops a byte order mark from the start of a text. */
+function textsOf(slots: Buffer, validity: Uint8Array | null): string[] {
+  const texts = Array<string>(slots.length / TEXT.bytes).fill("");
+  for (let row = 0, at = 0; row < texts.length; row++, at += TEXT.bytes) {
+    if (isNull({ validity }, row)) continue;
+    const length = slots.readUInt32LE(at);
+    if (length <= TEXT.longestInline) {
+      texts[row] = slots.toString("utf8", at + 4, at + 4 + length);
+    } else {
+      const bytes = bindings.get_data_from_pointer(
+        slots.buffer as ArrayBuffer,
+        slots.byteOffset + at + 8,
+        length,
+      );
+      texts[row] = DECODER.decode(bytes);
+    }
+  }
+  return texts;
 }

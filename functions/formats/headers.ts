@@ -18,7 +18,10 @@ const NOTE = new RegExp(`[([][^]*|[${SIGNS}]`, "gu");
 
 /** A name without its case, accents, spaces and punctuation: ` Rate_Code ID` gives `ratecodeid`. */
 export function normaliseName(name: string): string {
-  return name.slice(0, LONGEST_NAME).normalize("NFKD").toLowerCase().replace(IGNORED, "");
+  const start = name.slice(0, LONGEST_NAME);
+  // Every cell of a table with no digits comes here, and Unicode's classes are slow.
+  if (/^[ -~]*$/.test(start)) return start.toLowerCase().replace(/[^a-z\d%#?$]+/g, "");
+  return start.normalize("NFKD").toLowerCase().replace(IGNORED, "");
 }
 
 /**

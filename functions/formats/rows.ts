@@ -12,16 +12,36 @@ export interface Row {
 export type IsHeader = (names: string[]) => boolean;
 
 /** Files that were joined have a header each. Under one that differs, rows would go into the wrong columns. */
-export function sameHeader(head: Row[], isHeader?: IsHeader): ((row: Row) => void) | undefined {
+export interface HeaderWatch {
+  /** The names as they are written, if any has a digit. Otherwise a row with a digit is no header. */
+  numbered?: Set<string>;
+  /** Throws if the row is another header. */
+  check(row: Row): void;
+}
+
+export function sameHeader(head: Row[], warnings: Set<string>, isHeader?: IsHeader): HeaderWatch | undefined {
   const first = isHeader && head.find(({ fields }) => isHeader(fields));
   if (!first) return undefined;
   const names = first.fields.map(normaliseName);
-  const differs = (name: string, at: number): boolean =>
-    Boolean(names[at]) && names[at] !== normaliseName(name);
-  return ({ fields, line }) => {
-    if (!fields.some(differs) || !isHeader(fields)) return;
-    throw new BadFile(
-      `Line ${line} is another header than line ${first.line}. Drop the files that were joined one by one.`,
-    );
+  const known = new Set(names.filter(Boolean));
+  let isWarned = false;
+  const check = ({ fields, line }: Row): void => {
+    const given = fields.map(normaliseName);
+    const shared = new Set(given.filter((name) => known.has(name))).size;
+    const differs = given.some((name, at) => names[at] && names[at] !== name);
+    if (shared === 0 || !differs || !isHeader(fields)) return;
+    const advice = "Drop the files that were joined one by one.";
+    // A cell or two may happen to name a column. What is a header even without those cells is one.
+    const isMostlyNames = 2 * shared > Math.min(known.size, given.filter(Boolean).length);
+    if (isMostlyNames || isHeader(fields.filter((_, at) => !known.has(given[at] as string)))) {
+      throw new BadFile(`Line ${line} is another header than line ${first.line}. ${advice}`);
+    }
+    if (!isWarned)
+      warnings.add(`Line ${line} has names of columns, and was read as a row. Is it a header? ${advice}`);
+    isWarned = true;
+  };
+  return {
+    check,
+    numbered: names.some((name) => /\d/.test(name)) ? new Set(first.fields.filter(Boolean)) : undefined,
   };
 }

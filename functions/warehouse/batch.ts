@@ -31,6 +31,6 @@ export interface Batch {
   vectors: Vector[];
 }
 
-export function isNull({ validity }: Vector, row: number): boolean {
+export function isNull({ validity }: Pick<Vector, "validity">, row: number): boolean {
   return validity !== null && ((validity[row >> 3] as number) & (1 << (row & 7))) === 0;
 }

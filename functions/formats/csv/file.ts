@@ -46,7 +46,7 @@ export async function openCsv(bytes: Bytes, options: CsvOptions = {}): Promise<C
   if (!first) throw new EmptyFile();
 
   let escaping: Escape | undefined;
-  const watch = sameHeader(top, options.isHeader);
+  const watch = sameHeader(top, warnings, options.isHeader);
   const dialectOf = async (extent: Extent): Promise<Dialect> => {
     escaping ??= await survey(text(), separator, options.mostLines);
     return { ...extent, separator, escaping, watch };

@@ -1,6 +1,7 @@
 import { BadFile } from "../../errors.ts";
 import { MOST_COLUMNS, MOST_RECORD_CHARACTERS } from "../limits.ts";
 import { type Remarks, remark } from "../remarks.ts";
+import type { HeaderWatch } from "../rows.ts";
 import { type Escape, filledWidth } from "./fields.ts";
 import { MOST_PADDED_COLUMNS } from "./limits.ts";
 import { recordSplitter } from "./split.ts";
@@ -22,8 +23,8 @@ export interface Dialect extends Table {
   escaping: Escape;
   /** The lines before it are skipped. */
   fromLine: number;
-  /** Is shown each record that has no digit, as a header has none. It may throw. */
-  watch?(record: CsvRecord): void;
+  /** Is shown each record that could be a header. */
+  watch?: HeaderWatch;
 }
 
 export interface Visitor {
@@ -38,6 +39,7 @@ type Text = AsyncIterable<string> | Iterable<string>;
 /** Shows `visitor` the records of text from `decodeText`, and pauses after each piece of it. */
 export async function* scanRecords(pieces: Text, dialect: Dialect, visitor: Visitor): AsyncGenerator<void> {
   const split = recordSplitter(dialect, dialect.escaping);
+  const startsWithName = nameFinder(dialect);
   let line = 1;
 
   /** Returns the text of the record that is not whole yet. */
@@ -46,7 +48,9 @@ export async function* scanRecords(pieces: Text, dialect: Dialect, visitor: Visi
       end = text.indexOf("\n", start);
       if (end < 0) return text.slice(start);
       refuseLongRecord(end - start, line);
-      if (line < dialect.fromLine || start === end || visitor.line?.(text, start, end, line)) continue;
+      if (line < dialect.fromLine || start === end) continue;
+      const isNamed = startsWithName(text, start);
+      if (!isNamed && visitor.line?.(text, start, end, line)) continue;
       const found = split(text.slice(start, end), () => linesAfter(text, end), isLast);
       if (!found) return text.slice(start);
       if (found.isCut && isUnended) throw cutOff(line);
@@ -57,7 +61,7 @@ export async function* scanRecords(pieces: Text, dialect: Dialect, visitor: Visi
       if (isStray) record.strayQuote = true;
       if (isDoubtful) record.doubtfulQuote = true;
       const source = text.slice(start, end);
-      if (!/\d/.test(source)) dialect.watch?.(record);
+      if (isNamed || !/\d/.test(source)) dialect.watch?.check(record);
       if (filledWidth(fields) > 0) visitor.record(record, source, isUnended && end === text.length - 1);
       line += found.lines - 1;
     }
@@ -98,6 +102,18 @@ export function cutOff(line: number): BadFile {
     `The file is cut off in the middle of line ${line}. Download it again, ` +
       "or, if it is whole, end its last line with a line break.",
   );
+}
+
+/** Tells whether a line's first field is a name of a header that has digits, and so cannot be told by their lack. */
+function nameFinder({ separator, watch }: Dialect): (text: string, start: number) => boolean {
+  const names = watch?.numbered;
+  if (!names) return () => false;
+  const field = new RegExp(`"([^"\\n]*)|[^${separator}\\n]*`, "y");
+  return (text, start) => {
+    field.lastIndex = start;
+    const [plain = "", quoted] = field.exec(text) ?? [];
+    return names.has(quoted ?? plain);
+  };
 }
 
 function* linesAfter(text: string, lineEnd: number): Generator<string> {

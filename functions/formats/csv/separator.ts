@@ -13,10 +13,18 @@ const VOTES_PER_LINE = 4;
  */
 export function sniffTable(text: string, isHeader: (names: string[]) => boolean = () => false): Table {
   const top = filledLines(text);
-  for (const separator of SEPARATORS) {
-    const split = splitter(separator, "double", true);
-    const header = top.map((line) => split(line)?.fields ?? []).find(isHeader);
-    if (header) return { separator, width: header.length };
+  const splitters = SEPARATORS.map((separator) => ({
+    separator,
+    split: splitter(separator, "double", true),
+  }));
+  for (const line of top) {
+    const readings = splitters.flatMap(({ separator, split }) => {
+      const fields = split(line)?.fields ?? [];
+      return isHeader(fields) ? [{ separator, width: fields.length }] : [];
+    });
+    // A single name is a header under any separator that does not part it, though a comma may follow it.
+    const table = readings.find(({ width }) => width > 1) ?? readings[0];
+    if (table) return table;
   }
   const lines = filledLines(text.replace(/(?<=^|[\t;|, ])"[^"]*(?:""[^"]*)*"/gm, "_"));
   const separator = /^"?sep=([\t;|,])"?$/i.exec(top[0] ?? "")?.[1] ?? commonest(lines);

@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { useFolder } from "../../../tests/support/services.ts";
 import { queryRows, withDuck } from "../../duckdb/session.ts";
+import { normaliseName } from "../headers.ts";
 import { openWhole } from "./parts.ts";
 import { asText, typed, typeTable, written } from "./query.ts";
 
@@ -17,7 +18,9 @@ function read(content, types, options = {}) {
   return withDuck(scratch, async (duck) => {
     if (content.parquet) await duck.run(`COPY (${content.parquet}) TO '${file}' (FORMAT parquet)`);
     else writeFileSync(file, content);
-    const source = await openWhole(duck, { key: "source", file, scratch }, (names) => names.includes("c0"));
+    const source = await openWhole(duck, { key: "source", file, scratch }, (names) =>
+      names.map(normaliseName).includes("c0"),
+    );
     const table = await source.read();
     const casts = types.map((spelled, at) => {
       const [type, scale] = spelled.split(" ");
@@ -259,6 +262,27 @@ describe("Parquet", () => {
       cases.map(([, type]) => type),
     );
     expect(cases.map(([value, type], at) => [value, type, columns[at][0]])).toEqual(cases);
+  });
+});
+
+describe("CSV of any table", () => {
+  it.each([
+    ['c0\na, b\n"c ""d"""\ne;f\n', ["a, b", 'c "d"', "e;f"]],
+    ["c0,\na,\nb,\n", ["a", "b"]],
+  ])("has one column in %j", async (content, values) => {
+    expect((await read(content, ["text"])).values).toEqual(values);
+  });
+
+  it("rejects a header that is repeated, and fails on another, though the names have digits", async () => {
+    expect((await read("c0,c1\na,b\nc0,c1\n", ["text", "text"])).values).toEqual(["a", BAD]);
+    await expect(read("c0,c1\na,b\nc1,c0\nb,a\n", ["text", "text"])).rejects.toThrow("another header");
+  });
+
+  it("reads a row that happens to name a column, and says so", async () => {
+    expect(await read("c0,kind,note\nc0,text,the key\n", ["text", "text"])).toMatchObject({
+      values: ["c0"],
+      warnings: [expect.stringContaining("Line 2 has names of columns")],
+    });
   });
 });
 

@@ -1,6 +1,6 @@
 /** How a user's table is read. Unlike trips, it may have a thousand columns, and promises no month or zone. */
 import { literal } from "../../duckdb/quote.ts";
-import type { Duck } from "../../duckdb/session.ts";
+import { type Duck, makeRoom } from "../../duckdb/session.ts";
 import type { Choices } from "../settings.ts";
 import type { Cast, SourceTable } from "../source.ts";
 import { isText, textOf } from "./conversions.ts";
@@ -14,6 +14,8 @@ import { sharedLayers } from "./wide.ts";
 
 /** Each operation in DuckDB's plan has buffers of its own, so more columns than this share theirs. */
 const MOST_UNSHARED = 32;
+/** What DuckDB still sets aside for a column. It counts all of that against its limit, but fills little of it. */
+const BYTES_PER_COLUMN = 400_000;
 
 export function declaredReading(duck: Duck, table: SourceTable, casts: Cast[], choices: Choices): Reading {
   const numbers = casts.filter(
@@ -38,6 +40,7 @@ export function declaredReading(duck: Duck, table: SourceTable, casts: Cast[], c
   return {
     questions: new Map(raised.filter(([, condition]) => condition)),
     async settle(asked) {
+      if (casts.length > MOST_UNSHARED) await makeRoom(duck, casts.length * BYTES_PER_COLUMN);
       const columns = asked.includes("marks") ? numbers.map(({ source }) => source) : [];
       const marks = await decimalMarks(duck, table, columns, { wholes: wholes.map(({ source }) => source) });
       const orders = await detectOrders(duck, table, times, { choices, hasUnusual: asked.includes("times") });

@@ -26,18 +26,28 @@ export function layersOf(casts: Cast[], convert: (cast: Cast) => Conversion): La
     const { parsed: value, narrow = String, filled } = convert(cast);
     layers.parsing.push(`${value} AS ${parsed(source)}`);
     layers.narrowing.push(`${narrow(parsed(source))} AS ${typed(source)}`);
+    if (cast.type === "decimal") {
+      layers.narrowing.push(
+        `CASE WHEN ${typed(source)} IS NOT NULL THEN ${parsed(source)} END AS ${written(source)}`,
+      );
+    }
     const fault = `${faultLabel(source)} || ${shownValue(source)}`;
     if (filled) layers.faults.push(`WHEN ${typed(source)} IS NULL AND ${filled} THEN ${fault}`);
   }
   return layers;
 }
 
-export function parsed(column: SourceColumn): string {
+function parsed(column: SourceColumn): string {
   return `${column.id}_parsed`;
 }
 
 export function typed(column: SourceColumn): string {
   return `${column.id}_typed`;
+}
+
+/** Among `values`, a decimal as plain text with the places that the file gave it: `1.234,50` is `1234.50`. */
+export function written(column: SourceColumn): string {
+  return `${column.id}_written`;
 }
 
 export function faultLabel({ name }: SourceColumn): string {

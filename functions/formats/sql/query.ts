@@ -2,18 +2,18 @@ import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { literal, pathLiteral } from "../../duckdb/quote.ts";
 import type { Duck } from "../../duckdb/session.ts";
-import type { Cast, SourceColumn, SourceTable } from "../source.ts";
+import type { Cast, SourceTable } from "../source.ts";
 import { convert, needsParsing } from "./conversions.ts";
 import { declaredReading } from "./declared.ts";
 import { registerJsonCheck } from "./jsonb.ts";
-import { type Layers, layersOf, parsed, type Reading, typed } from "./layers.ts";
+import { type Layers, layersOf, type Reading } from "./layers.ts";
 import { detectNotation, firstRows, type Question, questionsOf, raisedBy } from "./notation.ts";
 import { NUMBER_MACROS } from "./numbers.ts";
 import type { TimeContext } from "./time-notation.ts";
 import { registerReadTime } from "./times.ts";
 
 export { textOf as asText } from "./conversions.ts";
-export { typed };
+export { typed, written } from "./layers.ts";
 
 /** A user's rows may be of any size, and a group of them is held in memory until it is written. */
 const BOUNDED_GROUPS = "ROW_GROUP_SIZE_BYTES '24MB'";
@@ -68,11 +68,6 @@ export async function typeTable(duck: Duck, table: SourceTable, typing: Typing):
   const result = await read(await raisedBy(duck, firstRows(table), questions));
   if (table.csvCopy && !typing.keepsCopy) await rm(table.csvCopy);
   return result;
-}
-
-/** Among `values`, a decimal as plain text with the places that the file gave it: `1.234,50` is `1234.50`. */
-export function written(column: SourceColumn): string {
-  return `CASE WHEN ${typed(column)} IS NOT NULL THEN ${parsed(column)} END`;
 }
 
 function tripReading(duck: Duck, table: SourceTable, casts: Cast[], context: TimeContext): Reading {

@@ -2,7 +2,7 @@
 import type { Cast, SourceColumn } from "../source.ts";
 import { convertDeclared, type Style } from "./declared-conversions.ts";
 import { given } from "./exact.ts";
-import { faultLabel, type Layers, parsed, shownValue, typed } from "./layers.ts";
+import { faultLabel, type Layers, shownValue, typed, written } from "./layers.ts";
 
 export function sharedLayers(casts: Cast[], styleOf: (cast: Cast) => Style): Layers {
   const layers: Layers = { parsing: [], narrowing: [], faults: [] };
@@ -14,10 +14,14 @@ export function sharedLayers(casts: Cast[], styleOf: (cast: Cast) => Style): Lay
     layers.parsing.push(
       `list_transform([${cells.join(", ")}], lambda cell: ${readCell(first, styleOf(first))}) AS ${list}`,
     );
-    for (const [place, { source, type }] of group.entries()) {
-      layers.narrowing.push(`${list}[${place + 1}].value AS ${typed(source)}`);
-      if (type === "decimal") layers.narrowing.push(`${list}[${place + 1}].digits AS ${parsed(source)}`);
-    }
+    const spread = (part: string, nameOf: (column: SourceColumn) => string): void => {
+      layers.parsing.push(`list_transform(${list}, lambda cell: cell.${part}) AS ${list}_${part}`);
+      layers.narrowing.push(
+        ...group.map(({ source }, place) => `${list}_${part}[${place + 1}] AS ${nameOf(source)}`),
+      );
+    };
+    spread("value", typed);
+    if (first.type === "decimal") spread("digits", written);
     const place = `${list}_fault`;
     const labels = group.map(({ source }) => faultLabel(source));
     layers.narrowing.push(
@@ -39,7 +43,7 @@ function readCell(cast: Cast, style: Style): string {
     ? { ...cast.source, id: "cell.value", cells: { ...cells, kind: "cell.kind", literal: "cell.literal" } }
     : { ...cast.source, id: "cell" };
   const { parsed, narrow = String, filled = "false" } = convertDeclared({ ...cast, source }, style);
-  const digits = cast.type === "decimal" ? "digits: parsed," : "";
-  const result = `{value: typed, ${digits} fault: CASE WHEN typed IS NULL AND ${filled} THEN ${shownValue(source)} END}`;
+  const plain = cast.type === "decimal" ? "digits: CASE WHEN typed IS NOT NULL THEN parsed END," : "";
+  const result = `{value: typed, ${plain} fault: CASE WHEN typed IS NULL AND ${filled} THEN ${shownValue(source)} END}`;
   return given("parsed", parsed, given("typed", narrow("parsed"), result));
 }

@@ -52,7 +52,7 @@ export async function openWorkbook(zip: Zip, options: ReadOptions): Promise<Cell
       `Only the sheet ${listed([sheet.name])} was read. Other sheets were left out: ${listed(others)}.`,
     );
   }
-  const watch = sameHeader(head, options.isHeader);
+  const watch = sameHeader(head, warnings, options.isHeader);
 
   async function* records({ fromLine, width }: { fromLine: number; width: number }): AsyncGenerator<CellRow> {
     const count = rowCounter(options, width);
@@ -65,7 +65,8 @@ export async function openWorkbook(zip: Zip, options: ReadOptions): Promise<Cell
       const { fields, line } = row;
       if (line < fromLine) continue;
       count(row);
-      if (!fields.some((field) => /\d/.test(field))) watch?.(row);
+      if (watch?.numbered?.has(fields[0] ?? "") || !fields.some((field) => /\d/.test(field)))
+        watch?.check(row);
       if (fields.length > width) remark(remarks, REMARKS.outside, line);
       if (fields.includes(NO_VALUE)) remark(remarks, REMARKS.noValue, line);
       lastLine = line;

@@ -15,6 +15,7 @@ import { NUMBERS_AS_TIMES, readTime, SERIAL, UNIX } from "../times.ts";
 import { textOf } from "./conversions.ts";
 import { holdsTimes, type TimeType, USUAL, YEAR_ALONE } from "./declared-times.ts";
 import { MAY_BE_LABELLED, NUMERIC_DATE } from "./time-notation.ts";
+import { CLOCK, DAY_AND_MONTH } from "./times.ts";
 
 type Form = "serial" | "unix" | "year" | "labelled" | "unlabelled";
 
@@ -65,17 +66,21 @@ async function survey(duck: Duck, { query }: SourceTable, columns: Survey[]): Pr
   const groups = await queryRows<{ date: string; form: Form; places: number[]; counts: number[] }>(
     duck,
     String.raw`SELECT date, form, list(place) AS places, list(rows) AS counts FROM (
-       SELECT place, regexp_replace(regexp_extract(regexp_replace(text, '[\s\pZ]+', ' ', 'g'), '${NUMERIC_DATE}'), '\d{4}$', '2000') AS date,
-         CASE WHEN regexp_matches(trim(text), '${SERIAL.source}') THEN 'serial'
+       SELECT place, if(regexp_matches(start, '\d{4}$'), left(start, -4) || '2000', start) AS date,
+         CASE WHEN isPlain THEN 'unlabelled'
+           WHEN regexp_matches(trim(text), '${SERIAL.source}') THEN 'serial'
            WHEN regexp_matches(trim(text), '${UNIX.source}') THEN 'unix'
            WHEN regexp_full_match(text, '${YEAR_ALONE}') THEN 'year'
            WHEN regexp_full_match(text, '${USUAL.instant}') THEN 'labelled'
            WHEN NOT regexp_matches(text, '${MAY_BE_LABELLED}') THEN 'unlabelled'
            WHEN read_time(text, true, true) IS NULL THEN 'unlabelled' ELSE 'labelled' END AS form,
          count(*)::INTEGER AS rows
-       FROM (SELECT unnest([${columns.map(({ source }) => textOf(source)).join(", ")}]) AS text,
+       FROM (SELECT *, regexp_full_match(text, '${DAY_AND_MONTH}\d{2,4}(${CLOCK})?') AS isPlain,
+           if(isPlain, split_part(text, ' ', 1), regexp_extract(regexp_replace(text, '[\s\pZ]+', ' ', 'g'), '${NUMERIC_DATE}')) AS start
+         FROM (SELECT unnest([${columns.map(({ source }) => textOf(source)).join(", ")}]) AS text,
          unnest([${[...columns.keys()].join(", ")}]) AS place, unnest([${types.join(", ")}]) AS type FROM (${query}))
-       WHERE CASE type ${unusual.join(" ")} END GROUP BY ALL)
+         WHERE CASE type ${unusual.join(" ")} END)
+       GROUP BY ALL)
      GROUP BY ALL`,
   );
   for (const { date, form, places, counts } of groups) {

@@ -19,8 +19,8 @@ export const ISO_DATE = String.raw`\d{4}-\d\d-\d\d`;
 export const ISO = String.raw`${ISO_DATE}[T ]\d\d:\d\d`;
 export const SECONDS = String.raw`:\d\d(\.\d{1,6}0*)?`;
 export const LABEL = String.raw`(Z| UTC|[+-][01]\d(:?[0-5]\d)?)`;
-const DAY_AND_MONTH = String.raw`\d\d?[/.-]\d\d?[/.-]`;
-const CLOCK = String.raw`( \d\d?:\d\d(:\d\d( [AP]M)?)?)?`;
+export const DAY_AND_MONTH = String.raw`\d\d?[/.-]\d\d?[/.-]`;
+export const CLOCK = String.raw` \d\d?:\d\d(:\d\d( [AP]M)?)?`;
 
 /** Gives SQL `read_time(text, day_first, as_instant)`: microseconds since 1970. Only a labelled time is an instant. */
 export function registerReadTime(duck: Duck): void {
@@ -62,8 +62,8 @@ export function parseTime(text: string, notation: TimeNotation): string {
     zone ? clockAt(`make_timestamptz(${micros})`, notation) : `make_timestamp(${micros})`;
   const call = (asInstant: boolean): string => `read_time(${text}, ${order === "day-first"}, ${asInstant})`;
   const date = order === "day-first" ? "%d/%m" : "%m/%d";
-  const numeric = (year: string): string => {
-    const formats = [" %H:%M:%S", " %I:%M:%S %p", " %H:%M", ""].map((clock) => `'${date}/${year}${clock}'`);
+  const numeric = (year: string, clocks = [" %H:%M:%S", " %I:%M:%S %p", " %H:%M"]): string => {
+    const formats = clocks.map((clock) => `'${date}/${year}${clock}'`);
     return `try_strptime(replace(replace(${text}, '.', '/'), '-', '/'), [${formats.join(", ")}])`;
   };
   const labelled = zone
@@ -78,6 +78,8 @@ export function parseTime(text: string, notation: TimeNotation): string {
       WHEN ${is(`${ISO_DATE}|${ISO}(${SECONDS})?`)} THEN TRY_CAST(${text} AS TIMESTAMP)
       WHEN ${is(ISO + SECONDS + LABEL)} THEN ${labelled}
       WHEN ${is(String.raw`1\d{9}(\d{3}){0,2}`)} THEN ${fromUtc(`rpad(${text}, 16, '0')::BIGINT`)}
+      WHEN ${is(String.raw`${DAY_AND_MONTH}[12]\d{3}`)} THEN ${numeric("%Y", [""])}
+      WHEN ${is(String.raw`${DAY_AND_MONTH}\d\d`)} THEN ${numeric("%y", [""])}
       WHEN ${is(String.raw`[12]\d{7}`)} THEN try_strptime(${text}, '%Y%m%d')
       WHEN ${is(SERIAL.source)}
         THEN TIMESTAMP '1899-12-30' + to_seconds(round(replace(${text}, ',', '.')::DOUBLE * 86400)::BIGINT)

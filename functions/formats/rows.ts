@@ -29,7 +29,7 @@ export function sameHeader(head: Row[], warnings: Set<string>, isHeader?: IsHead
     const given = fields.map(normaliseName);
     const shared = new Set(given.filter((name) => known.has(name))).size;
     const differs = given.some((name, at) => names[at] && names[at] !== name);
-    if (shared === 0 || !differs || !isHeader(fields)) return;
+    if (!differs || !isHeader(fields)) return;
     const advice = "Drop the files that were joined one by one.";
     // A cell or two may happen to name a column. What is a header even without those cells is one.
     const isMostlyNames = 2 * shared > Math.min(known.size, given.filter(Boolean).length);

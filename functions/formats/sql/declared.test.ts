@@ -295,3 +295,8 @@ it("removes the table's copy unless it is to be kept", async () => {
   expect(existsSync((await read("c0\na\n", ["text"])).table.csvCopy)).toBe(false);
   expect((await read("c0\n1 x\n", ["long"], { keepsCopy: true })).texts).toEqual([{ text: "1 x" }]);
 });
+
+it("warns of a column with several currencies, however late the second comes", async () => {
+  const { warnings } = await read(`c0,c1\n${"$1,€2\n".repeat(5000)}£3,€4\n`, ["decimal", "double"]);
+  expect(warnings).toEqual([expect.stringContaining("c0 has several currencies ($ £)")]);
+});

@@ -4,6 +4,7 @@ import { type Duck, makeRoom } from "../../duckdb/session.ts";
 import type { Choices } from "../settings.ts";
 import type { Cast, SourceTable } from "../source.ts";
 import { isText, textOf } from "./conversions.ts";
+import { CURRENCY_SIGN, currencyWarnings } from "./currencies.ts";
 import { convertDeclared, type Style } from "./declared-conversions.ts";
 import { detectOrders, isUnusual } from "./declared-orders.ts";
 import { holdsTimes, isTimeType } from "./declared-times.ts";
@@ -35,6 +36,7 @@ export function declaredReading(duck: Duck, table: SourceTable, casts: Cast[], c
   ];
   const raised: [Question, string][] = [
     ["marks", marked.join(" OR ")],
+    ["currencies", inAny(numbers, `regexp_matches(text, ${CURRENCY_SIGN})`).join()],
     ["times", unusual.join(" OR ")],
   ];
   return {
@@ -48,10 +50,17 @@ export function declaredReading(duck: Duck, table: SourceTable, casts: Cast[], c
         mark: marks.marks.get(source) ?? ".",
         order: orders.orders.get(source) ?? "day-first",
       });
+      const signs = asked.includes("currencies")
+        ? await currencyWarnings(
+            duck,
+            table,
+            numbers.map(({ source }) => source),
+          )
+        : [];
       const layers = layersFor(casts, styleOf);
       return {
         layers: { ...layers, faults: [...repeatedHeader(casts), ...layers.faults] },
-        warnings: [...marks.warnings, ...orders.warnings],
+        warnings: [...marks.warnings, ...signs, ...orders.warnings],
         isCostly: true,
       };
     },

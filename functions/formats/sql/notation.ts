@@ -11,7 +11,7 @@ const SPELLINGS = { most: 16, longest: 40 };
 const FIRST_ROWS = 4096;
 
 /** What only all rows can settle. Most files raise none. */
-export type Question = "marks" | "times" | "codes";
+export type Question = "marks" | "times" | "codes" | "currencies";
 
 /** For each question that the columns could raise, SQL for a row that does. */
 export function questionsOf(casts: Cast[]): Map<Question, string> {

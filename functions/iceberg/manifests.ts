@@ -2,7 +2,7 @@ import { readPossiblyDamaged, writeObject } from "../bucket/objects.ts";
 import { decodeAvro, encodeAvro, type Long } from "./avro.ts";
 import { encodeBound } from "./bounds.ts";
 import type { Table } from "./catalog.ts";
-import { countRows, DATA, type DataFile, partitionOfFile, sum } from "./data-file.ts";
+import { countRows, DATA, type DataFile, sum } from "./data-file.ts";
 import { unlessDamaged } from "./errors.ts";
 import { keyOf, locationOf } from "./layout.ts";
 import { entrySchema, manifestSchema } from "./manifest-schemas.ts";
@@ -97,7 +97,7 @@ export async function writeManifest(
   snapshot: SnapshotIdentity,
   entries: Entry[],
 ): Promise<Manifest> {
-  const { column, avroType, toValue } = partitioningOf(name);
+  const { column, avroType } = partitioningOf(name);
   const records = entries.map(({ data_file: file, ...entry }) => ({
     ...entry,
     data_file: { ...file, partition: { [column.name]: file.partition.value } },
@@ -111,8 +111,8 @@ export async function writeManifest(
     "partition-spec-id": String(metadata["default-spec-id"]),
   });
   await writeObject(key, body);
-  const partitions = entries.map((entry) => partitionOfFile(entry.data_file)).sort(comparePartitions);
-  const boundAt = (index: number): Buffer => encodeBound(column.type, toValue(partitions.at(index) ?? ""));
+  const values = entries.map((entry) => entry.data_file.partition.value).sort(comparePartitions);
+  const boundAt = (index: number): Buffer => encodeBound(column.type, values.at(index) ?? 0);
   const live = entries.filter((entry) => entry.status !== DELETED);
   return {
     manifest_path: locationOf(key),

@@ -67,6 +67,7 @@ export function partitionNamed(value: PartitionValue): string {
 }
 
 /** Iceberg orders strings by their UTF-8, and JavaScript does not. */
-export function comparePartitions(a: string, b: string): number {
-  return Buffer.compare(Buffer.from(a), Buffer.from(b));
+export function comparePartitions(a: PartitionValue, b: PartitionValue): number {
+  if (typeof a === "string" && typeof b === "string") return Buffer.compare(Buffer.from(a), Buffer.from(b));
+  return Number(a) - Number(b);
 }

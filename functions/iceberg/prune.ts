@@ -41,13 +41,11 @@ async function findUnused(table: Table, horizon: number): Promise<string[][]> {
   const past = [...(await pMap(versions, read, AT_ONCE)), oldest].flatMap(
     (each) => each?.metadata.snapshots ?? [],
   );
-  const data = await unusedData(await droppedFiles(past, roots), inUse);
   // Another engine's files may belong to a version in its own catalog.
-  return [
-    data.filter((key) => key.startsWith(tableFolder(table.name)) && parseDataKey(key)),
-    manifests,
-    versions,
-  ];
+  const isOwn = ({ file_path }: DataFile): boolean =>
+    keyOf(file_path).startsWith(tableFolder(table.name)) && parseDataKey(file_path) !== undefined;
+  const dropped = (await droppedFiles(past, roots)).filter(isOwn);
+  return [await unusedData(dropped, inUse), manifests, versions];
 }
 
 /** Whatever was written before `oldest` and is still needed belongs to one of these: later snapshots build on them. */

@@ -9,7 +9,8 @@ import { sum } from "../../functions/iceberg/data-file.ts";
 import { fingerprint, writeDataFiles } from "../../functions/iceberg/duckdb.ts";
 import { tableFolder } from "../../functions/iceberg/layout.ts";
 import { currentSchema } from "../../functions/iceberg/metadata.ts";
-import { storeMonth } from "../../functions/iceberg/store.ts";
+import { storePartition } from "../../functions/iceberg/store.ts";
+import { liveTarget } from "../../functions/iceberg/target.ts";
 import { addMonths } from "../../functions/pipelines/taxi/datasets/months.ts";
 import { yellow } from "../../functions/pipelines/taxi/datasets/yellow.ts";
 import { tableColumns } from "../../functions/pipelines/taxi/history-table.ts";
@@ -64,7 +65,7 @@ async function commitMonth({ folder }: Arena, name: string, month: string): Prom
   const fields = currentSchema(table.metadata).fields.filter(({ type }) => type === "date");
   const local = await withDuck(folder, async (duck) => {
     const { paths } = await writeDataFiles(duck, `SELECT DATE '${month}-01' AS source_month`, fields, folder);
-    return { month, paths, scratch: folder, fingerprint: await fingerprint(duck, paths) };
+    return { partition: month, paths, scratch: folder, fingerprint: await fingerprint(duck, paths) };
   });
   let requests = 0;
   s3().middlewareStack.add(
@@ -74,7 +75,7 @@ async function commitMonth({ folder }: Arena, name: string, month: string): Prom
     },
     { name: "count", override: true },
   );
-  return { seconds: await seconds(() => storeMonth(table, local)), requests };
+  return { seconds: await seconds(() => storePartition(liveTarget(table), local)), requests };
 }
 
 /** On the real green months. They are not measured where the test data is absent. */

@@ -62,6 +62,9 @@ export async function queryRows<Row>(duck: Duck, sql: string): Promise<Row[]> {
   return (await duck.runAndReadAll(sql)).getRowObjectsJS() as Row[];
 }
 
+/** An option of COPY for a user's rows, which may be of any size: a group of them is held in memory until it is written. */
+export const BOUNDED_GROUPS = "ROW_GROUP_SIZE_BYTES '24MB'";
+
 /** Writes a query's rows to a Parquet file, and returns how many they were. */
 export async function writeParquet(
   duck: Duck,

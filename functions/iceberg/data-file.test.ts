@@ -17,7 +17,7 @@ const fieldsOf = (types) =>
 
 function describeRows(query, fields, targetBytes, partition = "2025-01") {
   return withDuck(scratch, async (duck) => {
-    const { paths } = await writeDataFiles(duck, query, fields, scratch, targetBytes);
+    const { paths } = await writeDataFiles(duck, query, fields, scratch, { targetBytes });
     return Promise.all(
       paths.map(async (path) => describeFile(await asyncBufferFromFile(path), path, partition, fields)),
     );

@@ -28,13 +28,14 @@ export async function writeDataFiles(
   query: string,
   fields: Field[],
   scratch: string,
-  targetBytes = TARGET_FILE_BYTES,
+  { targetBytes = TARGET_FILE_BYTES, more = [] }: { targetBytes?: number; more?: string[] } = {},
 ): Promise<Written> {
+  const options = [fieldIds(fields), `FILE_SIZE_BYTES ${targetBytes}`, ...more];
   // Parquet's version 2 encodings would be smaller, but Spark's vectorized reader refuses some of them.
   const written = await queryRows<{ filename: string; count: bigint }>(
     duck,
     `COPY (${query}) TO ${literal(join(scratch, randomUUID()))}
-     (FORMAT parquet, COMPRESSION zstd, ${fieldIds(fields)}, FILE_SIZE_BYTES ${targetBytes}, RETURN_STATS)`,
+     (FORMAT parquet, COMPRESSION zstd, ${options.join(", ")}, RETURN_STATS)`,
   );
   return {
     paths: written.filter(({ count }) => count > 0).map(({ filename }) => filename),

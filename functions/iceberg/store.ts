@@ -20,7 +20,7 @@ import { publishVersion, withdrawTable } from "./publish.ts";
 import { type Outcome, replacePartition } from "./replace.ts";
 import { planFiles } from "./scan.ts";
 import { headOf, type Replacement } from "./snapshots.ts";
-import { destinationOf, liveTarget, loadOwnTable, type Target } from "./target.ts";
+import { destinationOf, loadOwnTable, type Target } from "./target.ts";
 
 /** A partition as local data files. */
 export interface LocalPartition {
@@ -69,13 +69,6 @@ export async function storePartition(target: Target, given: LocalPartition): Pro
   const { metadata } = outcome.table;
   const awaits = target.rebuild && rebuildOf(metadata)?.id === target.rebuild ? target.rebuild : undefined;
   return { ...outcome, warnings, awaits, rebuilt: awaits ? undefined : metadata.properties[REBUILT] };
-}
-
-export function storeMonth(
-  table: Table,
-  { month, ...local }: Omit<LocalPartition, "partition"> & { month: string },
-): Promise<Stored> {
-  return storePartition(liveTarget(table), { ...local, partition: month });
 }
 
 /** Takes it out of a rebuild too, which that may complete. Earlier snapshots keep it until they expire. */

@@ -1,7 +1,7 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { literal, pathLiteral } from "../../duckdb/quote.ts";
-import type { Duck } from "../../duckdb/session.ts";
+import { BOUNDED_GROUPS, type Duck } from "../../duckdb/session.ts";
 import type { Cast, SourceTable } from "../source.ts";
 import { convert, needsParsing } from "./conversions.ts";
 import { declaredReading } from "./declared.ts";
@@ -14,9 +14,6 @@ import { registerReadTime } from "./times.ts";
 
 export { textOf as asText } from "./conversions.ts";
 export { typed, written } from "./layers.ts";
-
-/** A user's rows may be of any size, and a group of them is held in memory until it is written. */
-const BOUNDED_GROUPS = "ROW_GROUP_SIZE_BYTES '24MB'";
 
 export interface Typing extends Omit<TimeContext, "zone"> {
   /** Trips have one. Without it the table is a user's, whose columns may have any type. */

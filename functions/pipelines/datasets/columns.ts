@@ -9,8 +9,17 @@ export const PROVENANCE = { source_key: "text", source_row: "int" } as const;
 /** PostgreSQL cuts a longer name short, without a word. */
 export const LONGEST_NAME_BYTES = 63;
 
-/** Ours, and those that PostgreSQL gives every table. */
-export const TAKEN_NAMES = [...Object.keys(PROVENANCE), "tableoid", "xmin", "cmin", "xmax", "cmax", "ctid"];
+/** Ours, those that PostgreSQL gives every table, and one that DuckDB cannot write to Iceberg. */
+export const TAKEN_NAMES = [
+  ...Object.keys(PROVENANCE),
+  "tableoid",
+  "xmin",
+  "cmin",
+  "xmax",
+  "cmax",
+  "ctid",
+  "__duckdb_field_id",
+];
 
 /** Starts the names of the columns that a step needs for itself. */
 export const OWN_PREFIX = "dropoff.";

@@ -4,7 +4,7 @@ import { describe, expect, it } from "vitest";
 import { ZONE_INDEX_KEY } from "../../functions/pipelines/taxi/zones/keys.ts";
 import { giveUp } from "../../functions/runtime/lease.ts";
 import { emptyReceipt } from "../../functions/runtime/receipt.ts";
-import { launcherOf, problemsOf, rejectedCommand } from "./advice.ts";
+import { datasetCommands, launcherOf, outdatedAdvice, problemsOf, rejectedCommand } from "./advice.ts";
 
 const MONTH = "raw/yellow_tripdata_2009-01.parquet";
 const badFile = { state: "failed", error: "It is cut off." };
@@ -72,6 +72,35 @@ describe("the command that mends a file", () => {
     const key = "incidents/\u001b[2J.csv";
     expect(commands(key, { steps: { a: gaveUp, b: badFile } })).toEqual(["retry", "run FILE"]);
     expect(rejectedCommand(key)).toBeUndefined();
+  });
+
+  it.each([
+    ["data/orders/a b.csv", "run 'a b.csv' --into orders"],
+    ["data/orders/export/part-00000.csv", "run export --into orders"],
+    ["data/orders/2025/january.csv", "env"],
+  ])("replaces %s under its own key, or mends the declaration", (key, command) => {
+    const [problem] = problemsOf({ ...emptyReceipt(key), steps: { clean: badFile } });
+    expect(problem.command).toBe(command);
+    expect(words(problem.otherwise.command)).toEqual(["retry", key]);
+  });
+
+  it.each([
+    ["data/orders/a.csv", 'There is no dataset "orders". Declare it.'],
+    ["data/orders/a.csv", "The table orders must be built anew for its changed declaration, and stays."],
+    [MONTH, "The rule odd fails on a row (Conversion Error)."],
+  ])("tries %s again after: %s", (key, cause) => {
+    const load = { state: "failed", error: `${key}: ${cause}` };
+    expect(commands(key, { steps: { load } })).toEqual([`retry ${key}`]);
+  });
+
+  it("redoes an outdated month, unless its file was deleted", () => {
+    const redo = (fields) => outdatedAdvice({ ...emptyReceipt(MONTH), ...fields }, ["clean"]).command;
+    expect(redo({})).toBe(`retry --outdated ${MONTH}`);
+    expect(redo({ deleted: true })).toBe("run yellow_tripdata_2009-01.parquet");
+  });
+
+  it("removes a stray folder of data/, and not the month that it is named like", () => {
+    expect(datasetCommands("yellow_tripdata_2009-01").remove).toBe("remove data/yellow_tripdata_2009-01/");
   });
 
   it("starts as `dropoff up` was started", () => {

@@ -8,6 +8,7 @@ export interface Sources {
   /** How a terminal reaches this stack, such as `npx dropoff`. It goes before each command that is shown. */
   launcher: string;
   files: FileSummary[];
+  datasets: DatasetSummary[];
   /** A sentence for each place that lacks rows which the receipts count. */
   missing: string[];
   queues: QueueDepth[];
@@ -29,11 +30,40 @@ export interface FileSummary {
   updated_at: string;
   /** Only for a taxi month. */
   taxi?: { dataset: string; month: string };
+  /** Only for a file of a user's dataset. It is `staged` while its rows wait for the table's rebuild. */
+  dataset?: { name: string; kept?: number; rejected?: number; staged?: true };
+  /** It was made under another declaration, or other rules. */
+  outdated?: true;
+}
+
+export interface DatasetSummary {
+  name: string;
+  /** If not, the key and the columns are those that its files were last read under. */
+  declared: boolean;
+  key?: string[];
+  latest_by?: string;
+  /** With a key, every version of a row counts. */
+  kept: number;
+  rejected: number;
+  reasons: Record<string, number>;
+  warned: Record<string, number>;
+  columns: DatasetColumn[];
+  /** Only `remove` is sure to be right for one that is not declared. */
+  commands: Record<"run" | "redo" | "rejected" | "remove", string>;
+}
+
+export interface DatasetColumn {
+  name: string;
+  type: string;
+  role: "key" | "required" | "declared" | "added" | "no longer declared";
 }
 
 export interface FileDetail {
   receipt: Receipt;
   problems: Problem[];
+  outdated?: Omit<Problem, "state">;
+  /** The steps whose rejected rows are shown. */
+  rejecting: string[];
   /** The command that prints all its rejected rows. */
   rejected_command?: string;
 }
@@ -44,6 +74,8 @@ export interface Problem {
   cause: string;
   advice: string;
   command: string;
+  /** Where the fault may lie in either of two places. */
+  otherwise?: Pick<Problem, "advice" | "command">;
 }
 
 export interface RejectedRow {
@@ -51,8 +83,8 @@ export interface RejectedRow {
   line: number | null;
   reasons: string[];
   detail: string | null;
-  /** By column, as text. */
-  values: Record<string, string | null>;
+  /** Each column's name or header, and its value as text. An object would put headers such as 2025 first. */
+  cells: [string, string | null][];
 }
 
 export interface QueueDepth {

@@ -1,24 +1,27 @@
+import { parseDatasetKey } from "../../functions/pipelines/datasets/keys.ts";
 import { parseMonthKey } from "../../functions/pipelines/taxi/datasets/months.ts";
 import { withHeldBack } from "../../functions/runtime/held-back.ts";
-import { isBlank, type Receipt } from "../../functions/runtime/receipt.ts";
-import { readReceipt, receiptLister } from "../../functions/runtime/receipt-store.ts";
-import { causeOf, problemsOf, rejectedCommand } from "./advice.ts";
+import { isBlank, isStaged, type Receipt } from "../../functions/runtime/receipt.ts";
+import { readReceipt } from "../../functions/runtime/receipt-store.ts";
+import { causeOf, outdatedAdvice, problemsOf, rejectedCommand } from "./advice.ts";
 import type { FileDetail, FileSummary } from "./api.ts";
+import { countsOf } from "./datasets.ts";
+import { configIfReadable, type Listing, stepsToRedo } from "./receipts.ts";
+import { rejectingSteps } from "./rejected.ts";
 
-export function fileLister(): () => Promise<FileSummary[]> {
-  const list = receiptLister();
-  return async () => (await list()).filter((receipt) => !isBlank(receipt)).flatMap(summariesOf);
+export function summariseFiles({ receipts, isOutdated }: Listing): FileSummary[] {
+  return receipts.flatMap((receipt) =>
+    withHeldBack(receipt).map((each) => ({
+      ...summaryOf(each),
+      outdated: isOutdated(each) || undefined,
+      // A file that was held back has no place in its month's grid.
+      ...(each !== receipt && { taxi: undefined }),
+    })),
+  );
 }
 
-/** A file that was held back has no place in its month's grid. */
-function summariesOf(receipt: Receipt): FileSummary[] {
-  return withHeldBack(receipt).map((each) => ({
-    ...summaryOf(each),
-    ...(each !== receipt && { taxi: undefined }),
-  }));
-}
-
-function summaryOf({ key, state, source_rows, warnings, error, updated_at }: Receipt): FileSummary {
+function summaryOf(receipt: Receipt): FileSummary {
+  const { key, state, source_rows, warnings, error, updated_at } = receipt;
   const named = parseMonthKey(key);
   const taxi = named && { dataset: named.dataset.name, month: named.month };
   return {
@@ -29,12 +32,27 @@ function summaryOf({ key, state, source_rows, warnings, error, updated_at }: Rec
     cause: causeOf(key, error),
     updated_at,
     taxi,
+    dataset: shareOf(receipt),
   };
+}
+
+function shareOf(receipt: Receipt): FileSummary["dataset"] {
+  // By its key, because a damaged receipt names no dataset.
+  const name = parseDatasetKey(receipt.key);
+  if (name === undefined) return undefined;
+  const { kept, rejected } = countsOf(receipt) ?? {};
+  return { name, kept, rejected, staged: isStaged(receipt) || undefined };
 }
 
 export async function readFileDetail(key: string): Promise<FileDetail | null> {
   const stored = await readReceipt(key);
   if (!stored || isBlank(stored)) return null;
   const receipt = withHeldBack(stored).find((each) => each.key === key) ?? stored;
-  return { receipt, problems: problemsOf(receipt), rejected_command: rejectedCommand(receipt.key) };
+  return {
+    receipt,
+    problems: problemsOf(receipt),
+    outdated: outdatedAdvice(receipt, stepsToRedo(receipt, await configIfReadable())),
+    rejecting: rejectingSteps(receipt),
+    rejected_command: rejectedCommand(receipt.key),
+  };
 }

@@ -28,14 +28,14 @@ describe("sample rejected rows", () => {
   });
 
   /** Returns the file's size. */
-  async function reject(rows, columns) {
+  async function reject(rows, columns, declaration) {
     const file = join(folder, "rejected.parquet");
     const query = `SELECT i::INTEGER AS source_row, NULL::INTEGER AS source_line, ${columns}
       FROM range(1, ${rows + 1}) AS numbers(i)`;
     await withDuck(folder, (duck) => writeParquet(duck, query, file));
     await uploadFile(rejectedKey(monthOf(KEY), "clean"), file);
     await updateReceipt(KEY, ({ steps }) => {
-      steps.clean = { state: "done", rejected: rows };
+      steps.clean = { state: "done", rejected: rows, declaration };
     });
     return statSync(file).size;
   }
@@ -67,12 +67,18 @@ describe("sample rejected rows", () => {
     );
     const [row] = (await sample(KEY)).clean;
     expect(row.detail).toBe(`${"x".repeat(300)}…`);
-    expect(row.values).toEqual({
+    expect(Object.fromEntries(row.cells)).toEqual({
       trip_distance: null,
       total_amount: "Infinity",
       tpep_pickup_datetime: "2025-03-09 02:30:00",
       tpep_dropoff_datetime: "out of range",
     });
+  });
+
+  it("show the columns that the config's rules look at", async () => {
+    const declaration = { reject: { big_tip: "TIP_AMOUNT > 100" } };
+    await reject(1, "['big_tip'] AS reasons, 101 AS tip_amount, 1 AS extra", declaration);
+    expect((await sample(KEY)).clean[0].cells).toEqual([["tip_amount", "101"]]);
   });
 
   it("are not taken for none when their file is lost", async () => {

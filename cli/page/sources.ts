@@ -1,13 +1,16 @@
 import { readIncidentResults } from "../../functions/pipelines/incidents/results.ts";
 import { latestAlertLister } from "../../functions/pipelines/weather/latest.ts";
+import { readConfig } from "../../functions/runtime/config.ts";
 import { withDatabase } from "../../functions/warehouse/connect.ts";
 import { findMissing } from "../missing/find.ts";
 import { reachablePlaces } from "../missing/index.ts";
 import { within } from "../patience.ts";
 import { launcherOf } from "./advice.ts";
 import type { Sources } from "./api.ts";
-import { fileLister, readFileDetail } from "./files.ts";
+import { summariseDatasets } from "./datasets.ts";
+import { readFileDetail, summariseFiles } from "./files.ts";
 import { readQueueDepths } from "./queues.ts";
+import { lister } from "./receipts.ts";
 import { rejectedSampler } from "./rejected.ts";
 import { readTripTotals } from "./trips.ts";
 
@@ -18,9 +21,11 @@ const PATIENCE_SECONDS = 8;
 
 /** What the page reads, by its URL's path. Nothing is read while no page is open. */
 export function createSources(): Map<string, Reader> {
+  const list = lister();
   const readers: { [Name in keyof Sources]: Reader<Sources[Name]> } = {
     launcher: async () => launcherOf(process.env),
-    files: fileLister(),
+    files: async () => summariseFiles(await list()),
+    datasets: async () => summariseDatasets((await list()).receipts, await readConfig()),
     missing: async () => (await findMissing(reachablePlaces())).missing,
     queues: readQueueDepths,
     trips: () => withDatabase(readTripTotals),

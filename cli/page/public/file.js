@@ -1,11 +1,11 @@
 /** @import { TemplateResult } from "lit-html" */
-/** @import { Task } from "../../../functions/runtime/receipt.ts" */
+/** @import { FileColumn, Task } from "../../../functions/runtime/receipt.ts" */
 /** @import { FileDetail, Problem } from "../api.ts" */
 /** @import { Feeds } from "./feed.js" */
 import { html } from "lit-html";
 import { command } from "./command.js";
-import { capital, count, counted, moment, percent, size, visible } from "./format.js";
-import { bars, fed, lost, notice } from "./parts.js";
+import { capital, count, counted, moment, size, visible } from "./format.js";
+import { advice, fed, lost, notice, scrolling, tally } from "./parts.js";
 import { sampleTable } from "./rejected.js";
 import { deselect } from "./selection.js";
 import { badge } from "./states.js";
@@ -33,11 +33,10 @@ export function fileDialog(key, { file, rejected }) {
  * @param {Feeds["rejected"]} samples
  * @returns {TemplateResult}
  */
-function story({ receipt, problems, rejected_command }, samples) {
-  const { state, source, source_rows, warnings, decided, steps, fetch } = receipt;
+function story({ receipt, problems, outdated, rejecting, rejected_command }, samples) {
+  const { state, source, source_rows, warnings, decided, steps, fetch, dataset, columns } = receipt;
   // A fetch that went well has nothing to add.
   const tasks = Object.entries(fetch && fetch.state !== "done" ? { fetch, ...steps } : steps);
-  const rejecting = tasks.filter(([, task]) => task.rejected);
   const facts = [
     source_rows !== null && counted(source_rows, "row"),
     source && size(source.size),
@@ -47,33 +46,37 @@ function story({ receipt, problems, rejected_command }, samples) {
     <p class="facts">${badge(state)}<span class="quiet">${facts.filter(Boolean).join(" · ")}</span></p>
     ${decided && html`<p class="quiet">${visible(decided)}</p>`}
     ${problems.map(problem)}
+    ${outdated && problem({ ...outdated, state: "outdated" })}
     ${warnings.map((warning) => notice("warning", html`<p>${visible(warning)}</p>`))}
     ${tasks.length > 0 ? stepTable(tasks) : ""}
-    ${rejecting.map(
-      ([name, task]) => html`
-        <section aria-label="Rejected by ${name}">
-          <h3>Rejected by ${name}</h3>
-          ${reasons(task)}
+    ${rejecting.map((name) => {
+      const title = dataset ? "Rejected rows" : `Rejected by ${name}`;
+      const { reasons = {}, source_rows = 0 } = steps[name] ?? {};
+      return html`
+        <section aria-label=${title}>
+          <h3>${title}</h3>
+          ${tally(["Reason", "Rows", "Of source"], reasons, source_rows)}
           ${fed(samples, (byStep) => sampleTable(byStep[name] ?? []))}
-        </section>`,
-    )}
+        </section>`;
+    })}
     ${
       rejecting.length > 0 && rejected_command
         ? html`<h3>All rejected rows</h3>${command(rejected_command)}`
         : ""
-    }`;
+    }
+    ${columns && columnTable(columns)}`;
 }
 
-/** @type {(problem: Problem) => TemplateResult} */
-function problem({ state, steps, cause, advice, command: mend }) {
+/** @type {(problem: Omit<Problem, "state"> & { state: import("./states.js").Look }) => TemplateResult} */
+function problem({ state, steps, cause, otherwise, ...remedy }) {
   const where = steps.length > 0 ? ` in ${steps.join(", ")}` : "";
   return notice(
     state,
     html`
       <p><strong>${capital(state)}${where}</strong></p>
       <p>${visible(cause)}</p>
-      <p class="quiet">${advice}</p>
-      ${command(mend)}`,
+      ${advice(remedy.advice, remedy.command)}
+      ${otherwise && advice(otherwise.advice, otherwise.command)}`,
   );
 }
 
@@ -93,7 +96,9 @@ const stepTable = (tasks) => html`
   </div>`;
 
 /** @type {(task: [string, Task]) => TemplateResult} */
-function stepRow([name, { state, source_rows, kept, rejected, seconds, attempts, error }]) {
+function stepRow([name, task]) {
+  const { state, seconds, attempts, error } = task;
+  const { source_rows, kept, rejected } = task.staged ?? task;
   const figures = [source_rows, kept, rejected].map((rows) => (rows === undefined ? "–" : count(rows)));
   const time = seconds === undefined ? "–" : `${seconds.toFixed(1)} s`;
   const isRetrying = error && (state === "queued" || state === "running");
@@ -110,10 +115,17 @@ function stepRow([name, { state, source_rows, kept, rejected, seconds, attempts,
     }`;
 }
 
-/** @type {(task: Task) => TemplateResult} */
-function reasons({ reasons = {}, source_rows = 0 }) {
-  const rows = Object.entries(reasons)
-    .toSorted(([, a], [, b]) => b - a)
-    .map(([label, length]) => ({ label, length, figures: [count(length), percent(length, source_rows)] }));
-  return bars(["Reason", "Rows", "Of source"], rows);
+/** @type {(columns: FileColumn[]) => TemplateResult} */
+function columnTable(columns) {
+  const table = html`
+    <table class="names">
+      <thead><tr><th>Header</th><th>Column</th><th>Type</th></tr></thead>
+      <tbody>
+        ${columns.map(
+          ({ header, name, type }) =>
+            html`<tr><th scope="row">${visible(header)}</th><td>${visible(name)}</td><td>${type}</td></tr>`,
+        )}
+      </tbody>
+    </table>`;
+  return html`<h3>Columns</h3>${scrolling("The file's columns", table)}`;
 }

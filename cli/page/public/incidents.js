@@ -3,7 +3,7 @@
 /** @import { Feed } from "./feed.js" */
 import { html } from "lit-html";
 import { count, counted } from "./format.js";
-import { bars, card, fed, noneYet, scrolling } from "./parts.js";
+import { advice, bars, card, fed, scrolling } from "./parts.js";
 
 /** A file whose service column holds free text has as many services as rows. */
 const MOST_SERVICES = 100;
@@ -13,7 +13,7 @@ export const incidentsCard = (feed) => card("Incidents", fed(feed, results));
 
 /** @type {(results: Sources["incidents"]) => TemplateResult} */
 function results({ by_service, top_years }) {
-  if (by_service.length === 0) return noneYet("No incidents yet.", "put incidents.csv");
+  if (by_service.length === 0) return advice("No incidents yet.", "put incidents.csv");
   const rows = by_service
     .slice(0, MOST_SERVICES)
     .map(({ service, incidents }) => ({ label: service, length: incidents, figures: [count(incidents)] }));

@@ -1,26 +1,32 @@
 /** @import { TemplateResult } from "lit-html" */
 /** @import { FileSummary } from "../api.ts" */
-/** @import { Feed } from "./feed.js" */
+/** @import { Feed, Feeds } from "./feed.js" */
 import { html } from "lit-html";
 import { count, counted, visible } from "./format.js";
 import { card, fed } from "./parts.js";
 import { linkTo } from "./selection.js";
 import { LOOKS, lookOf, mark, nameOf } from "./states.js";
 
+/** @typedef {"stopped" | "other" | "dataset"} Kind */
+
 /** More than anyone scrolls through, and few enough to draw at once. */
 const MOST_LISTED = 200;
 
 /** @type {(feed: Feed<FileSummary[]>) => TemplateResult | undefined} */
 export function attentionCard({ value = [] }) {
-  const stopped = value.filter(({ state }) => state === "failed" || state === "waiting");
+  // A rebuild needs nobody, and its dataset tells of it once for all its files.
+  const stopped = value.filter(
+    ({ state, dataset }) => state === "failed" || (state === "waiting" && !dataset?.staged),
+  );
   return stopped.length > 0 ? card("Needs attention", list("stopped", stopped)) : undefined;
 }
 
-/** @type {(feed: Feed<FileSummary[]>) => TemplateResult} */
-export function otherFilesCard(feed) {
+/** @type {(feeds: Feeds) => TemplateResult} */
+export function otherFilesCard({ files: feed, datasets }) {
+  const hasNoCards = datasets.error && !datasets.value;
   /** @type {(files: FileSummary[]) => TemplateResult} */
   const view = (files) => {
-    const others = files.filter(({ taxi }) => !taxi);
+    const others = files.filter(({ taxi, dataset }) => !taxi && (!dataset || hasNoCards));
     if (others.length > 0) return list("other", others);
     return html`<p class="quiet">Files of incidents, weather and zones are listed here.</p>`;
   };
@@ -28,12 +34,12 @@ export function otherFilesCard(feed) {
 }
 
 /**
- * @param {"stopped" | "other"} kind
+ * @param {Kind} kind
  * @param {FileSummary[]} files
  * @returns {TemplateResult}
  */
-function list(kind, files) {
-  const rank = (/** @type {FileSummary} */ { state }) => LOOKS.indexOf(state);
+export function list(kind, files) {
+  const rank = (/** @type {FileSummary} */ file) => LOOKS.indexOf(lookOf({ ...file, warnings: 0 }));
   const shown = files
     .toSorted((a, b) => rank(a) - rank(b) || b.updated_at.localeCompare(a.updated_at))
     .slice(0, MOST_LISTED);
@@ -46,21 +52,29 @@ function list(kind, files) {
 }
 
 /**
- * @param {"stopped" | "other"} kind
+ * @param {Kind} kind
  * @param {FileSummary} file
  * @returns {TemplateResult}
  */
 function row(kind, file) {
-  const { key, state, rows, cause = "" } = file;
+  const { key, dataset, cause = "" } = file;
   const look = lookOf(file);
-  const figure = state === "done" && rows !== null ? counted(rows, "row") : state;
+  const name = kind === "dataset" ? key.slice(`data/${dataset?.name}/`.length) : key;
   return html`
     <tr>
       <td><span role="img" aria-label=${nameOf(look)}>${mark(look)}</span></td>
       <td>
-        <a id=${kind + linkTo(key)} href=${linkTo(key)} title=${visible(key)}>${visible(key)}</a>
+        <a id=${kind + linkTo(key)} href=${linkTo(key)} title=${visible(key)}>${visible(name)}</a>
         ${kind === "stopped" ? html`<p class="quiet">${visible(cause)}</p>` : ""}
       </td>
-      ${kind === "other" ? html`<td class="number quiet">${figure}</td>` : ""}
+      ${kind === "stopped" ? "" : html`<td class="number quiet">${figureOf(file)}</td>`}
     </tr>`;
+}
+
+/** @type {(file: FileSummary) => string} */
+function figureOf({ state, rows, dataset, outdated }) {
+  if (outdated) return state === "done" ? "outdated" : `${state}, outdated`;
+  if (state !== "done" || rows === null) return state;
+  if (!dataset?.rejected) return counted(rows, "row");
+  return `${count(dataset.kept ?? 0)} kept, ${count(dataset.rejected)} rejected`;
 }

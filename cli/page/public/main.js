@@ -6,9 +6,13 @@ import { keepingFocus } from "./keyboard.js";
 import { overview, title } from "./overview.js";
 import { selectedKey } from "./selection.js";
 
+/** @type {(keyof Feeds)[]} */
+const ALWAYS_FOLLOWED = ["files", "datasets", "missing", "queues", "trips", "incidents", "weather"];
+
 /** @type {Feeds} */
 const feeds = {
   files: {},
+  datasets: {},
   missing: {},
   queues: {},
   trips: {},
@@ -46,8 +50,6 @@ function openSelected() {
   }
 }
 
-for (const name of /** @type {const} */ (["files", "missing", "queues", "trips", "incidents", "weather"])) {
-  follow(name, feeds[name], draw);
-}
+for (const name of ALWAYS_FOLLOWED) follow(name, feeds[name], draw);
 addEventListener("hashchange", openSelected);
 openSelected();

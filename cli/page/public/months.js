@@ -4,7 +4,7 @@
 import { html } from "lit-html";
 import { MONTH_NAMES, monthName, monthOf, span, yearOf } from "./calendar.js";
 import { capital, count, counted } from "./format.js";
-import { card, fed, noneYet } from "./parts.js";
+import { advice, card, fed, outdatedNotice } from "./parts.js";
 import { linkTo } from "./selection.js";
 import { badge, LOOKS, lookOf, mark, nameOf } from "./states.js";
 
@@ -19,16 +19,17 @@ const titleOf = (dataset) => (/[aeiou]/.test(dataset) ? capital(dataset) : datas
  * @returns {TemplateResult}
  */
 function grids(files) {
-  const byDataset = Map.groupBy(
-    files.filter(({ taxi }) => taxi),
-    ({ taxi }) => taxi?.dataset ?? "",
-  );
-  if (byDataset.size === 0) return noneYet("No months yet.", "fetch --start 2025-01 --end 2025-03");
+  const months = files.filter(({ taxi }) => taxi);
+  const byDataset = Map.groupBy(months, ({ taxi }) => taxi?.dataset ?? "");
+  if (byDataset.size === 0) return advice("No months yet.", "fetch --start 2025-01 --end 2025-03");
   const largestFirst = [...byDataset].sort(([, a], [, b]) => b.length - a.length);
+  const outdated = outdatedNotice(months, "other rules", "retry --outdated");
+  const looks = LOOKS.filter((look) => look !== "outdated" || outdated);
   return html`
+    ${outdated}
     <div class="grids">${largestFirst.map(([dataset, own]) => grid(dataset, own))}</div>
     <ul class="legend" aria-label="Legend">
-      ${LOOKS.map((look) => html`<li>${badge(look, capital(look))}</li>`)}
+      ${looks.map((look) => html`<li>${badge(look, capital(look))}</li>`)}
     </ul>`;
 }
 

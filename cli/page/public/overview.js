@@ -2,6 +2,7 @@
 /** @import { Feeds } from "./feed.js" */
 import { html } from "lit-html";
 import { command } from "./command.js";
+import { datasetCards } from "./datasets.js";
 import { count, shortCount, shortMoney, sum, visible } from "./format.js";
 import { incidentsCard } from "./incidents.js";
 import { attentionCard, otherFilesCard } from "./lists.js";
@@ -17,10 +18,11 @@ import { weatherCard } from "./weather.js";
  * @returns {TemplateResult}
  */
 export function overview(feeds) {
-  const { files, trips, incidents, weather } = feeds;
+  const { files, datasets, trips, incidents, weather } = feeds;
   // Weather can come from Kafka, and a shared database can be filled from elsewhere.
-  const results = [trips.value?.months, incidents.value?.by_service, weather.value];
-  const isEmpty = files.value?.length === 0 && !files.error && results.every((rows) => !rows?.length);
+  const results = [trips.value?.months, incidents.value?.by_service, weather.value, datasets.value];
+  const isSound = !files.error && !datasets.error;
+  const isEmpty = files.value?.length === 0 && isSound && results.every((rows) => !rows?.length);
   return html`
     <header class="top">
       <h1><img src="icon.svg" alt="" width="28" height="28">dropoff</h1>
@@ -44,18 +46,20 @@ function verdict({ files: { value, error, lostAt }, missing }) {
   const open = /** @type {const} */ (["failed", "waiting", "running", "queued"])
     .map((state) => ({ state, files: value.filter((file) => file.state === state).length }))
     .filter(({ files }) => files > 0);
-  if (!open[0]) return missing.value?.length ? ["failed", "Rows are missing"] : ["done", "All done"];
-  return [open[0].state, open.map(({ state, files }) => `${count(files)} ${state}`).join(", ")];
+  if (open[0]) return [open[0].state, open.map(({ state, files }) => `${count(files)} ${state}`).join(", ")];
+  if (missing.value?.length) return ["failed", "Rows are missing"];
+  const outdated = value.filter((file) => file.outdated).length;
+  return outdated > 0 ? ["outdated", `${count(outdated)} outdated`] : ["done", "All done"];
 }
 
 /** @type {(feeds: Feeds) => TemplateResult} */
 const dashboard = (feeds) => html`
   ${feeds.missing.value?.map((text) => notice("failed", html`<p>${visible(text)}</p>`))}
-  ${figures(feeds)}${attentionCard(feeds.files)}
+  ${figures(feeds)}${attentionCard(feeds.files)}${datasetCards(feeds)}
   <div class="columns">
     <div>${monthsCard(feeds.files)}${tripsCard(feeds.trips)}${weatherCard(feeds.weather)}</div>
     <div>
-      ${queuesCard(feeds.queues)}${otherFilesCard(feeds.files)}
+      ${queuesCard(feeds.queues)}${otherFilesCard(feeds)}
       ${vendorsCard(feeds.trips)}${incidentsCard(feeds.incidents)}
     </div>
   </div>`;

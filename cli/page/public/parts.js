@@ -2,7 +2,7 @@
 /** @import { Feed } from "./feed.js" */
 import { html } from "lit-html";
 import { command } from "./command.js";
-import { moment, visible } from "./format.js";
+import { count, counted, moment, percent, visible } from "./format.js";
 import { mark } from "./states.js";
 
 /** @type {(title: string, content: unknown) => TemplateResult} */
@@ -42,11 +42,37 @@ export const lost = (since) =>
   );
 
 /** @type {(what: string, words: string) => TemplateResult} */
-export const noneYet = (what, words) => html`<p class="quiet">${what}</p>${command(words)}`;
+export const advice = (what, words) => html`<p class="quiet">${what}</p>${command(words)}`;
+
+/** @type {(files: { outdated?: true }[], under: string, words: string) => TemplateResult | undefined} */
+export function outdatedNotice(files, under, words) {
+  const outdated = files.filter((file) => file.outdated).length;
+  if (outdated === 0) return undefined;
+  return notice(
+    "outdated",
+    html`
+      <p><strong>${counted(outdated, "outdated file")},</strong> read under ${under} than the config has now.</p>
+      ${advice(outdated === 1 ? "Redo it:" : "Redo them:", words)}`,
+  );
+}
 
 /** @type {(label: string, content: unknown) => TemplateResult} */
 export const scrolling = (label, content) =>
   html`<div class="scroll" role="group" aria-label=${label} tabindex="0">${content}</div>`;
+
+/**
+ * Bars of how many rows each rule fired on, most first.
+ * @param {string[]} head
+ * @param {Record<string, number>} rowsByRule
+ * @param {number} whole The rows that each is a share of.
+ * @returns {TemplateResult}
+ */
+export function tally(head, rowsByRule, whole) {
+  const rows = Object.entries(rowsByRule)
+    .toSorted(([, a], [, b]) => b - a)
+    .map(([label, length]) => ({ label, length, figures: [count(length), percent(length, whole)] }));
+  return bars(head, rows);
+}
 
 /**
  * A bar chart that is its own table, and so can be read aloud.

@@ -10,21 +10,22 @@ import { scrolling } from "./parts.js";
  */
 export function sampleTable(rows) {
   if (!rows[0]) return undefined;
-  const columns = Object.keys(rows[0].values);
+  // A line that is no row has no cells.
+  const columns = rows.find(({ cells }) => cells.length > 0)?.cells.map(([name]) => name) ?? [];
   const hasLines = rows.some(({ line }) => line);
   const hasDetail = rows.some(({ detail }) => detail);
   const head = [hasLines ? "Line" : "Row", "Reasons", ...(hasDetail ? ["Detail"] : []), ...columns];
   const table = html`
     <table class="sample">
-      <thead><tr>${head.map((name) => html`<th>${name}</th>`)}</tr></thead>
+      <thead><tr>${head.map((name) => html`<th>${visible(name)}</th>`)}</tr></thead>
       <tbody>
         ${rows.map(
-          ({ row, line, reasons, detail, values }) => html`
+          ({ row, line, reasons, detail, cells }) => html`
             <tr>
               <th scope="row">${count(line ?? row)}</th>
-              <td>${reasons.map((reason) => html`<div>${reason}</div>`)}</td>
+              <td>${reasons.map((reason) => html`<div>${visible(reason)}</div>`)}</td>
               ${hasDetail ? html`<td class="prose">${visible(detail ?? "")}</td>` : ""}
-              ${columns.map((name) => cell(name, values[name] ?? null))}
+              ${columns.map((name, at) => cell(name, cells[at]?.[1]))}
             </tr>`,
         )}
       </tbody>
@@ -32,8 +33,9 @@ export function sampleTable(rows) {
   return html`<h4>Sample rows</h4>${scrolling("Sample rejected rows", table)}`;
 }
 
-/** @type {(column: string, value: string | null) => TemplateResult} */
+/** @type {(column: string, value?: string | null) => TemplateResult} */
 function cell(column, value) {
+  if (value === undefined) return html`<td></td>`;
   if (value === null) return html`<td class="quiet"><i>null</i></td>`;
   return html`<td class=${column === "source_text" ? "prose" : ""}>${visible(value)}</td>`;
 }

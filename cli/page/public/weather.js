@@ -3,7 +3,7 @@
 /** @import { Feed } from "./feed.js" */
 import { html } from "lit-html";
 import { moment, visible } from "./format.js";
-import { card, fed, noneYet, scrolling } from "./parts.js";
+import { advice, card, fed, scrolling } from "./parts.js";
 
 /** @type {Record<string, string>} */
 const ALERTS = { level_1: "▲ Level 1", level_2: "▲▲ Level 2" };
@@ -13,7 +13,7 @@ export const weatherCard = (feed) => card("Latest weather alerts", fed(feed, pla
 
 /** @type {(alerts: Sources["weather"]) => TemplateResult} */
 function places(alerts) {
-  if (alerts.length === 0) return noneYet("No readings yet.", "put readings.jsonl");
+  if (alerts.length === 0) return advice("No readings yet.", "put readings.jsonl");
   const table = html`
     <table class="weather">
       <thead><tr><th>Place</th><th>Wind</th><th>Heat</th><th class="number">Measured</th></tr></thead>

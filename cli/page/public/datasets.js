@@ -1,0 +1,122 @@
+/** @import { TemplateResult } from "lit-html" */
+/** @import { DatasetSummary, FileSummary } from "../api.ts" */
+/** @import { Feeds } from "./feed.js" */
+import { html } from "lit-html";
+import { count, counted, visible } from "./format.js";
+import { list } from "./lists.js";
+import { advice, card, fed, notice, outdatedNotice, scrolling, tally } from "./parts.js";
+
+/** @type {(feeds: Feeds) => TemplateResult} */
+export function datasetCards({ datasets: { value = [], error }, files }) {
+  const filesOf = Map.groupBy(files.value ?? [], ({ dataset }) => dataset?.name);
+  // If the whole bucket is down, the files' parts say so, and there may be no datasets to speak of.
+  const hasFault = error && (value.length > 0 || !files.error);
+  const fault = fed({ value: value.length > 0 ? value : undefined, error }, () => "");
+  return html`
+    ${hasFault ? card("Datasets", fault) : ""}
+    ${files.value && value.map((dataset) => datasetCard(dataset, filesOf.get(dataset.name) ?? []))}`;
+}
+
+/** @type {(dataset: DatasetSummary, files: FileSummary[]) => TemplateResult} */
+function datasetCard(dataset, files) {
+  const { name, declared, columns, commands } = dataset;
+  return card(
+    `Dataset ${visible(name)}`,
+    html`
+      ${declared ? outdatedNotice(files, "another declaration", commands.redo) : undeclared(dataset)}
+      ${rebuilding(files)}
+      ${files.length > 0 ? figures(dataset, files) : ""}
+      ${keyNote(dataset)}
+      <div class="panes">
+        <div>
+          <h3>Files</h3>
+          ${files.length > 0 ? list("dataset", files) : advice("No files yet.", commands.run)}
+        </div>
+        ${columns.length > 0 ? columnPane(dataset) : ""}
+        ${rulePane(dataset)}
+      </div>`,
+  );
+}
+
+/** @type {(dataset: DatasetSummary) => TemplateResult} */
+function undeclared({ columns, commands }) {
+  const [what, fate] =
+    columns.length > 0
+      ? ["No longer declared.", "Its rows stay, and new files fail."]
+      : ["Not declared.", "Its files cannot be read."];
+  return notice(
+    "warning",
+    html`
+      <p><strong>${what}</strong> ${fate}</p>
+      ${advice("Declare it in dropoff.config.ts, or delete its files and tables:", commands.remove)}`,
+  );
+}
+
+/** @type {(files: FileSummary[]) => TemplateResult | undefined} */
+function rebuilding(files) {
+  const staged = files.filter(({ dataset }) => dataset?.staged).length;
+  if (staged === 0) return undefined;
+  const hasFailed = files.some(({ state }) => state === "failed");
+  return notice(
+    "waiting",
+    html`<p>
+      <strong>Being rebuilt for its changed declaration.</strong> ${count(staged)} of ${counted(files.length, "file")}
+      read again. The old table stays until all are. ${hasFailed ? "Mend or remove those that have failed." : ""}
+    </p>`,
+  );
+}
+
+/** @type {(dataset: DatasetSummary, files: FileSummary[]) => TemplateResult} */
+function figures({ kept, rejected }, files) {
+  const done = files.filter(({ state }) => state === "done").length;
+  return html`
+    <dl class="figures">
+      <div><dt>Files done</dt><dd>${count(done)} <small>of ${count(files.length)}</small></dd></div>
+      <div><dt>Rows kept</dt><dd>${count(kept)}</dd></div>
+      <div><dt>Rows rejected</dt><dd>${count(rejected)}</dd></div>
+    </dl>`;
+}
+
+/** @type {(dataset: DatasetSummary) => TemplateResult | undefined} */
+function keyNote({ name, key, latest_by }) {
+  if (!key) return undefined;
+  const by = latest_by ? html`, by <code>${visible(latest_by)}</code>` : "";
+  return html`<p class="quiet">
+    The table shows the newest row of each <code>${visible(key.join(", "))}</code>${by}.
+    <code>${visible(name)}_versions</code> has all kept rows.
+  </p>`;
+}
+
+/** @type {(dataset: DatasetSummary) => TemplateResult} */
+function columnPane({ name, columns }) {
+  const table = html`
+    <table class="names">
+      <thead><tr><th>Name</th><th>Type</th><th>Role</th></tr></thead>
+      <tbody>
+        ${columns.map(
+          (column) => html`
+            <tr>
+              <th scope="row">${visible(column.name)}</th>
+              <td class="quiet">${column.type}</td>
+              <td class=${column.role === "declared" ? "quiet" : ""}>${column.role}</td>
+            </tr>`,
+        )}
+      </tbody>
+    </table>`;
+  return html`<div><h3>${counted(columns.length, "column")}</h3>${scrolling(`Columns of ${name}`, table)}</div>`;
+}
+
+/** @type {(dataset: DatasetSummary) => TemplateResult | undefined} */
+function rulePane({ name, kept, rejected, reasons, warned, commands }) {
+  const hasWarned = Object.keys(warned).length > 0;
+  if (rejected === 0 && !hasWarned) return undefined;
+  const tallies = html`
+    ${rejected > 0 ? tally(["Rejected for", "Rows", "Of source"], reasons, kept + rejected) : ""}
+    ${hasWarned ? tally(["Kept despite", "Rows", "Of kept"], warned, kept) : ""}`;
+  return html`
+    <div>
+      <h3>Rules</h3>
+      ${scrolling(`Rules of ${name}`, tallies)}
+      ${rejected > 0 ? advice("All rejected rows:", commands.rejected) : ""}
+    </div>`;
+}

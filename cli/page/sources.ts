@@ -18,6 +18,7 @@ export type Reader<Value = unknown> = (key: string) => Promise<Value>;
 
 /** A browser keeps only six connections to a host, so a source that hangs must not hold one for long. */
 const PATIENCE_SECONDS = 8;
+const REST_PER_WORK = 9;
 
 /** What the page reads, by its URL's path. Nothing is read while no page is open. */
 export function createSources(): Map<string, Reader> {
@@ -26,7 +27,7 @@ export function createSources(): Map<string, Reader> {
     launcher: async () => launcherOf(process.env),
     files: async () => summariseFiles(await list()),
     datasets: async () => summariseDatasets((await list()).receipts, await readConfig()),
-    missing: async () => (await findMissing(reachablePlaces())).missing,
+    missing: paced(async () => (await findMissing(reachablePlaces())).missing),
     queues: readQueueDepths,
     trips: () => withDatabase(readTripTotals),
     incidents: () => withDatabase(readIncidentResults),
@@ -35,6 +36,19 @@ export function createSources(): Map<string, Reader> {
     rejected: rejectedSampler(),
   };
   return new Map(Object.entries(readers).map(([name, read]) => [`/api/${name}`, shared(read)]));
+}
+
+/** For a read whose cost grows with the files. Its last answer stands, so that it takes a tenth of the time at most. */
+function paced<Value>(read: () => Promise<Value>): Reader<Value> {
+  let last: { value: Value; until: number } | undefined;
+  return async () => {
+    const start = performance.now();
+    if (last && start < last.until) return last.value;
+    const value = await read();
+    const end = performance.now();
+    last = { value, until: end + (end - start) * REST_PER_WORK };
+    return value;
+  };
 }
 
 /** Lets requests join a read that is under way, so that they do not pile up on a slow source. */

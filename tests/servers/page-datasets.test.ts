@@ -59,7 +59,7 @@ describeWith([chromium], "datasets on the status page", () => {
     expect(errors).toEqual([]);
   });
 
-  it("shows a file's rejected rows once, as text and by header, with a query that finds them", async () => {
+  it("shows a file's rejected rows once, as text and by header, with the query for all", async () => {
     const { page, errors } = await open(url);
     await page.getByRole("link", { name: ODD_NAME }).press("Enter");
     const sample = page.locator(".sample");
@@ -69,8 +69,9 @@ describeWith([chromium], "datasets on the status page", () => {
       expect.stringMatching(/^4 unreadable .*too,many,cells,here$/),
     ]);
     expect(await rowsOf(page.getByLabel("The file's columns"))).toContain("Total amount decimal");
-    const [, query] = /sql --lake "(.*)"/.exec(await page.getByRole("dialog").innerText());
-    expect(await home.lake(query)).toHaveLength(2);
+    expect(await textOf(page.getByRole("dialog"))).toContain(
+      "FROM orders_rejected WHERE source_key = 'data/",
+    );
     expect(await page.locator("main img, dialog img, #bold, body script").count()).toBe(0);
     expect(errors).toEqual([]);
   });

@@ -182,12 +182,12 @@ describeWith([chromium], "the status page in Chromium", () => {
     expect(await press("Shift+Tab")).toBe(first);
 
     await writeObject("raw/newer.txt", "goes to the top of the list");
-    await page.getByText("3 failed").waitFor();
+    await page.getByText("3 failed", { exact: true }).waitFor();
     expect(await focused(page)).toBe(first);
     await press("Enter");
     await page.getByRole("dialog", { name: first }).waitFor();
     await deleteObject("raw/newer.txt");
-    await page.getByText("2 failed").waitFor();
+    await page.getByText("2 failed", { exact: true }).waitFor();
     expect(await page.getByRole("dialog", { name: first }).isVisible()).toBe(true);
     await press("Escape");
     await page.waitForURL(/overview$/);

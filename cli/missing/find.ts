@@ -16,6 +16,8 @@ export interface Findings {
   unknown: string[];
 }
 
+type Read = typeof readReceipt;
+
 const sizeOf = ({ drop }: Output): number => allDrops().find(({ name }) => name === drop)?.maxBytes ?? 0;
 
 /** A warning names only a few files, so the kinds that hold the most come first. */
@@ -32,7 +34,16 @@ export async function findMissing(places: Place[], keys?: string[]): Promise<Fin
   const slots = keys?.map(slotOf) ?? (await listReceiptSlots());
   const findings: Findings = { slots: new Set(), missing: [], unknown: [] };
   for (const place of places) {
-    const looks = OUTPUTS.filter((output) => output.place === place).map((output) => lacking(output, slots));
+    // A file's steps have an output each in rejected/, and one receipt.
+    const known = new Map<string, ReturnType<Read>>();
+    const read: Read = (slot) => {
+      const receipt = known.get(slot) ?? readReceipt(slot);
+      known.set(slot, receipt);
+      return receipt;
+    };
+    const looks = OUTPUTS.filter((output) => output.place === place).map((output) =>
+      lacking(output, slots, read),
+    );
     try {
       const found = (await within(PATIENCE_SECONDS, Promise.all(looks))).flat();
       const receipts = [...new Map(found.map((receipt) => [receipt.key, receipt])).values()];
@@ -46,12 +57,12 @@ export async function findMissing(places: Place[], keys?: string[]): Promise<Fin
 }
 
 /** Only the receipts of what is not there are read. The second look is for a step that ended in between. */
-async function lacking({ drop, step, place, held }: Output, slots: string[]): Promise<Receipt[]> {
+async function lacking({ drop, step, place, held }: Output, slots: string[], read: Read): Promise<Receipt[]> {
   const absent = async (among: string[]): Promise<Set<string>> =>
     new Set(among).difference(new Set(among.length > 0 ? await held(among) : []));
   const suspects = await absent(slots.filter((slot) => dropOf(slot)?.name === drop));
   const counted = place === "The folder rejected/" ? "rejected" : "kept";
-  const claims = (await pMap(suspects, readReceipt, { concurrency: 16 })).flatMap((receipt) => {
+  const claims = (await pMap(suspects, read, { concurrency: 16 })).flatMap((receipt) => {
     const task = receipt?.source && receipt.steps[step];
     return task && isSettled(task) && publishedCounts(task)?.[counted] ? receipt : [];
   });

@@ -115,11 +115,11 @@ export function tasksOf(receipt: Receipt): Record<string, Task> {
 /** The counts of the outputs that are in place, if there are any. */
 export function publishedCounts(task: Partial<Task>): Counts | undefined {
   const { state, previous, source_rows, kept = 0, rejected = 0, reasons = {} } = task;
-  const { fingerprint, read_with, declaration } = task;
+  const { warned, fingerprint, read_with, declaration } = task;
   if (state !== "done") return previous;
   return source_rows === undefined
     ? undefined
-    : { source_rows, kept, rejected, reasons, fingerprint, read_with, declaration, warnings: [] };
+    : { source_rows, kept, rejected, reasons, warned, fingerprint, read_with, declaration, warnings: [] };
 }
 
 /** Asks for a task to be done afresh. Someone at work on it keeps the lease, and will start over. */

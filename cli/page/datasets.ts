@@ -17,11 +17,7 @@ export function summariseDatasets(receipts: Receipt[], config: CheckedConfig): D
 
 /** The three steps count the same rows, so one speaks for all. `clean` is first, as `sql --lake` reads its rejects. */
 export function countsOf({ steps }: Receipt): Counts | undefined {
-  for (const task of [steps.clean, steps.load, steps.history]) {
-    const counts = task && publishedCounts(task);
-    if (counts) return { ...counts, warned: task.warned };
-  }
-  return undefined;
+  return [steps.clean, steps.load, steps.history].map((task) => task && publishedCounts(task)).find(Boolean);
 }
 
 function summaryOf(name: string, receipts: Receipt[], declared: Declaration | undefined): DatasetSummary {

@@ -2,25 +2,22 @@ import { stat } from "node:fs/promises";
 import { join } from "node:path";
 import { deleteObject, listObjects, writeObject } from "../../functions/bucket/objects.ts";
 import { uploadFile } from "../../functions/bucket/transfer.ts";
-import { isPart, partsIn, SUCCESS } from "../../functions/formats/parts.ts";
+import { partsIn, SUCCESS } from "../../functions/formats/parts.ts";
 import { MAY_REPLACE, wholeOf } from "../../functions/runtime/drops.ts";
 import { transferProgress } from "../jobs/progress.ts";
 import type { Upload } from "./trips.ts";
 
-/** Returns the keys to look at: in a dataset each part of a folder is a file of its own, and so is one that went. */
-export async function upload({ key, path }: Upload): Promise<string[]> {
-  if (!key.endsWith("/")) return send(key, [{ key, path }]).then(() => [key]);
+export async function upload({ key, path }: Upload): Promise<void> {
+  if (!key.endsWith("/")) return send(key, [{ key, path }]);
   // Without its mark, no step reads the folder while it holds parts of two versions.
   await deleteObject(key + SUCCESS);
   const parts = (await partsIn(path)).map((name) => ({ key: key + name, path: join(path, name) }));
   await send(key, parts);
   const sent = new Set([key + MAY_REPLACE, ...parts.map((part) => part.key)]);
-  const left = (await listObjects(key))
-    .map((object) => object.key)
-    .filter((old) => !sent.has(old) && (wholeOf(old) === key || isPart(old.slice(key.length))));
-  for (const old of left) await deleteObject(old);
+  for (const old of await listObjects(key)) {
+    if (wholeOf(old.key) === key && !sent.has(old.key)) await deleteObject(old.key);
+  }
   await writeObject(key + SUCCESS, Buffer.alloc(0));
-  return [...new Set([...parts.map((part) => part.key), ...left].map(wholeOf))];
 }
 
 async function send(label: string, files: Upload[]): Promise<void> {

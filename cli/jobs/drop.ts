@@ -1,6 +1,5 @@
 import { basename } from "node:path";
 import { writeObject } from "../../functions/bucket/objects.ts";
-import { folderOf } from "../../functions/pipelines/datasets/keys.ts";
 import { RAW } from "../../functions/pipelines/taxi/datasets/keys.ts";
 import { MAY_REPLACE, originOf, slotOf } from "../../functions/runtime/drops.ts";
 import { findRival, refusedReceipt, wouldReplace } from "../../functions/runtime/held-back.ts";
@@ -8,12 +7,9 @@ import { observe } from "../../functions/runtime/observe.ts";
 import type { Receipt } from "../../functions/runtime/receipt.ts";
 import { listReceipts } from "../../functions/runtime/receipt-store.ts";
 import { route } from "../../functions/runtime/route.ts";
-import { configInForce } from "../config/in-force.ts";
-import { checkDeclared } from "../drop/into.ts";
 import { type Plan, planDrops } from "../drop/plan.ts";
 import type { Upload } from "../drop/trips.ts";
 import { upload } from "../drop/upload.ts";
-import type { DropOptions } from "../options.ts";
 import { note, printable } from "../output.ts";
 import { withScratch } from "../scratch.ts";
 import type { Stack } from "../stack.ts";
@@ -26,31 +22,22 @@ export interface Dropped {
 }
 
 /** Uploads local files and folders of parts. With `replace`, one may replace a month that came from another. */
-export async function dropFiles(
-  paths: string[],
-  stack: Stack,
-  { replace = false, into }: DropOptions = {},
-): Promise<Dropped> {
-  if (into !== undefined) checkDeclared(into, await configInForce(stack));
+export function dropFiles(paths: string[], stack: Stack, replace = false): Promise<Dropped> {
   return withScratch(async (scratch) => {
     const dropped: Dropped = { keys: [], refused: [] };
     // One at a time, so that of a month's CSV and Parquet the one named last is the newer.
-    for (const plan of await planDrops(paths, scratch, into)) {
+    for (const plan of await planDrops(paths, scratch)) {
       const refused = plan.refused ?? (replace ? undefined : await refusalOf(plan));
       if (refused) {
-        dropped.refused.push(refusedReceipt(keyShown(plan, into), refused));
+        dropped.refused.push(refusedReceipt(keyShown(plan), refused));
         continue;
       }
       for (const each of plan.uploads) {
-        if (replace && originOf(each.key)) await writeObject(each.key + MAY_REPLACE, Buffer.alloc(0));
-        for (const key of await upload(each)) {
-          const receipt = await (stack.notifies ? observe(key) : route(key));
-          if (key === each.key) checkListed(each, receipt);
-          // Another file has come in between.
-          if (receipt.held_back?.includes(key))
-            dropped.refused.push(refusedReceipt(key, wouldReplace(key, [receipt.key])));
-          else dropped.keys.push(key);
-        }
+        const { key, held_back } = await drop(each, stack, replace);
+        // Another file has come in between.
+        if (held_back?.includes(each.key))
+          dropped.refused.push(refusedReceipt(each.key, wouldReplace(each.key, [key])));
+        else dropped.keys.push(each.key);
       }
     }
     await warnOfLeftovers(dropped.keys);
@@ -59,8 +46,8 @@ export async function dropFiles(
 }
 
 /** The key that it would have had, if that is known. */
-function keyShown({ path, uploads: [only, ...others] }: Plan, into?: string): string {
-  return only && others.length === 0 ? only.key : (into ? folderOf(into) : RAW) + basename(path);
+function keyShown({ path, uploads: [only, ...others] }: Plan): string {
+  return only && others.length === 0 ? only.key : RAW + basename(path);
 }
 
 async function refusalOf({ uploads }: Plan): Promise<string | undefined> {
@@ -70,7 +57,10 @@ async function refusalOf({ uploads }: Plan): Promise<string | undefined> {
   return uploads[0] && rivals.length > 0 ? wouldReplace(uploads[0].key, rivals) : undefined;
 }
 
-function checkListed({ key, path }: Upload, receipt: Receipt): void {
+async function drop({ key, path }: Upload, stack: Stack, replace: boolean): Promise<Receipt> {
+  if (replace && originOf(key)) await writeObject(key + MAY_REPLACE, Buffer.alloc(0));
+  await upload({ key, path });
+  const receipt = await (stack.notifies ? observe(key) : route(key));
   const { source, deleted, held_back = [], replaces = [] } = receipt;
   const isTaken = source && !deleted && receipt.key === key;
   if (!isTaken && ![...held_back, ...replaces].includes(key)) {
@@ -78,6 +68,7 @@ function checkListed({ key, path }: Upload, receipt: Receipt): void {
       `${path} was uploaded, but the bucket does not list it as ${key}. Give it a plainer name.`,
     );
   }
+  return receipt;
 }
 
 /** Months that an earlier file of the same name gave. It may have been another export, so they are not removed. */

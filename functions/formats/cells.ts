@@ -41,6 +41,8 @@ export interface CellFile {
 
 export interface ReadOptions extends Limits {
   isHeader?: IsHeader;
+  /** In CSV, a cell may hold lines that look like rows. */
+  trustsQuotes?: boolean;
 }
 
 /** A spreadsheet's serial date is this much less when it counts from 1904. */

@@ -28,7 +28,7 @@ async function openFormat(content: Content, options: ReadOptions): Promise<RowFi
   }
   if (content.format === "workbook") return openWorkbook(content.zip, options);
   const json = await openJson(content.bytes, options);
-  return json ?? openCsv(content.bytes, { isHeader: options.isHeader, mostLines: options.mostRows });
+  return json ?? openCsv(content.bytes, { ...options, mostLines: options.mostRows });
 }
 
 /** Lends `work` the table at `path`, and removes whatever had to be unpacked to `scratch`. */

@@ -13,6 +13,7 @@ import type { Table } from "./wrapped.ts";
 export interface CsvOptions {
   isHeader?: IsHeader;
   mostLines?: number;
+  trustsQuotes?: boolean;
 }
 
 /** Where the table starts, and how many columns it has. */
@@ -49,7 +50,7 @@ export async function openCsv(bytes: Bytes, options: CsvOptions = {}): Promise<C
   const watch = sameHeader(top, warnings, options.isHeader);
   const dialectOf = async (extent: Extent): Promise<Dialect> => {
     escaping ??= await survey(text(), separator, options.mostLines);
-    return { ...extent, separator, escaping, watch };
+    return { ...extent, separator, escaping, watch, trustsQuotes: options.trustsQuotes };
   };
   return {
     separator,

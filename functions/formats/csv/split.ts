@@ -32,7 +32,7 @@ export function recordSplitter(table: Table, escaping: Escape): RecordSplitter {
       const first = split(line);
       if (!first) return "stray";
       return first.open
-        ? readWrapped(line, first, nextLines(), split, table)
+        ? readWrapped(line, first, nextLines(), split, table, isLast)
         : { fields: first.fields, lines: 1 };
     };
     for (const split of splitters) {

@@ -42,6 +42,9 @@ async function read(
   if (progress.hasLineBreaks) query = withLineBreaks(query, ids);
   const odd = oddWidths(progress.widths, ids.length, header.fields.length);
   if (odd.length > 0) query = withoutWidths(query, odd, ids, csv.separator);
+  const [, ...later] = header.fields.slice(0, ids.length);
+  if (later.length > 0 && later.every((name) => name.startsWith(" ")))
+    query = withoutLeadingSpaces(query, ids.slice(1));
 
   const warnings = [...skippedAbove(header), ...csv.warnings, ...asWarnings(progress.remarks)];
   return { query, rows: progress.rows, warnings, csvCopy };
@@ -71,6 +74,11 @@ export function withLineBreaks(query: string, ids: string[]): string {
     (id) => `replace(${id}, chr(${LINE_BREAK.charCodeAt(0)}), chr(10)) AS ${id}`,
   );
   return `SELECT * REPLACE (${restored.join(", ")}) FROM (${query})`;
+}
+
+/** A header with a space after each separator shows that those are no part of the cells. */
+function withoutLeadingSpaces(query: string, ids: string[]): string {
+  return `SELECT * REPLACE (${ids.map((id) => `nullif(ltrim(${id}, ' '), '') AS ${id}`).join(", ")}) FROM (${query})`;
 }
 
 /** Which widths are `odd` is known only once all is copied, so their rows become malformed here. */

@@ -7,6 +7,8 @@ export interface Table {
   width: number;
   /** A column that holds a date, which is the surest sign of a row. */
   dateColumn?: number;
+  /** A cell may hold lines that look like rows, as in any valid CSV. Otherwise those show its quote to be stray. */
+  trustsQuotes?: boolean;
 }
 
 export interface Cells {
@@ -22,6 +24,9 @@ export type Wrapped = Cells | "stray" | "unfinished";
 /** A quote that is escaped within text, which only a writer of quoted cells does. */
 const ESCAPED_QUOTE = /[^\t,;|"]""|""[^\t,;|"]|\\"/;
 
+/** More than this many lines that look like rows are rows, whatever the quotes say. */
+const MOST_ROWS_IN_A_CELL = 100;
+
 /** Follows the quote that `first` leaves open through the next lines. Whole rows are not one cell's text. */
 export function readWrapped(
   firstLine: string,
@@ -29,8 +34,11 @@ export function readWrapped(
   nextLines: Iterable<string>,
   split: Splitter,
   table: Table,
+  isLast: boolean,
 ): Wrapped {
-  const { width, dateColumn } = table;
+  const { width, dateColumn, trustsQuotes } = table;
+  let rowsWithin = 0;
+  const endsTrust = (): boolean => !trustsQuotes || ++rowsWithin > MOST_ROWS_IN_A_CELL;
   const cut = roughSplitter(firstLine, first, table.separator);
   const model = [...first.fields.slice(0, -1), ...cut(first.fields.at(-1) ?? "")];
   const isFirstDated = isDated(firstLine, table);
@@ -45,16 +53,17 @@ export function readWrapped(
     const isAlike = resembles(cut(line), model, width);
     const isRow = dateColumn === undefined ? isAlike : isDated(line, table) || (isFirstDated && isAlike);
     if (next.open && others.length === 0) {
-      if (isRow && !ESCAPED_QUOTE.test(line)) return "stray";
+      if (isRow && !ESCAPED_QUOTE.test(line) && endsTrust()) return "stray";
       continue;
     }
     // The line that closes a cell also has the fields after it, which can make it as wide as a row.
     const isFirstWhole = isFirstDated || (isAlike && model.length === width);
-    if (isRow && (isFirstWhole || !(next.open || fits(fields, width)))) return "stray";
-    if (!next.open) return { fields, lines, isDoubtful: isRow && isAlike };
+    if (isRow && (isFirstWhole || !(next.open || fits(fields, width))) && endsTrust()) return "stray";
+    if (!next.open && rowsWithin > 0 && !fits(fields, width)) return "stray";
+    if (!next.open) return { fields, lines, isDoubtful: rowsWithin > 0 || (isRow && isAlike) };
     if (fields.length > 2 * width) return "stray";
   }
-  return "unfinished";
+  return isLast && rowsWithin > 0 ? "stray" : "unfinished";
 }
 
 /** Whether the line is as wide as a row, and has a date where one would: further right by any fields too many. */

@@ -1,7 +1,8 @@
 import type { Duck } from "../../duckdb/session.ts";
 import { BadFile } from "../../errors.ts";
+import type { ReadOptions } from "../cells.ts";
 import { csvSource } from "../csv/table.ts";
-import { LIMITS, type Limits } from "../limits.ts";
+import { LIMITS } from "../limits.ts";
 import { isCsv, openRows } from "../open.ts";
 import { checkParquet } from "../parquet/footer.ts";
 import { openParquet } from "../parquet/table.ts";
@@ -15,7 +16,7 @@ export async function openSource(
   duck: Duck,
   { key, file, scratch }: { key: string; file: string; scratch: string },
   isHeader: IsHeader,
-  limits: Limits = LIMITS,
+  limits: Omit<ReadOptions, "isHeader"> = LIMITS,
 ): Promise<SourceFile> {
   const content = await unpack(file, scratch, limits.mostBytes);
   if (content.format === "parquet") {

@@ -1,6 +1,6 @@
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
-import { withDuck, writeParquet } from "../../functions/duckdb/session.ts";
+import { boundedGroups, withDuck, writeParquet } from "../../functions/duckdb/session.ts";
 import { UsageError } from "../../functions/errors.ts";
 import type { Table } from "../../functions/iceberg/catalog.ts";
 import type { DataFile } from "../../functions/iceberg/data-file.ts";
@@ -75,6 +75,8 @@ function namedSnapshot({ name, metadata }: Table, id: string): Snapshot {
 function writeInOrder(files: DataFile[], fields: Field[], order: string, path: string): Promise<number> {
   return withScratch(async (scratch) => {
     const rows = selectDataFiles(await downloadDataFiles(files, scratch), fields);
-    return withDuck(scratch, (duck) => writeParquet(duck, `${rows} ORDER BY ${order}`, path));
+    return withDuck(scratch, (duck) =>
+      writeParquet(duck, `${rows} ORDER BY ${order}`, path, boundedGroups(fields.length)),
+    );
   });
 }

@@ -62,19 +62,26 @@ export async function queryRows<Row>(duck: Duck, sql: string): Promise<Row[]> {
   return (await duck.runAndReadAll(sql)).getRowObjectsJS() as Row[];
 }
 
-/** An option of COPY for a user's rows, which may be of any size: a group of them is held in memory until it is written. */
-export const BOUNDED_GROUPS = "ROW_GROUP_SIZE_BYTES '24MB'";
+/** A small limit gives up early on a dictionary of times or row numbers, which hardly repeat. */
+const DICTIONARY_ENTRIES = 16_384;
+/** For all columns together. Each sets aside the room for its dictionary before its first value. */
+const ALL_DICTIONARY_ENTRIES = 32 * DICTIONARY_ENTRIES;
+
+/** Options of COPY for a user's rows, which may be of any size and width. A group is held in memory until it is written. */
+export function boundedGroups(columns: number): string {
+  const entries = Math.min(DICTIONARY_ENTRIES, Math.floor(ALL_DICTIONARY_ENTRIES / columns));
+  return `ROW_GROUP_SIZE_BYTES '24MB', DICTIONARY_SIZE_LIMIT ${entries}, STRING_DICTIONARY_PAGE_SIZE_LIMIT ${64 * entries}`;
+}
+
+export const USUAL_GROUPS = `DICTIONARY_SIZE_LIMIT ${DICTIONARY_ENTRIES}`;
 
 /** Writes a query's rows to a Parquet file, and returns how many they were. */
 export async function writeParquet(
   duck: Duck,
   query: string,
   path: string,
-  ...more: string[]
+  options = USUAL_GROUPS,
 ): Promise<number> {
-  // A small limit gives up early on a dictionary of times or row numbers, which hardly repeat.
-  const options = `FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1,
-    DICTIONARY_SIZE_LIMIT 16384, WRITE_BLOOM_FILTER false`;
-  return (await duck.run(`COPY (${query}) TO ${literal(path)} (${[options, ...more].join(", ")})`))
-    .rowsChanged;
+  const format = "FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1, WRITE_BLOOM_FILTER false";
+  return (await duck.run(`COPY (${query}) TO ${literal(path)} (${format}, ${options})`)).rowsChanged;
 }

@@ -15,6 +15,10 @@ export interface SourceColumn {
   type: string;
   /** What it is called in the table's query. Never the file's own name, which may be anything. */
   id: string;
+  /** Why its values cannot be read at all. They are null in the table's query, and a cast of it fails the file. */
+  fault?: string;
+  /** What its values have lost in being read. */
+  loss?: string;
   /** In a workbook or JSON, the column is text although some of its cells are numbers. */
   cells?: {
     /** SQL over the table's query for each cell's `KIND`. */

@@ -14,13 +14,8 @@ export interface Rejected {
 export const NONE_REJECTED: Rejected = { counts: { rejected: 0, reasons: {} }, publish: deleteObject };
 
 /** Saves the rows of `query`, each with its `reasons`, in the local `file`. */
-export async function setAside(
-  duck: Duck,
-  query: string,
-  file: string,
-  ...options: string[]
-): Promise<Rejected> {
-  const rejected = await writeParquet(duck, query, file, ...options);
+export async function setAside(duck: Duck, query: string, file: string, options?: string): Promise<Rejected> {
+  const rejected = await writeParquet(duck, query, file, options);
   if (rejected === 0) return NONE_REJECTED;
   const reasons = await tallyReasons(duck, readParquet([file]));
   return { counts: { rejected, reasons }, publish: (key) => uploadFile(key, file) };

@@ -1,8 +1,10 @@
+import { parquetSchema, type SchemaElement, type SchemaTree } from "hyparquet";
 import { pathLiteral } from "../../duckdb/quote.ts";
 import { type Duck, makeRoom, queryRows } from "../../duckdb/session.ts";
 import { BadFile, describeError } from "../../errors.ts";
 import { MOST_ROWS } from "../limits.ts";
-import { columnId, type SourceFile, type SourceTable } from "../source.ts";
+import { columnId, type SourceColumn, type SourceFile, type SourceTable } from "../source.ts";
+import { DECIMAL_DIGITS } from "../types.ts";
 import { checkParquet } from "./footer.ts";
 import { PREPARED_COLUMNS, preparedWarnings } from "./prepared.ts";
 import { readableParquet } from "./readable.ts";
@@ -25,20 +27,39 @@ export async function openParquet(
   const scan = `read_parquet(${pathLiteral(path)}, hive_partitioning = false)`;
   const types = await readOrBlame<{ column_type: string }>(duck, `DESCRIBE FROM ${scan}`);
   const names = await columnNames(duck, path);
+  const tree = parquetSchema(footer.metadata).children;
   const columns = types.map(({ column_type: type }, at) => ({
     name: names[at] ?? "",
     type,
     id: columnId(at),
+    ...misreadings(tree[at]),
   }));
+  const blanked = columns.flatMap(({ id, type, fault }) => (fault ? `NULL::${type} AS ${id}` : []));
   const idOf = (name: string): string => columns.find((column) => column.name === name)?.id ?? "NULL";
   const query = `
-    SELECT *, (file_row_number + 1)::INTEGER AS source_row, ${idOf(PREPARED_COLUMNS.line)}::INTEGER AS source_line,
+    SELECT * ${blanked.length > 0 ? `REPLACE (${blanked.join(", ")})` : ""}, (file_row_number + 1)::INTEGER AS source_row, ${idOf(PREPARED_COLUMNS.line)}::INTEGER AS source_line,
       ${idOf(PREPARED_COLUMNS.unreadable)}::VARCHAR AS malformed
     FROM ${scan} AS file(${columns.map(({ id }) => id).join(", ")})`;
   return {
     columns: columns.filter(({ name }) => !Object.values(PREPARED_COLUMNS).includes(name)),
     read: async () => ({ query, rows, warnings: preparedWarnings(footer) }),
   };
+}
+
+/** What DuckDB would change in a column's values, without a word. */
+function misreadings(column: SchemaTree | undefined): Pick<SourceColumn, "fault" | "loss"> {
+  const elementsOf = ({ element, children }: SchemaTree): SchemaElement[] => [
+    element,
+    ...children.flatMap(elementsOf),
+  ];
+  const elements = column ? elementsOf(column) : [];
+  if (elements.some(({ precision = 0 }) => precision > DECIMAL_DIGITS)) {
+    return { fault: `has decimals of over ${DECIMAL_DIGITS} digits, which cannot be read. Write it as text` };
+  }
+  const isCut = elements.some(
+    ({ logical_type: type }) => type?.type === "TIMESTAMP" && type.unit === "NANOS" && type.isAdjustedToUTC,
+  );
+  return isCut ? { loss: "counts nanoseconds, and was cut to microseconds" } : {};
 }
 
 /** If `work` on the table fails, and the pages behind a sound footer cannot be read alone either, throws `BadFile`. */

@@ -24,6 +24,7 @@ export function declaredReading(duck: Duck, table: SourceTable, casts: Cast[], c
   );
   const wholes = numbers.filter(({ type }) => type === "int" || type === "long");
   const times = casts.filter(({ type }) => isTimeType(type));
+  const losses = casts.flatMap(({ source: { name, loss } }) => (loss ? `${name} ${loss}.` : []));
   const unusual = (["date", "timestamp", "instant"] as const).flatMap((type) =>
     inAny(
       times.filter((cast) => cast.type === type && !holdsTimes(cast.source)),
@@ -60,7 +61,7 @@ export function declaredReading(duck: Duck, table: SourceTable, casts: Cast[], c
       const layers = layersFor(casts, styleOf);
       return {
         layers: { ...layers, faults: [...repeatedHeader(casts), ...layers.faults] },
-        warnings: [...marks.warnings, ...signs, ...orders.warnings],
+        warnings: [...marks.warnings, ...signs, ...losses, ...orders.warnings],
         isCostly: true,
       };
     },

@@ -1,10 +1,10 @@
 import { mkdir, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { literal, pathList } from "../../duckdb/quote.ts";
-import { type Duck, writeParquet } from "../../duckdb/session.ts";
+import { boundedGroups, type Duck, writeParquet } from "../../duckdb/session.ts";
 import { BadFile, withFileName } from "../../errors.ts";
 import { refuseLfsPointer } from "../bytes.ts";
-import { KIND } from "../cells.ts";
+import { KIND, type ReadOptions } from "../cells.ts";
 import { LIMITS, type Limits } from "../limits.ts";
 import { blameFile } from "../parquet/table.ts";
 import { MOST_PARTS, partsIn, writeOf } from "../parts.ts";
@@ -28,7 +28,7 @@ export async function openWhole(
   duck: Duck,
   input: { key: string; file: string; scratch: string },
   isHeader: IsHeader,
-  limits: Limits = LIMITS,
+  limits: Omit<ReadOptions, "isHeader"> = LIMITS,
 ): Promise<SourceFile> {
   if (!(await stat(input.file)).isDirectory()) return openSource(duck, input, isHeader, limits);
   const names = await partsIn(input.file);
@@ -76,7 +76,10 @@ function mergeColumns(parts: Part[]): SourceColumn[] {
       if (!known) merged.push({ name: column.name, type: column.type, id: columnId(merged.length) });
       else if (known.type === '"NULL"') known.type = column.type;
       else if (known.type !== column.type && column.type !== '"NULL"') known.type = "VARCHAR";
-      if (column.cells) markCells(known ?? (merged.at(-1) as SourceColumn), column.cells);
+      const whole = known ?? (merged.at(-1) as SourceColumn);
+      if (column.cells) markCells(whole, column.cells);
+      whole.fault ??= column.fault;
+      whole.loss ??= column.loss;
     }
   }
   return merged;
@@ -109,7 +112,7 @@ async function readParts(
     rows += table.rows;
     if (rows > limits.mostRows)
       throw new BadFile(`With this part, the rows are over the limit of ${limits.mostRows}.`);
-    await blameFile(duck, table, () => writeParquet(duck, query, copyPath));
+    await blameFile(duck, table, () => writeParquet(duck, query, copyPath, boundedGroups(values.length)));
     if (table.csvCopy) await rm(table.csvCopy);
     const lacking = columns.filter((column) => !own(column)).map((column) => column.name);
     const gaps = lacking.length > 0 ? [`It lacks ${listed(lacking)}, so its rows are null there.`] : [];

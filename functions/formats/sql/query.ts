@@ -1,7 +1,8 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { literal, pathLiteral } from "../../duckdb/quote.ts";
-import { BOUNDED_GROUPS, type Duck } from "../../duckdb/session.ts";
+import { boundedGroups, type Duck } from "../../duckdb/session.ts";
+import { BadFile } from "../../errors.ts";
 import type { Cast, SourceTable } from "../source.ts";
 import { convert, needsParsing } from "./conversions.ts";
 import { declaredReading } from "./declared.ts";
@@ -43,6 +44,8 @@ export async function typeTable(duck: Duck, table: SourceTable, typing: Typing):
   registerReadTime(duck);
   registerJsonCheck(duck);
   const { casts, values, areCostly, scratch, zone, choices } = typing;
+  const lost = casts.find(({ source }) => source.fault)?.source;
+  if (lost) throw new BadFile(`The column ${JSON.stringify(lost.name)} ${lost.fault}.`);
   const { questions, settle } = zone
     ? tripReading(duck, table, casts, { ...typing, zone })
     : declaredReading(duck, table, casts, choices);
@@ -56,7 +59,7 @@ export async function typeTable(duck: Duck, table: SourceTable, typing: Typing):
       duck,
       query,
       join(scratch, "typed.parquet"),
-      zone ? [] : [BOUNDED_GROUPS],
+      zone ? [] : [boundedGroups(values.length)],
     );
     const flags = new Map(watched.map(([question]) => [question, flagOf(question)]));
     const late = await raisedBy(duck, saved, flags);

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { deleteObject } from "../../bucket/objects.ts";
 import { uploadFile } from "../../bucket/transfer.ts";
 import { identifier } from "../../duckdb/quote.ts";
-import { BOUNDED_GROUPS, writeParquet } from "../../duckdb/session.ts";
+import { boundedGroups, writeParquet } from "../../duckdb/session.ts";
 import { checkRows } from "../../runtime/counts.ts";
 import type { Step } from "../../runtime/step.ts";
 import { storedColumns } from "./columns.ts";
@@ -13,7 +13,12 @@ export const cleanStep: Step = datasetStep("clean", {
   async replace({ duck, key, scratch, columns, kept, counts }) {
     const file = join(scratch, "cleaned.parquet");
     const names = storedColumns(columns).map(({ name }) => identifier(name));
-    const rows = await writeParquet(duck, `SELECT ${names.join(", ")} FROM ${kept}`, file, BOUNDED_GROUPS);
+    const rows = await writeParquet(
+      duck,
+      `SELECT ${names.join(", ")} FROM ${kept}`,
+      file,
+      boundedGroups(names.length),
+    );
     checkRows("The file of kept rows", rows, counts.kept);
     await uploadFile(cleanedKey(key), file);
     return {};

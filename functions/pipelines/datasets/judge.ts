@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import type { Declaration } from "../../config/declaration.ts";
 import { identifier, literal, readParquet } from "../../duckdb/quote.ts";
-import { BOUNDED_GROUPS, queryRows, writeParquet } from "../../duckdb/session.ts";
+import { boundedGroups, queryRows, writeParquet } from "../../duckdb/session.ts";
 import { BadFile } from "../../errors.ts";
 import { asText } from "../../formats/sql/query.ts";
 import type { Counts } from "../../runtime/receipt.ts";
@@ -37,7 +37,7 @@ export async function judgeRows(file: DatasetFile, input: StepInput, step: strin
           duck,
           rejectedQuery(file, input.key, step, verdicts),
           join(input.scratch, "rejected.parquet"),
-          BOUNDED_GROUPS,
+          boundedGroups(1),
         )
       : NONE_REJECTED;
   const warned = await countWarned(file, without(rows));

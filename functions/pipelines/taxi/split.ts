@@ -1,7 +1,7 @@
 /** For the command: finds the months of a file whose name gives none, and writes each as a file of its own. */
 import { join } from "node:path";
 import { identifier } from "../../duckdb/quote.ts";
-import { type Duck, withDuck, writeParquet } from "../../duckdb/session.ts";
+import { type Duck, USUAL_GROUPS, withDuck, writeParquet } from "../../duckdb/session.ts";
 import { BadFile } from "../../errors.ts";
 import { PREPARED_COLUMNS, preparedMetadata } from "../../formats/parquet/prepared.ts";
 import { blameFile } from "../../formats/parquet/table.ts";
@@ -82,7 +82,7 @@ async function writePieces(
     const query = `SELECT ${selected.join(", ")} FROM (${trips.query}) AS whole
       WHERE ${bounds.join(" AND ")} ORDER BY whole.source_row`;
     const path = join(scratch, `${month}.parquet`);
-    pieces.push({ month, path, rows: await writeParquet(duck, query, path, metadata) });
+    pieces.push({ month, path, rows: await writeParquet(duck, query, path, `${USUAL_GROUPS}, ${metadata}`) });
   }
   checkRows(
     "The months",

@@ -20,6 +20,11 @@ describe("a file's headers", () => {
     [{ prix_eur: "text" }, ["Prix %", "Prix €"], ["prix_pct", "prix_eur"]],
     [{ a_b: "text", ab: "text" }, ["AB"], ["ab"]],
     [{ "+": "text", "-": "text" }, ["-", "", "+"], ["-", "column_2", "+"]],
+    [
+      { "A+": "text", "t>0": "text" },
+      ["A-", "a +", "t<0", "t>=0", "at -5", "e-mail"],
+      ["a_minus", "A+", "t_lt_0", "t_ge_0", "at_minus_5", "e_mail"],
+    ],
     [{ かき: "text" }, ["かぎ", "かき"], ["かぎ", "かき"]],
     [
       { id: "text" },

@@ -7,6 +7,13 @@ const SIGNS: Record<string, string> = {
   "%": "pct",
   "‰": "permille",
   "#": "no",
+  "+": "plus",
+  "−": "minus",
+  "±": "plusminus",
+  "<": "lt",
+  ">": "gt",
+  "≤": "le",
+  "≥": "ge",
   $: "usd",
   "€": "eur",
   "£": "gbp",
@@ -25,6 +32,10 @@ export function plainName(header: string): string {
     // In other scripts a mark makes another letter.
     .replace(/(?<=\p{Script=Latin})\p{M}+/gu, "")
     .normalize("NFC")
+    // A hyphen between words is no sign, but those of `A-` and `at -5` are.
+    .replace(/(?<=[\p{L}\p{N}])-(?=\s*(?:$|[)\]]))|(?<![\p{L}\p{N}])-(?=\d)/gu, "−")
+    .replaceAll("<=", "≤")
+    .replaceAll(">=", "≥")
     .replace(/./gu, (character) => (SIGNS[character] ? ` ${SIGNS[character]} ` : character))
     .replace(/[^\p{L}\p{M}\p{N}]+/gu, "_")
     .replace(/^_|_$/g, "");

@@ -18,7 +18,7 @@ export function register(program: Command): void {
 }
 
 async function put(paths: string[], { json, ...options }: JsonOption & DropOptions): Promise<void> {
-  const files = findFiles(paths);
+  const files = findFiles(paths, options.into !== undefined);
   await withStack({ config: true }, async (stack) => {
     const { dropFiles, failIfAny, hintIfStalled, showReceipts, waitUntil } = await import("../jobs/index.ts");
     const { keys, refused } = await dropFiles(files, stack, options);

@@ -37,7 +37,7 @@ export function register(program: Command): void {
 }
 
 async function run(paths: string[], options: RangeOptions & JsonOption & DropOptions): Promise<void> {
-  const files = findFiles(paths);
+  const files = findFiles(paths, options.into !== undefined);
   const { start, end, dataset, save, replace, into, json } = options;
   if (into !== undefined && files.length === 0) throw new UsageError("--into needs files to drop.");
   const { START_DATE, END_DATE } = settings();

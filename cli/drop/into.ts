@@ -1,10 +1,10 @@
 /** The keys of local files that the user has put into a dataset. Nothing is read. */
-import { basename, resolve } from "node:path";
+import { dirname, relative, resolve, sep } from "node:path";
 import { UsageError } from "../../functions/errors.ts";
 import { isHidden } from "../../functions/formats/parts.ts";
-import { folderOf } from "../../functions/pipelines/datasets/keys.ts";
+import { folderOf, PARTS } from "../../functions/pipelines/datasets/keys.ts";
 import { type CheckedConfig, declarationIn } from "../../functions/runtime/config.ts";
-import { checkParts, isFolder } from "./paths.ts";
+import { checkParts, isFolder, isPartition } from "./paths.ts";
 import type { Upload } from "./trips.ts";
 
 export function checkDeclared(dataset: string, config: CheckedConfig): void {
@@ -15,10 +15,13 @@ export function checkDeclared(dataset: string, config: CheckedConfig): void {
 }
 
 export function placeInto(dataset: string, path: string): Upload[] {
+  let root = resolve(path);
+  // `country=FR` names no export, and every export has its own `part-0`.
+  while (isPartition(root) || isPartition(dirname(root))) root = dirname(root);
   // macOS may spell a name's accents apart, and the same name must replace the same file.
-  const name = basename(resolve(path)).normalize("NFC");
-  if (isHidden(name))
+  const name = relative(dirname(root), resolve(path)).replaceAll(sep, "/").normalize("NFC");
+  if (name.split("/").some(isHidden))
     throw new UsageError(`${path} would be passed over, since its name starts with _ or a dot. Rename it.`);
-  if (isFolder(path)) checkParts(path);
-  return [{ key: folderOf(dataset) + name + (isFolder(path) ? "/" : ""), path }];
+  if (isFolder(path)) checkParts(path, root);
+  return [{ key: folderOf(dataset) + name + (isFolder(path) ? PARTS : ""), path }];
 }

@@ -15,9 +15,16 @@ const NOT_THE_TABLE = {
   _delta_log: "It is a Delta table, whose old versions lie among its parts. Write it as plain Parquet.",
 };
 
-export function findFiles(typed: string[]): string[] {
-  const paths = typed.flatMap(matching).map(normalize);
-  return [...new Set(paths.flatMap((path) => (isFolder(path) && !holdsParts(path) ? filesIn(path) : path)))];
+/** With `withPartitions`, a folder also stands for what lies in its subfolders such as `year=2025`. */
+export function findFiles(typed: string[], withPartitions = false): string[] {
+  const expand = (path: string): string[] =>
+    isFolder(path) && !holdsParts(path) ? filesIn(path, withPartitions).flatMap(expand) : [path];
+  return [...new Set(typed.flatMap(matching).map(normalize).flatMap(expand))];
+}
+
+/** As Spark's `partitionBy` names its folders. */
+export function isPartition(path: string): boolean {
+  return /^[^=]+=/.test(basename(path)) && isFolder(path);
 }
 
 export function isFolder(path: string): boolean {
@@ -49,9 +56,10 @@ function holdsParts(folder: string): boolean {
   return parts.length > 0 && (!hasOtherTables || existsSync(join(folder, SUCCESS)));
 }
 
-/** Throws `BadFile` unless the parts, as they stand, are the table. */
-export function checkParts(folder: string): void {
-  const [, cause] = Object.entries(NOT_THE_TABLE).find(([sign]) => existsSync(join(folder, sign))) ?? [];
+/** Throws `BadFile` unless the parts, as they stand, are the table. `root` is the folder that its writer was given. */
+export function checkParts(folder: string, root = folder): void {
+  const has = (name: string): boolean => [folder, root].some((each) => existsSync(join(each, name)));
+  const [, cause] = Object.entries(NOT_THE_TABLE).find(([sign]) => has(sign)) ?? [];
   if (cause) throw new BadFile(cause);
   const others = visibleIn(folder).filter((name) => !isPart(name));
   const doubtful = others.filter((name) => LIKE_A_PART.test(name) || isFolder(join(folder, name)));
@@ -61,7 +69,7 @@ export function checkParts(folder: string): void {
     );
   }
   warnOfLeftOut(folder, others);
-  if (!existsSync(join(folder, SUCCESS))) {
+  if (!has(SUCCESS)) {
     note(printable(`Warning: ${folder} has no ${SUCCESS}, so nothing shows that all its parts are there.`));
   }
 }
@@ -86,9 +94,11 @@ export function withPartsJoined(paths: string[]): { path: string; members?: stri
   ];
 }
 
-function filesIn(folder: string): string[] {
-  const isTaken = (name: string): boolean =>
-    isFolder(join(folder, name)) ? holdsParts(join(folder, name)) : !!tableStem(name);
+function filesIn(folder: string, withPartitions: boolean): string[] {
+  const isTaken = (name: string): boolean => {
+    const path = join(folder, name);
+    return isFolder(path) ? holdsParts(path) || (withPartitions && isPartition(path)) : !!tableStem(name);
+  };
   const { taken = [], others = [] } = Object.groupBy(visibleIn(folder), (name) =>
     isTaken(name) ? "taken" : "others",
   );

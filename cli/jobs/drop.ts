@@ -1,5 +1,6 @@
 import { basename } from "node:path";
 import { writeObject } from "../../functions/bucket/objects.ts";
+import { folderOf } from "../../functions/pipelines/datasets/keys.ts";
 import { RAW } from "../../functions/pipelines/taxi/datasets/keys.ts";
 import { MAY_REPLACE, originOf, slotOf } from "../../functions/runtime/drops.ts";
 import { findRival, refusedReceipt, wouldReplace } from "../../functions/runtime/held-back.ts";
@@ -7,9 +8,12 @@ import { observe } from "../../functions/runtime/observe.ts";
 import type { Receipt } from "../../functions/runtime/receipt.ts";
 import { listReceipts } from "../../functions/runtime/receipt-store.ts";
 import { route } from "../../functions/runtime/route.ts";
+import { configInForce } from "../config/in-force.ts";
+import { checkDeclared } from "../drop/into.ts";
 import { type Plan, planDrops } from "../drop/plan.ts";
 import type { Upload } from "../drop/trips.ts";
 import { upload } from "../drop/upload.ts";
+import type { DropOptions } from "../options.ts";
 import { note, printable } from "../output.ts";
 import { withScratch } from "../scratch.ts";
 import type { Stack } from "../stack.ts";
@@ -22,14 +26,19 @@ export interface Dropped {
 }
 
 /** Uploads local files and folders of parts. With `replace`, one may replace a month that came from another. */
-export function dropFiles(paths: string[], stack: Stack, replace = false): Promise<Dropped> {
+export async function dropFiles(
+  paths: string[],
+  stack: Stack,
+  { replace = false, into }: DropOptions = {},
+): Promise<Dropped> {
+  if (into !== undefined) checkDeclared(into, await configInForce(stack));
   return withScratch(async (scratch) => {
     const dropped: Dropped = { keys: [], refused: [] };
     // One at a time, so that of a month's CSV and Parquet the one named last is the newer.
-    for (const plan of await planDrops(paths, scratch)) {
+    for (const plan of await planDrops(paths, scratch, into)) {
       const refused = plan.refused ?? (replace ? undefined : await refusalOf(plan));
       if (refused) {
-        dropped.refused.push(refusedReceipt(keyShown(plan), refused));
+        dropped.refused.push(refusedReceipt(keyShown(plan, into), refused));
         continue;
       }
       for (const each of plan.uploads) {
@@ -46,8 +55,8 @@ export function dropFiles(paths: string[], stack: Stack, replace = false): Promi
 }
 
 /** The key that it would have had, if that is known. */
-function keyShown({ path, uploads: [only, ...others] }: Plan): string {
-  return only && others.length === 0 ? only.key : RAW + basename(path);
+function keyShown({ path, uploads: [only, ...others] }: Plan, into?: string): string {
+  return only && others.length === 0 ? only.key : (into ? folderOf(into) : RAW) + basename(path);
 }
 
 async function refusalOf({ uploads }: Plan): Promise<string | undefined> {

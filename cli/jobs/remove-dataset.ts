@@ -4,12 +4,12 @@ import { deleteObject, listObjects } from "../../functions/bucket/objects.ts";
 
 import { dropTable } from "../../functions/iceberg/store.ts";
 import { historyTable, storedDatasets } from "../../functions/pipelines/datasets/history-table.ts";
-import { folderOf, parseDatasetKey } from "../../functions/pipelines/datasets/keys.ts";
+import { folderOf, parseDatasetKey, partsFolderOf } from "../../functions/pipelines/datasets/keys.ts";
 import { dropTables } from "../../functions/pipelines/datasets/store.ts";
 import { attachedTo } from "../../functions/pipelines/datasets/switch.ts";
 import { readTables } from "../../functions/pipelines/datasets/table.ts";
 import { declarationIn } from "../../functions/runtime/config.ts";
-import { isDropped } from "../../functions/runtime/drops.ts";
+import { isDropped, wholeOf } from "../../functions/runtime/drops.ts";
 import { isBlank } from "../../functions/runtime/receipt.ts";
 import { listReceipts } from "../../functions/runtime/receipt-store.ts";
 import { withDatabase } from "../../functions/warehouse/connect.ts";
@@ -38,7 +38,10 @@ export async function findDatasets(
 
 async function filesIn(folder: string): Promise<string[]> {
   const receipts = (await listReceipts(folder)).filter((receipt) => !isBlank(receipt));
-  return [...(await listObjects(folder)), ...receipts].map(({ key }) => key).filter(isDropped);
+  return [...(await listObjects(folder)), ...receipts]
+    .map(({ key }) => key)
+    .filter((key) => isDropped(key) || partsFolderOf(key))
+    .map(wholeOf);
 }
 
 async function isKnown(dataset: string, stack: Stack): Promise<boolean> {

@@ -1,5 +1,7 @@
 import { deleteObject } from "../../functions/bucket/objects.ts";
 import { UsageError } from "../../functions/errors.ts";
+import { listed } from "../../functions/formats/remarks.ts";
+import { PARTS, parseDatasetKey } from "../../functions/pipelines/datasets/keys.ts";
 import { RAW } from "../../functions/pipelines/taxi/datasets/keys.ts";
 import { parseMonthKey } from "../../functions/pipelines/taxi/datasets/months.ts";
 import { madeOf } from "../../functions/runtime/choice.ts";
@@ -61,8 +63,13 @@ async function keysNamed(typed: string): Promise<string[]> {
   const month = [RAW + name, `${RAW}${name}.parquet`].find((key) => parseMonthKey(key) && isSlotName(key));
   if (month) return [month];
   const keys = known.filter((key) => key.slice(key.indexOf("/") + 1) === name);
-  if (keys.length === 0) throw noSuch(name);
-  return keys;
+  if (keys.length > 0) return keys;
+  const inDatasets = known.filter(
+    (key) => parseDatasetKey(key) && [`/${name}`, `/${name}${PARTS}`].some((end) => key.endsWith(end)),
+  );
+  if (inDatasets.length > 1) throw new UsageError(`${name} could be ${listed(inDatasets)}. Give its key.`);
+  if (inDatasets.length === 0) throw noSuch(name);
+  return inDatasets;
 }
 
 /** Such as a month under TLC's name, which stands for the month in all its formats. */

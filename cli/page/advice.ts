@@ -1,7 +1,6 @@
 import { posix } from "node:path";
 import { literal } from "../../functions/duckdb/quote.ts";
-import { isPart } from "../../functions/formats/parts.ts";
-import { folderOf, parseDatasetKey } from "../../functions/pipelines/datasets/keys.ts";
+import { folderOf, PARTS, parseDatasetKey } from "../../functions/pipelines/datasets/keys.ts";
 import { parseMonthKey } from "../../functions/pipelines/taxi/datasets/months.ts";
 import { ZONE_INDEX_KEY, ZONE_SHAPES_KEY } from "../../functions/pipelines/taxi/zones/keys.ts";
 import { originOf } from "../../functions/runtime/drops.ts";
@@ -93,10 +92,8 @@ function remedyFor(key: string, step: string, { waiting_for, gave_up, staged, er
 
 /** `run` names a file by its last part alone. Under another key it would add its rows, and replace nothing. */
 function dropAgain(key: string, dataset: string): Remedy {
-  const path = key.slice(folderOf(dataset).length);
-  const [name = "", part, ...deeper] = path.split("/");
-  const isReached =
-    name === name.normalize("NFC") && (part === undefined || (isPart(part) && !deeper.length));
+  const name = key.slice(folderOf(dataset).length, key.endsWith(PARTS) ? -PARTS.length : undefined);
+  const isReached = name === name.normalize("NFC") && !name.includes("/");
   if (isReached)
     return { advice: MEND, command: `run ${localName(name)} --into ${wordFor(dataset, "NAME")}` };
   return { advice: "Mend the file, and put it under the same key. For any S3 client:", command: "env" };

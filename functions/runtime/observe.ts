@@ -48,7 +48,7 @@ export function applyListing(receipt: Receipt, files: ObjectInfo[]): void {
     }
     const hasOutputs = Object.values(receipt.steps).some((task) => task.published || task.lease);
     // Without its last version, the receipt could not tell a folder that is half deleted from a whole one.
-    if (drop?.onDelete === "keep" && (hasOutputs || unfinished)) receipt.deleted = true;
+    if (unfinished || (drop?.onDelete === "keep" && hasOutputs)) receipt.deleted = true;
     else askForRemoval(receipt);
     return;
   }

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { gzipSync } from "node:zlib";
+import { parquetWriteBuffer } from "hyparquet-writer";
 import { describe, expect, it } from "vitest";
 import { verifyAll } from "../../cli/verify/index.ts";
 import { listObjects, writeObject } from "../../functions/bucket/objects.ts";
@@ -18,6 +19,7 @@ const home = useDatasets({
     // biome-ignore format: all nine
     nine: { columns: { t: "text", i: "integer", "Prix €": "decimal", d: "double", b: "boolean", day: "date", at: "timestamp", order: "instant", j: "json" } },
     formats: { columns: money },
+    notes: { columns: { day: "date", note: "text" } },
     user: { columns: money },
     strict: { columns: money, otherColumns: "fail" },
     narrow: { columns: money, otherColumns: "ignore" },
@@ -79,6 +81,53 @@ describe("a dataset's files", () => {
       (await home.dropoff(["run", part("new/spark/part-00000-b.csv"), "--into", "formats"])).status,
     ).toBe(0);
     expect(await both("SELECT count(*), sum(amount) FROM formats")).toEqual([[5, "11.25"]]);
+  });
+
+  it("count a folder as one file, which a bad one does not replace, and take a partition's value from its name", async () => {
+    home.file("bad/spark/part-00000-c.csv", "id,total\n1,9\n");
+    const bad = dirname(home.file("bad/spark/part-00001-c.csv", "junk\n"));
+    expect((await home.dropoff(["run", bad, "--into", "formats"])).status).toBe(1);
+    for (const name of ["jan/id=7/part-0.csv", "feb/id=7/part-0.csv", "feb/id=8/data_0.csv"])
+      home.file(name, "total\n1\n");
+    expect(
+      (await home.dropoff(["run", home.file("jan"), home.file("feb"), "--into", "formats"])).status,
+    ).toBe(0);
+    expect(await both("SELECT id, sum(amount)::integer FROM formats GROUP BY 1 ORDER BY 1")).toEqual([
+      [1, 11],
+      [7, 2],
+      [8, 1],
+    ]);
+    expect(await home.json(["remove", "spark"])).toEqual({ removed: ["data/formats/spark.parts/"] });
+  });
+
+  it("keep a cell whose lines look like rows, drop the space after a separator, and refuse decimals that are misread", async () => {
+    const { warnings } = await drop(
+      "notes/a.csv",
+      'day,note\n2024-01-01,"Called.\n2024-01-03, called back\nClosed"\n2024-01-04,"open\n2024-01-05,x\n',
+    );
+    expect(warnings).toEqual([
+      expect.stringContaining("could be a row"),
+      expect.stringContaining("never closes"),
+    ]);
+    await drop("notes/b.csv", "day, note\n2024-01-02, Ann\n");
+    expect((await drop("notes/c.json", "[]\n")).state).toBe("done");
+    const notes = ["Called.\n2024-01-03, called back\nClosed", "Ann", "x"];
+    expect((await both("SELECT note FROM notes ORDER BY day")).flat()).toEqual(notes);
+    const element = {
+      name: "note",
+      type: "FIXED_LEN_BYTE_ARRAY",
+      type_length: 28,
+      converted_type: "DECIMAL",
+      precision: 65,
+      scale: 30,
+    };
+    const schema = [
+      { name: "root", num_children: 1 },
+      { ...element, repetition_type: "REQUIRED" },
+    ];
+    const wide = parquetWriteBuffer({ schema, columnData: [{ name: "note", data: [10n ** 30n] }] });
+    expect((await drop("notes/d.parquet", Buffer.from(wide))).error).toContain("decimals of over 38 digits");
+    await erase("notes/d.parquet");
   });
 
   it("replace their rows, take them along when deleted, and stay when the next version is bad", async () => {

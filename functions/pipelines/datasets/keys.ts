@@ -1,7 +1,7 @@
 /** Where a dataset's files and outputs lie. */
 import { CLEANED, REJECTED } from "../../bucket/keys.ts";
 import { BadFile } from "../../errors.ts";
-import { isHidden } from "../../formats/parts.ts";
+import { isHidden, isPart, SUCCESS } from "../../formats/parts.ts";
 import { parquetName } from "../../runtime/output-name.ts";
 
 export const DATA = "data/";
@@ -21,9 +21,21 @@ export function folderOf(dataset: string): string {
   return `${DATA}${dataset}/`;
 }
 
+/** Ends the name of a folder whose parts count as one file. Any other folder's are files of their own. */
+export const PARTS = ".parts/";
+
+/** The key of such a folder, if `key` is that, one of its parts or its mark. */
+export function partsFolderOf(key: string): string | undefined {
+  const folder = key.slice(0, key.lastIndexOf("/") + 1);
+  const name = key.slice(folder.length);
+  return parseDatasetKey(folder) && folder.endsWith(PARTS) && (isPart(name) || [SUCCESS, ""].includes(name))
+    ? folder
+    : undefined;
+}
+
 /** Also what lies in a hidden folder, such as Spark's `_temporary`. */
 export function isHiddenKey(key: string): boolean {
-  return key.split("/").some(isHidden);
+  return (partsFolderOf(key) ?? key).split("/").some(isHidden);
 }
 
 /** `data/orders/january.csv` gives `data/orders/january`. */

@@ -27,7 +27,7 @@ export function headersOf({ name, aliases = [] }: Column): string[] {
 }
 
 /** One name could be a title. */
-export function headerTest({ columns }: Declaration): IsHeader {
+export function headerTest(columns: Column[]): IsHeader {
   const names = columns.map((column) => headersOf(column).map(likeness));
   return (cells) => {
     const given = new Set(cells.map(likeness));
@@ -62,10 +62,14 @@ export function matchColumns(declaration: Declaration, given: SourceColumn[]): L
   }
   const added = otherColumns === "add" ? addedColumns(columns, others, given) : [];
   for (const [at, column] of added.entries()) found.set(others[at] as SourceColumn, column);
+  const groups = Map.groupBy(added.length > 0 ? others : [], ({ name }) => plainName(name));
+  const alike = [...groups].flatMap(([stem, group]) => (stem && group.length > 1 ? group : []));
   const fate = otherColumns === "add" ? "added as text" : "left out";
   const warnings = [
     absent.length > 0 && `It lacks ${namesOf(absent)}, so its rows are null there.`,
     others.length > 0 && `Columns that are not declared were ${fate}: ${namesOf(others)}.`,
+    alike.length > 0 &&
+      `${namesOf(alike)} differ only in case or punctuation, and were numbered. In a file that has only one of them, that takes the first one's column. Declare each.`,
   ];
   const matches = given.flatMap((source) => {
     const column = found.get(source);

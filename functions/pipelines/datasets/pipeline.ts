@@ -1,10 +1,11 @@
 import { CLEANED, ICEBERG, REBUILDS, REJECTED } from "../../bucket/keys.ts";
+import { SUCCESS } from "../../formats/parts.ts";
 import { readerSettings } from "../../formats/settings.ts";
 import { declarationIn } from "../../runtime/config.ts";
 import type { Drop } from "../../runtime/drops.ts";
 import { step } from "../../runtime/function.ts";
 import { definePipeline, onDemand } from "../../runtime/pipeline.ts";
-import { DATA, datasetOf, isHiddenKey, outputName, parseDatasetKey } from "./keys.ts";
+import { DATA, datasetOf, isHiddenKey, outputName, parseDatasetKey, partsFolderOf } from "./keys.ts";
 import { LIMITS } from "./limits.ts";
 import { datasetRegistry } from "./migrations/006-datasets.ts";
 
@@ -14,6 +15,8 @@ const file: Drop = {
   accepts: `${DATA}DATASET/FILE`,
   matches: (key) => parseDatasetKey(key) !== undefined,
   passesOver: isHiddenKey,
+  folderOf: partsFolderOf,
+  slot: (key) => (key.endsWith("/") ? key + SUCCESS : key),
   datasetOf: parseDatasetKey,
   declarationOf: (key, config) => declarationIn(config, datasetOf(key)),
   outputName,

@@ -1,20 +1,15 @@
 /** Reads a dataset's file into its declared columns. No rule is applied here. */
-import { stat, writeFile } from "node:fs/promises";
-import { basename } from "node:path/posix";
 import type { Column, Declaration } from "../../config/declaration.ts";
 import { identifier, literal } from "../../duckdb/quote.ts";
 import { type Duck, withDuck } from "../../duckdb/session.ts";
 import { blameFile } from "../../formats/parquet/table.ts";
-import { isPart } from "../../formats/parts.ts";
-import { listed } from "../../formats/remarks.ts";
 import type { Choices } from "../../formats/settings.ts";
-import type { SourceColumn, SourceFile, SourceTable } from "../../formats/source.ts";
-import { openSource } from "../../formats/sql/open.ts";
+import type { SourceColumn, SourceTable } from "../../formats/source.ts";
 import { typed, typeTable, written } from "../../formats/sql/query.ts";
 import type { StepInput } from "../../runtime/step.ts";
 import { OWN_PREFIX, spellings, storedColumn } from "./columns.ts";
-import { headerTest, type Layout, likeness, matchColumns } from "./layout.ts";
-import { LIMITS } from "./limits.ts";
+import { type Layout, matchColumns } from "./layout.ts";
+import { openFile } from "./open.ts";
 
 export const UNREADABLE_COLUMN = identifier(`${OWN_PREFIX}unreadable`);
 
@@ -44,7 +39,7 @@ export function withFile<Value>(
 ): Promise<Value> {
   const { key, scratch } = input;
   return withDuck(scratch, async (duck) => {
-    const file = await open(duck, input, declaration);
+    const file = await openFile(duck, input, declaration);
     const layout = matchColumns(declaration, file.columns);
     const { matches } = layout;
     const dates = matches.find(({ column }) => ["date", "timestamp", "instant"].includes(column.type));
@@ -73,20 +68,10 @@ export function withFile<Value>(
         declaration,
         columns,
         source: { ...table, columns: file.columns },
-        warnings: [...table.warnings, ...layout.warnings, ...folderWarnings(key, file.columns), ...warnings],
+        warnings: [...table.warnings, ...layout.warnings, ...warnings],
       });
     });
   });
-}
-
-async function open(duck: Duck, input: StepInput, declaration: Declaration): Promise<SourceFile> {
-  const name = basename(input.key);
-  // Spark leaves a part of text empty if it has no rows for it. Any other empty file has lost its rows.
-  if (isPart(name) && !name.includes(".parquet") && (await stat(input.file)).size === 0) {
-    const header = declaration.columns.map((column) => identifier(column.name));
-    await writeFile(input.file, `${header.join(",")}\n`);
-  }
-  return openSource(duck, input, headerTest(declaration), LIMITS);
 }
 
 function selectList(columns: Column[], { matches }: Layout): string {
@@ -98,13 +83,4 @@ function selectList(columns: Column[], { matches }: Layout): string {
     return [value, `${source ? `${source.id}_text` : "NULL"}::VARCHAR AS ${writtenName(position)}`];
   });
   return selected.join(", ");
-}
-
-/** Spark's `partitionBy` takes a column out of the files, and puts it in their folders' names. */
-function folderWarnings(key: string, given: SourceColumn[]): string[] {
-  const headers = new Set(given.map(({ name }) => likeness(name)));
-  const names = (key.match(/(?<=\/)\w+(?==[^/]*\/)/g) ?? []).filter((name) => !headers.has(likeness(name)));
-  return names.length > 0
-    ? [`Its folders name a value of ${listed(names)}. That is kept only in source_key.`]
-    : [];
 }

@@ -1,4 +1,5 @@
 import { CLEANED, REJECTED } from "../../bucket/keys.ts";
+import { slotOf, wholeOf } from "../../runtime/drops.ts";
 import { inBucket, inIceberg, type Output } from "../../runtime/places.ts";
 import { withDatabaseAsItIs } from "../../warehouse/connect.ts";
 import { isInSchema } from "../../warehouse/search-path.ts";
@@ -10,10 +11,14 @@ const drop = "dataset";
 
 export const outputs: Output[] = [
   { drop, step: "load", place: "PostgreSQL", held: inDatabase },
-  { drop, step: "clean", ...inBucket(CLEANED, DATA, cleanedKey) },
-  { drop, step: "history", ...inIceberg((slot) => historyTable(datasetOf(slot)), String) },
+  { drop, step: "clean", ...inBucket(CLEANED, DATA, (slot) => cleanedKey(wholeOf(slot))) },
+  { drop, step: "history", ...inIceberg((slot) => historyTable(datasetOf(slot)), wholeOf) },
   ...["clean", "load", "history"].map(
-    (step): Output => ({ drop, step, ...inBucket(REJECTED, DATA, (slot) => rejectedKey(slot, step)) }),
+    (step): Output => ({
+      drop,
+      step,
+      ...inBucket(REJECTED, DATA, (slot) => rejectedKey(wholeOf(slot), step)),
+    }),
   ),
 ];
 
@@ -25,11 +30,11 @@ function inDatabase(slots: string[]): Promise<string[]> {
       const { live } = await readTables(database, dataset);
       if (!live || !(await isWhole(database, live))) continue;
       const { rows } = await database.query(
-        `SELECT asked.slot FROM unnest($1::text[]) AS asked (slot)
-         WHERE (SELECT true FROM ${inSchema(live)} WHERE source_key = asked.slot ORDER BY source_key LIMIT 1)`,
-        [own],
+        `SELECT asked.key FROM unnest($1::text[]) AS asked (key)
+         WHERE (SELECT true FROM ${inSchema(live)} WHERE source_key = asked.key ORDER BY source_key LIMIT 1)`,
+        [own.map(wholeOf)],
       );
-      for (const { slot } of rows) held.push(slot);
+      for (const { key } of rows) held.push(slotOf(key));
     }
     return held;
   });

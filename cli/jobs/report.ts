@@ -35,7 +35,9 @@ export function failIfAny(receipts: Pick<Task, "state" | "error">[], states: Tas
   const bad = receipts.filter(({ state }) => states.includes(state));
   if (bad.length === 0) return;
   process.exitCode = 1;
-  note(printable(`dropoff: ${bad.length} of ${receipts.length} did not go through. First: ${bad[0]?.error}`));
+  // What has failed may be what the others wait for.
+  const first = bad.find(({ state }) => state === "failed") ?? bad[0];
+  note(printable(`dropoff: ${bad.length} of ${receipts.length} did not go through. First: ${first?.error}`));
 }
 
 export function hintIfStalled(receipts: Receipt[], stack: Stack): void {

@@ -7,7 +7,14 @@ import { askedMirror } from "../../functions/pipelines/taxi/fetch/mirror.ts";
 import { requeue, type TaskFilter } from "../../functions/runtime/dispatch.ts";
 import { dropOf } from "../../functions/runtime/drops.ts";
 import { outdatedSteps } from "../../functions/runtime/outdated.ts";
-import { FETCH, isSettled, isStaged, type Receipt, tasksOf } from "../../functions/runtime/receipt.ts";
+import {
+  FETCH,
+  isBadFile,
+  isSettled,
+  isStaged,
+  type Receipt,
+  tasksOf,
+} from "../../functions/runtime/receipt.ts";
 import { listReceipts } from "../../functions/runtime/receipt-store.ts";
 import { route } from "../../functions/runtime/route.ts";
 import { everyTask, sweep } from "../../functions/runtime/sweep.ts";
@@ -48,14 +55,22 @@ export async function retryOutdated(keys: string[], stack: Stack): Promise<strin
   const retry = async (receipt: Receipt): Promise<string[]> => {
     const outdated = outdatedSteps(receipt, config);
     // One that is running may have read the config before this one.
-    const states = outdated.length > 0 ? ["running", "failed"] : ["running"];
+    const isRedone = outdated.length > 0 || hasFailedAnew(receipt);
+    const states = isRedone ? ["running", "failed"] : ["running"];
     const chosen: TaskFilter = ({ state }, name) =>
       outdated.includes(name) || (name !== FETCH && states.includes(state));
-    const hasWork = outdated.length > 0 || (!isSettled(receipt) && !!dropOf(receipt.key)?.declarationOf);
+    const hasWork = isRedone || (!isSettled(receipt) && !!dropOf(receipt.key)?.declarationOf);
     if (hasWork && !receipt.refused && !receipt.deleted) await requeue(receipt.key, chosen);
     return hasWork || isStaged(receipt) ? [receipt.key] : [];
   };
   return (await pMap(namedReceipts(keys, await listReceipts()), retry, { concurrency: 8 })).flat();
+}
+
+/** A version that once went through can have failed only for a declaration, which may since have been taken back. */
+function hasFailedAnew({ source, steps }: Receipt): boolean {
+  return Object.values(steps).some(
+    (task) => isBadFile(task) && task.previous?.declaration && task.published?.etag === source?.etag,
+  );
 }
 
 /** By key or by dataset. With no `names`, all. */

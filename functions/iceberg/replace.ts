@@ -8,6 +8,8 @@ import { type Replacement, writeReplacement } from "./snapshots.ts";
 export interface Change extends Omit<Replacement, "files"> {
   /** Undefined if the partition has the right ones already. */
   files: DataFile[] | undefined;
+  /** Given a rebuild's note, whether this change may complete it. */
+  maySwitchTo?(note: string): boolean;
 }
 
 export interface Outcome {
@@ -37,7 +39,7 @@ export async function replacePartition(
     let metadata = written ?? base.metadata;
     const rebuild = rebuildOf(metadata);
     if (rebuild && !staging) metadata = await unstage({ ...base, metadata }, rebuild, change.partition);
-    if (staging || files?.length === 0)
+    if (rebuild && (staging || (files?.length === 0 && change.maySwitchTo?.(rebuild.note))))
       metadata = await switchIfComplete({ ...base, metadata }, change.partition);
     return metadata === base.metadata ? undefined : metadata;
   });

@@ -17,7 +17,7 @@ import { REBUILT, type Rebuild, rebuildOf, stagedSnapshot, withoutRebuild } from
 import { isDataset, partitioningOf, partitioningWith } from "./partitioning.ts";
 import { pruneIfDue } from "./prune.ts";
 import { publishVersion, withdrawTable } from "./publish.ts";
-import { type Outcome, replacePartition } from "./replace.ts";
+import { type Change, type Outcome, replacePartition } from "./replace.ts";
 import { planFiles } from "./scan.ts";
 import { headOf, type Replacement } from "./snapshots.ts";
 import { destinationOf, loadOwnTable, type Target } from "./target.ts";
@@ -72,11 +72,15 @@ export async function storePartition(target: Target, given: LocalPartition): Pro
 }
 
 /** Takes it out of a rebuild too, which that may complete. Earlier snapshots keep it until they expire. */
-export async function removePartition(name: string, partition: string): Promise<{ rebuilt?: string }> {
+export async function removePartition(
+  name: string,
+  partition: string,
+  maySwitchTo: Change["maySwitchTo"] = () => true,
+): Promise<{ rebuilt?: string }> {
   checkPartition(name, partition);
   const known = await (isDataset(name) ? loadOwnTable(name).catch(unlessForeign) : loadTable(name));
   if (!known) return {};
-  const { table } = await replacePartition(known, { partition, files: [] });
+  const { table } = await replacePartition(known, { partition, files: [], maySwitchTo });
   await finish(table, partition);
   return { rebuilt: table.metadata.properties[REBUILT] };
 }

@@ -1,5 +1,5 @@
 import { identifier } from "../../duckdb/quote.ts";
-import { BOUNDED_GROUPS } from "../../duckdb/session.ts";
+import { boundedGroups } from "../../duckdb/session.ts";
 import { fingerprint, writeDataFiles } from "../../iceberg/duckdb.ts";
 import { currentSnapshot, SUMMARY_SOURCE } from "../../iceberg/metadata.ts";
 import { removePartition, storePartition } from "../../iceberg/store.ts";
@@ -14,7 +14,8 @@ import { datasetStep, type Job, type Written } from "./step.ts";
 
 export const historyStep: Step = datasetStep("history", {
   replace,
-  remove: (key) => removePartition(historyTable(datasetOf(key)), key),
+  remove: (key, isWanted) =>
+    removePartition(historyTable(datasetOf(key)), key, (note) => isWanted(parseShape(note))),
 });
 
 async function replace(job: Job): Promise<Written> {
@@ -23,7 +24,9 @@ async function replace(job: Job): Promise<Written> {
   const names = storedColumns(job.columns).map(({ name }) => name);
   const fields = target.fields.filter(({ name }) => names.includes(name));
   const query = `SELECT ${names.map(identifier).join(", ")} FROM ${job.kept}`;
-  const { paths, rows } = await writeDataFiles(duck, query, fields, scratch, { more: [BOUNDED_GROUPS] });
+  const { paths, rows } = await writeDataFiles(duck, query, fields, scratch, {
+    more: [boundedGroups(names.length)],
+  });
   checkRows("The Iceberg table", rows, job.counts.kept);
   const local = { partition: key, paths, scratch, fingerprint: await fingerprint(duck, paths) };
   const { table, changed, ...stored } = await storePartition(target, {

@@ -14,7 +14,7 @@ import { removeRows, replaceRows } from "./store.ts";
 export const loadStep: Step = datasetStep("load", {
   replace: (job) =>
     withDatabase((database) => replaceRows(database, job, (table) => copyRows(database, table, job))),
-  remove: (key) => withDatabase((database) => removeRows(database, datasetOf(key), key)),
+  remove: (key, isWanted) => withDatabase((database) => removeRows(database, datasetOf(key), key, isWanted)),
 });
 
 async function copyRows(

@@ -11,6 +11,7 @@ import type { Step, StepInput, StepResult } from "../../runtime/step.ts";
 import { type Judged, judgeRows } from "./judge.ts";
 import { datasetOf, folderOf, rejectedKey } from "./keys.ts";
 import { type DatasetFile, withFile } from "./read.ts";
+import { type Shape, widen } from "./shape.ts";
 
 export interface Job extends DatasetFile, Judged, StepInput {
   dataset: string;
@@ -31,7 +32,8 @@ export type Written = Progress & Partial<Pick<Counts, "fingerprint" | "details" 
 /** Where a step keeps the kept rows. */
 interface Store {
   replace(job: Job): Promise<Written>;
-  remove(key: string): Promise<Progress>;
+  /** That may complete a rebuild, which switches only if its shape is still wanted. */
+  remove(key: string, isWanted: (shape: Shape) => boolean): Promise<Progress>;
 }
 
 export function datasetStep(name: string, store: Store): Step {
@@ -69,7 +71,9 @@ export function datasetStep(name: string, store: Store): Step {
     });
   };
   const remove = async (key: string): Promise<void> => {
-    await announce(key, await store.remove(key));
+    const declaration = declarationIn(await readConfig(), datasetOf(key));
+    const isWanted = (shape: Shape): boolean => !!declaration && !!widen(shape, declaration, []);
+    await announce(key, await store.remove(key, isWanted));
     await deleteObject(rejectedKey(key, name));
   };
   return { name, run, remove };

@@ -4,7 +4,7 @@ import type { Column, Declaration } from "../../config/declaration.ts";
 import { BadFile, describeError } from "../../errors.ts";
 import type { Database } from "../../warehouse/connect.ts";
 import { inTransaction } from "../../warehouse/transaction.ts";
-import { shapeFor, widen } from "./shape.ts";
+import { type Shape, shapeFor, widen } from "./shape.ts";
 import type { Progress } from "./step.ts";
 import { attachedTo, refuseIfAttached, switchTables } from "./switch.ts";
 import {
@@ -57,13 +57,19 @@ export async function replaceRows(
 }
 
 /** The file may be the last that a rebuild was waiting for. */
-export function removeRows(database: Database, dataset: string, key: string): Promise<Progress> {
+export function removeRows(
+  database: Database,
+  dataset: string,
+  key: string,
+  isWanted: (shape: Shape) => boolean,
+): Promise<Progress> {
   return inTurn(database, dataset, async () => {
     const { live, next } = await readTables(database, dataset);
     for (const table of [live, next]) if (table) await takeOut(database, table, key);
     const isDue =
       live && next && !(await abandonIfEmpty(database, next)) && (await isComplete(database, dataset));
-    if (isDue && (await attachedTo(database, live)).length === 0) return switched(database, live, next);
+    if (isDue && isWanted(next.shape) && (await attachedTo(database, live)).length === 0)
+      return switched(database, live, next);
     return { rebuilt: live?.rebuild };
   });
 }

@@ -1,4 +1,4 @@
-/** Puts a rebuilt table in the place of the old one. Grants and indexes go along, and nothing else is given up. */
+/** Puts a rebuilt table in the place of the old one. What the user has set on that goes along, or keeps it in place. */
 import { identifier } from "../../duckdb/quote.ts";
 import { BadFile } from "../../errors.ts";
 import type { Database } from "../../warehouse/connect.ts";
@@ -31,10 +31,24 @@ const ATTACHED = `
   UNION SELECT 'row security on ' || oid::regclass FROM ours WHERE relrowsecurity
   ORDER BY 1`;
 
-const GRANTS = `
-  SELECT relname AS relation, privilege_type AS privilege, is_grantable AS "isGrantable",
-    CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END AS grantee
-  FROM pg_class, aclexplode(relacl) WHERE oid = ANY ($1::regclass[]) AND grantee <> relowner`;
+/** What the user has set on the relations $1, or on a column of them, as statements that set it again. */
+const SETTINGS = `
+  WITH ours AS (
+    SELECT pg_class.*, format('%I.%I', current_schema(), relname) AS name FROM pg_class WHERE oid = ANY ($1::regclass[])
+  ), parts AS (
+    SELECT ours.*, NULL AS attname, relacl AS acl, obj_description(oid, 'pg_class') AS remark, false AS attnotnull FROM ours
+    UNION ALL SELECT ours.*, attname, attacl, col_description(oid, attnum), attnotnull
+    FROM ours JOIN pg_attribute ON attrelid = oid WHERE attnum > 0 AND NOT attisdropped
+  )
+  SELECT relname AS relation, attname AS "column", statement FROM parts, LATERAL (
+    SELECT 1 AS turn, format('GRANT %s %s ON %s TO %s %s', privilege_type, '(' || quote_ident(attname) || ')', name,
+      CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END, CASE WHEN is_grantable THEN 'WITH GRANT OPTION' END) AS statement
+    FROM aclexplode(acl) WHERE grantee <> relowner
+    UNION ALL SELECT 1, format('COMMENT ON %s IS %L', coalesce('COLUMN ' || name || '.' || quote_ident(attname),
+      CASE relkind WHEN 'v' THEN 'VIEW ' ELSE 'TABLE ' END || name), remark) WHERE remark IS NOT NULL
+    UNION ALL SELECT 1, format('ALTER TABLE %s ALTER %I SET NOT NULL', name, attname) WHERE attnotnull
+    UNION ALL SELECT 2, format('ALTER TABLE %s OWNER TO %s', name, relowner::regrole) WHERE attname IS NULL
+  ) AS settings ORDER BY turn`;
 
 const INDEXES = `
   SELECT relname AS name, indisunique AS "isUnique",
@@ -43,8 +57,10 @@ const INDEXES = `
 
 /** What the user has attached to the table, as PostgreSQL describes it: `view big_orders`. */
 export async function attachedTo(database: Database, table: DatasetTable): Promise<string[]> {
-  const columns = storedColumns(columnsOf(table.shape)).map(({ name }) => name);
-  const { rows } = await database.query(ATTACHED, [await existingRelations(database, table), columns]);
+  const { rows } = await database.query(ATTACHED, [
+    await existingRelations(database, table),
+    columnNames(table),
+  ]);
   return rows.map(({ name }) => name);
 }
 
@@ -63,7 +79,7 @@ export async function switchTables(
   next: DatasetTable,
 ): Promise<DatasetTable> {
   const table = { ...next, isNext: false };
-  const grants = await database.query(GRANTS, [await existingRelations(database, live)]);
+  const settings = await database.query(SETTINGS, [await existingRelations(database, live)]);
   const indexes = await database.query(INDEXES, [inSchema(live), OWN_INDEX]);
   await dropTable(database, live);
   await database.query(`ALTER TABLE ${inSchema(next)} RENAME TO ${identifier(tableName(table))}`);
@@ -71,16 +87,20 @@ export async function switchTables(
     table.dataset,
   ]);
   await defineView(database, table);
-  for (const { relation, privilege, grantee, isGrantable } of grants.rows) {
-    if (!relationNames(table).includes(relation)) continue;
-    const option = isGrantable ? " WITH GRANT OPTION" : "";
-    await database.query(`GRANT ${privilege} ON ${inSchema(table, relation)} TO ${grantee}${option}`);
-  }
   for (const { name, isUnique, method } of indexes.rows) {
     const create = `CREATE ${isUnique ? "UNIQUE " : ""}INDEX ${identifier(name)} ON ${inSchema(table)}${method}`;
     await database.query(create).catch((cause: Error) => {
       throw new Error(`The index ${name} does not fit the new ${table.dataset}. Drop it`, { cause });
     });
   }
+  const columns = columnNames(table);
+  for (const { relation, column, statement } of settings.rows) {
+    if (relationNames(table).includes(relation) && (column === null || columns.includes(column)))
+      await database.query(statement);
+  }
   return table;
+}
+
+function columnNames({ shape }: DatasetTable): string[] {
+  return storedColumns(columnsOf(shape)).map(({ name }) => name);
 }

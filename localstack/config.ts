@@ -15,8 +15,8 @@ import {
 import { withDatabase } from "../functions/warehouse/connect.ts";
 
 /**
- * The config that a command goes by: its own, or else the one that the home last took. A command in another
- * folder must not undo that, so it lapses only once its file is seen to be deleted.
+ * The config that a command goes by: its own, or else the bucket's, which another home may have put there. That
+ * lapses only once its file is seen to be deleted.
  */
 export async function homeConfig(own: CheckedConfig | undefined): Promise<CheckedConfig> {
   if (own) return own;

@@ -52,6 +52,11 @@ export function readRecord<Fields = Record<string, unknown>>(file: string): Fiel
   }
 }
 
+/** Holds the path of the config that the home last took, for commands in other folders. */
+export function configRecord(folder: string): string {
+  return join(folder, "config.json");
+}
+
 function createHome(path: string, file: string): void {
   mkdirSync(join(path, "logs"), { recursive: true, mode: 0o700 });
   const home = {

@@ -6,7 +6,9 @@ import { extname, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { describeError, UsageError } from "../../functions/errors.ts";
 import { settings } from "../../functions/pipelines/settings.ts";
+import { configRecord, readRecord } from "../../localstack/home.ts";
 import { CONFIG_FILES } from "../../stacks/stage.ts";
+import { note, printable } from "../output.ts";
 
 const OWN_EXPORTS = new URL(`../../functions/index${extname(import.meta.filename)}`, import.meta.url).href;
 
@@ -15,13 +17,17 @@ let evaluations = 0;
 
 export function findConfigFile(): string | undefined {
   const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
-  const { DROPOFF_CONFIG } = settings();
+  const { DROPOFF_CONFIG, DROPOFF_HOME, DROPOFF_STAGE } = settings();
   if (DROPOFF_CONFIG && !isFile(DROPOFF_CONFIG)) {
     throw new UsageError(`Wrong setting. DROPOFF_CONFIG: there is no file ${DROPOFF_CONFIG}.`);
   }
   const [path, other] = DROPOFF_CONFIG ? [DROPOFF_CONFIG] : CONFIG_FILES.filter(isFile);
   if (other) throw new UsageError(`There are two configs, ${path} and ${other}. Keep one.`);
-  return path && resolve(path);
+  if (path) return resolve(path);
+  const last = DROPOFF_STAGE ? undefined : readRecord<{ from: string }>(configRecord(DROPOFF_HOME))?.from;
+  if (!last || !isFile(last)) return undefined;
+  note(printable(`There is no config here, so the home's last one holds: ${last}`));
+  return last;
 }
 
 /** Returns its default export. The paths of the user's files that it is made of are added to `files`. */
@@ -32,8 +38,11 @@ export async function evaluateConfig(path: string, files: Set<string>): Promise<
     resolve(specifier, context, next) {
       if (!context.parentURL?.endsWith(mark)) return next(specifier, context);
       if (specifier === "dropoff") return { url: OWN_EXPORTS, shortCircuit: true };
+      if (!specifier.startsWith(".")) return next(specifier, context);
+      // Also if it does not exist yet.
+      files.add(fileURLToPath(new URL(specifier, context.parentURL)));
       const found = next(specifier, context);
-      return specifier.startsWith(".") ? { ...found, url: found.url + mark } : found;
+      return { ...found, url: found.url + mark };
     },
     load(url, context, next) {
       if (!url.endsWith(mark)) return next(url, context);

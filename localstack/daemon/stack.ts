@@ -1,11 +1,11 @@
 import { randomBytes } from "node:crypto";
-import { rmSync } from "node:fs";
+import { existsSync, rmSync } from "node:fs";
 import pLimit from "p-limit";
 import { logger } from "../../functions/aws/observability.ts";
 import { describeError } from "../../functions/errors.ts";
 import { pipelineSettings } from "../../functions/pipelines/settings.ts";
 import { applyConfig } from "../config.ts";
-import { type Home, scratchFolder } from "../home.ts";
+import { configRecord, type Home, replaceFile, scratchFolder } from "../home.ts";
 import { CLIENT_SETTINGS, isFromDropoffEnv, type Postgres, startPostgres } from "../postgres/server.ts";
 import { createRunner, type Runner } from "../runner/index.ts";
 import { externalAccess, locationOf } from "../server-choice.ts";
@@ -68,6 +68,18 @@ export function createStack(home: Home): LocalStack {
     if (needs.schedules) runner?.schedule();
   };
 
+  const takeConfig = async ({ config }: Request): Promise<string[]> => {
+    const watched = [...members].find((member) => member.needs.schedules)?.config?.from;
+    if (config && watched && watched !== config.from && existsSync(watched)) {
+      throw new Error(
+        `\`dropoff up\` goes by the config ${watched}. Restart it for this one, or use another DROPOFF_HOME.`,
+      );
+    }
+    const warnings = await applyConfig(config, !!(runner && process.env.DATABASE_URL));
+    if (config) replaceFile(configRecord(home.path), JSON.stringify({ from: config.from }));
+    return warnings;
+  };
+
   const admit = async (request: Request): Promise<Welcome> => {
     const { needs, env } = request;
     members.add(request);
@@ -79,9 +91,7 @@ export function createStack(home: Home): LocalStack {
     ];
     if (needs.functions) await prepareFunctions(request);
     // Before the functions are fed, or they would take up queued work under the config before it.
-    if (needs.functions || needs.config) {
-      warnings.push(...(await applyConfig(request.config, !!(runner && process.env.DATABASE_URL))));
-    }
+    if (needs.functions || needs.config) warnings.push(...(await takeConfig(request)));
     if (needs.functions) await runFunctions(request, joined);
     const database =
       env.DATABASE_URL || (runner && process.env.DATABASE_URL) || (needs.database && (await ownDatabase()));

@@ -41,13 +41,19 @@ describe("a changed declaration, under a running stack", () => {
 
   it("reads the sources again for a new type, and keeps grants and indexes", async () => {
     await sql(
-      "DROP VIEW mine; CREATE ROLE reader; GRANT SELECT ON orders TO reader; CREATE INDEX by_zip ON orders (zip)",
+      "DROP VIEW mine; CREATE ROLE reader; GRANT SELECT ON orders TO reader; CREATE INDEX by_zip ON orders (zip); " +
+        "GRANT UPDATE (zip) ON orders TO reader; COMMENT ON COLUMN orders.zip IS 'l''été'; ALTER TABLE orders ALTER id SET NOT NULL",
     );
     expect((await retry()).status).toBe(0);
     expect(await zips()).toEqual(["01400", "75001", "2A004"]);
     expect(
       await sql("SELECT has_table_privilege('reader', 'orders', 'SELECT'), 'by_zip'::regclass::text"),
     ).toEqual([[true, "by_zip"]]);
+    const set =
+      "has_column_privilege('reader', 'orders', 'zip', 'UPDATE'), col_description(attrelid, 2), attnotnull";
+    expect(
+      await sql(`SELECT ${set} FROM pg_attribute WHERE attrelid = 'orders'::regclass AND attname = 'id'`),
+    ).toEqual([[true, "l'été", true]]);
     await isSound();
   });
 
@@ -81,6 +87,24 @@ describe("a changed declaration, under a running stack", () => {
     expect(await sql("SELECT relname FROM pg_class WHERE relname ~ 'dropoff_new|orders_versions'")).toEqual(
       [],
     );
+    await isSound();
+  });
+
+  it("can be taken back, and no removal then completes its rebuild", async () => {
+    for (const name of ["y", "z"]) await drop(`orders/${name}.csv`, "id\n9\n");
+    const back = config("integer", { otherColumns: "fail" });
+    home.declare(config({ type: "text", required: true }));
+    expect((await retry()).stderr).toMatch(/First: data\/orders\/y.csv: It lacks "zip"/);
+    home.declare(back);
+    expect((await home.dropoff(["remove", "y.csv"])).status).toBe(0);
+    expect((await retry()).status).toBe(0);
+    expect(await zips()).toEqual([1400, 75001, 13008, null]);
+    home.declare(config({ type: "text", required: true }));
+    expect((await retry()).status).toBe(1);
+    home.declare(back);
+    expect((await home.dropoff(["remove", "z.csv"])).status).toBe(0);
+    expect(await zips()).toEqual([1400, 75001, 13008]);
+    expect((await retry()).status).toBe(0);
     await isSound();
   });
 
@@ -120,6 +144,10 @@ describe("the rules of trips", () => {
       DROPOFF_CONFIG: home.file("rules.ts", `export default ${JSON.stringify({ trips: { reject } })}`),
     };
     await home.up([], { env });
+    const other = await home.dropoff(["retry"], {
+      env: { DROPOFF_CONFIG: home.file("other.ts", "export default {}") },
+    });
+    expect([other.status, other.stderr]).toEqual([1, expect.stringContaining("Restart it for this one")]);
     // Neither the config nor the setting is this command's, so it goes by the stack's.
     const [{ steps, outdated }] = await home.json(["retry", "--outdated"]);
     expect([steps.clean.reasons, outdated, steps.load.queued_at]).toEqual([

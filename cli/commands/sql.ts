@@ -21,8 +21,12 @@ function sql(query: string, { lake, json }: JsonOption & { lake?: boolean }): Pr
     const run = lake
       ? (await import("../lake/query.ts")).queryLake
       : (await import("../warehouse.ts")).queryWarehouse;
-    showRows(json, await run(query));
-    const { DATABASE, LAKE, REJECTS, warnOfMissing } = await import("../missing/index.ts");
-    await warnOfMissing(lake ? [...LAKE, ...(/rejected/i.test(query) ? REJECTS : [])] : DATABASE);
+    try {
+      showRows(json, await run(query));
+    } finally {
+      // A lost table may be why the query has failed.
+      const { DATABASE, LAKE, REJECTS, warnOfMissing } = await import("../missing/index.ts");
+      await warnOfMissing(lake ? [...LAKE, ...(/rejected/i.test(query) ? REJECTS : [])] : DATABASE);
+    }
   });
 }

@@ -7,7 +7,7 @@ import { GetObjectCommand } from "@aws-sdk/client-s3";
 import { Upload } from "@aws-sdk/lib-storage";
 import type { AsyncBuffer } from "hyparquet";
 import pMap from "p-map";
-import { s3 } from "../aws/clients.ts";
+import { httpStatus, s3 } from "../aws/clients.ts";
 import { MIB } from "../units.ts";
 import { bucketName, type ObjectInfo } from "./objects.ts";
 
@@ -53,7 +53,12 @@ export async function downloadAll(keys: string[], scratch: string): Promise<stri
   const folder = await mkdtemp(join(scratch, "files-"));
   const download = async (key: string, index: number): Promise<string> => {
     const path = join(folder, String(index));
-    await downloadFile(key, path);
+    await downloadFile(key, path).catch((error: unknown) => {
+      if (httpStatus(error) !== 404) throw error;
+      throw new Error(
+        `${key} is gone. If it was just replaced, try again. If not, \`dropoff retry --all\` rebuilds it.`,
+      );
+    });
     return path;
   };
   return pMap(keys, download, { concurrency: 4 });

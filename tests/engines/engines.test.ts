@@ -1,7 +1,5 @@
-import { execFile } from "node:child_process";
-import { existsSync, mkdtempSync } from "node:fs";
+import { mkdtempSync } from "node:fs";
 import { join } from "node:path";
-import { promisify } from "node:util";
 import { Glue } from "@aws-sdk/client-glue";
 import { afterAll, beforeAll, expect, it, vi } from "vitest";
 import { pathLiteral } from "../../functions/duckdb/quote.ts";
@@ -15,13 +13,10 @@ import { green } from "../../functions/pipelines/taxi/datasets/green.ts";
 import { historyStep } from "../../functions/pipelines/taxi/history.ts";
 import { tableColumns } from "../../functions/pipelines/taxi/history-table.ts";
 import { useMoto } from "../support/moto.ts";
-import { CACHE, data, describeWith, java, PYTHON, python, testData } from "../support/needs.ts";
+import { data, describeWith, java, python, testData } from "../support/needs.ts";
 import { useBucket, useFolder } from "../support/services.ts";
+import { JARS, runPython, SPARK_PATIENCE_MS, sparkJars } from "./python.ts";
 
-const JARS = join(CACHE, "spark-jars");
-/** On a busy machine, Spark needs minutes. */
-const SPARK_PATIENCE_MS = 600_000;
-const sparkJars = () => !existsSync(JARS) && "Spark's jars are not installed (.ci/run installs them)";
 const real = (month) => data(`tlc/parquet/green_tripdata_${month}.parquet`);
 
 describeWith([testData, python], "a table after appends, a replacement, a new column and an expiry", () => {
@@ -49,11 +44,7 @@ describeWith([testData, python], "a table after appends, a replacement, a new co
     return JSON.parse(totals);
   }
 
-  async function run(script) {
-    const args = [join(import.meta.dirname, script), earlierSnapshot, JARS];
-    const env = { ...process.env, SPARK_LOCAL_IP: "127.0.0.1", TZ: "Asia/Tokyo" };
-    return JSON.parse((await promisify(execFile)(PYTHON, args, { cwd: folder, env })).stdout);
-  }
+  const run = (script) => runPython(script, [earlierSnapshot, JARS], folder);
 
   beforeAll(async () => {
     vi.stubEnv("AWS_ENDPOINT_URL_GLUE", moto.endpoint);

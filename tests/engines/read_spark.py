@@ -7,37 +7,18 @@ import json
 import os
 import sys
 
-from pyspark.sql import SparkSession
+from spark_session import WAREHOUSE, planned_files, start_spark
 
 snapshot, jars = sys.argv[1:]
-warehouse = f"s3://{os.environ['DROPOFF_BUCKET']}/iceberg"
-settings = {
-    "spark.master": "local[2]",
-    "spark.driver.host": "127.0.0.1",
-    "spark.driver.bindAddress": "127.0.0.1",
-    "spark.driver.extraClassPath": f"{jars}/*",
-    # The run is too short for the optimizing compiler to pay.
-    "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1",
-    "spark.ui.enabled": "false",
-    "spark.sql.shuffle.partitions": "1",
-    "spark.sql.catalog.lake": "org.apache.iceberg.spark.SparkCatalog",
-    "spark.sql.catalog.lake.type": "hadoop",
-    "spark.sql.catalog.lake.warehouse": warehouse,
-    "spark.hadoop.fs.s3.impl": "org.apache.hadoop.fs.s3a.S3AFileSystem",
-    "spark.hadoop.fs.s3a.endpoint": os.environ["AWS_ENDPOINT_URL"],
-    "spark.hadoop.fs.s3a.endpoint.region": os.environ["AWS_REGION"],
-    "spark.hadoop.fs.s3a.path.style.access": "true",
-    "spark.hadoop.fs.s3a.aws.credentials.provider": (
-        "software.amazon.awssdk.auth.credentials.EnvironmentVariableCredentialsProvider"
-    ),
+glue = {
     "spark.sql.catalog.glue": "org.apache.iceberg.spark.SparkCatalog",
     "spark.sql.catalog.glue.type": "glue",
-    "spark.sql.catalog.glue.warehouse": warehouse,
+    "spark.sql.catalog.glue.warehouse": WAREHOUSE,
     "spark.sql.catalog.glue.glue.endpoint": os.environ["AWS_ENDPOINT_URL_GLUE"],
     "spark.sql.catalog.glue.s3.endpoint": os.environ["AWS_ENDPOINT_URL"],
     "spark.sql.catalog.glue.s3.path-style-access": "true",
 }
-spark = SparkSession.builder.config(map=settings).getOrCreate()
+spark = start_spark(jars, glue)
 TABLE = "lake.nyc.green_trips"
 
 
@@ -49,11 +30,7 @@ def totals(table):
 
 
 def planned(condition):
-    """The files of the scan in Spark's own plan for the query."""
-    plan = spark.table(TABLE).where(condition)._jdf.queryExecution().sparkPlan()
-    partitions = plan.collectLeaves().head().batch().planInputPartitions()
-    tasks = [task for part in partitions for task in part.taskGroup().tasks().toArray()]
-    return sorted({task.file().location() for task in tasks})
+    return planned_files(spark.table(TABLE).where(condition))
 
 
 snapshots = spark.table(f"{TABLE}.snapshots").collect()

@@ -4,11 +4,14 @@ import { Glue } from "@aws-sdk/client-glue";
 import { DeleteMessageCommand, ReceiveMessageCommand } from "@aws-sdk/client-sqs";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { identify } from "../../cli/drop/identify.ts";
+import { queryLake } from "../../cli/lake/query.ts";
 import { serve } from "../../cli/sample/server.ts";
+import { queryWarehouse } from "../../cli/warehouse.ts";
 import { sqs } from "../../functions/aws/clients.ts";
 import { queueUrl } from "../../functions/aws/queues.ts";
 import { writeObject } from "../../functions/bucket/objects.ts";
 import { uploadFile } from "../../functions/bucket/transfer.ts";
+import { config, declared } from "../../functions/pipelines/datasets/sample.ts";
 import { pipelines } from "../../functions/pipelines/index.ts";
 import { settings } from "../../functions/pipelines/settings.ts";
 import { generateMonth } from "../../functions/pipelines/taxi/sample/trips.ts";
@@ -32,21 +35,38 @@ const PARTS = "raw/fhv_tripdata_2020-04.json/";
 const FETCHED = "yellow_tripdata_2025-01.parquet";
 /** It has coordinates, so its steps also need the zone shapes. */
 const OLD = "yellow_tripdata_2009-01.parquet";
+const ORDERS = "SELECT order_id, zip, amount::float8 FROM orders ORDER BY order_id";
 const triggeredBy = (...types) => functions.filter(({ trigger }) => types.includes(trigger.type));
+
+/** What IAM would be asked for a request of the function `name`, if that went to the bucket. */
+function needOf(name, { method, path }) {
+  const [, bucket, ...parts] = path.split("?")[0].split("/").map(decodeURIComponent);
+  if (bucket !== settings().DROPOFF_BUCKET) return [];
+  const key = parts.join("/");
+  const read = key ? "GetObject" : "ListBucket";
+  const action = { GET: read, HEAD: read, PUT: "PutObject", POST: "PutObject", DELETE: "DeleteObject" }[
+    method
+  ];
+  return [[name, `s3:${action}`, key]];
+}
 
 describeWith([sstPlatform], "each function, bundled as SST would and run from an empty folder", () => {
   const folder = useFolder();
-  const graph = useStage("check", {
-    START_DATE: "2025-01",
-    END_DATE: "2025-01",
-    DROPOFF_WEATHER_PLACES: "48.85,2.35",
-    // A call takes these three from this process instead.
-    DROPOFF_TLC_URL: process.env.DROPOFF_TLC_URL,
-    DROPOFF_OPEN_METEO_URL: process.env.DROPOFF_OPEN_METEO_URL,
-    DROPOFF_KAFKA_BROKERS: "127.0.0.1:1",
-    DROPOFF_KAFKA_SUBNETS: "subnet-1",
-    DROPOFF_KAFKA_SECURITY_GROUPS: "sg-1",
-  });
+  const graph = useStage(
+    "check",
+    {
+      START_DATE: "2025-01",
+      END_DATE: "2025-01",
+      DROPOFF_WEATHER_PLACES: "48.85,2.35",
+      // A call takes these three from this process instead.
+      DROPOFF_TLC_URL: process.env.DROPOFF_TLC_URL,
+      DROPOFF_OPEN_METEO_URL: process.env.DROPOFF_OPEN_METEO_URL,
+      DROPOFF_KAFKA_BROKERS: "127.0.0.1:1",
+      DROPOFF_KAFKA_SUBNETS: "subnet-1",
+      DROPOFF_KAFKA_SECURITY_GROUPS: "sg-1",
+    },
+    { "dropoff.config.ts": `export default ${JSON.stringify(config)};` },
+  );
   const lambdas = {};
   beforeAll(async () => {
     for (const { name } of functions) lambdas[name] = await buildLambda(graph, name, folder);
@@ -73,12 +93,21 @@ describeWith([sstPlatform], "each function, bundled as SST would and run from an
     },
   );
 
+  it("has DuckDB in the three steps that trips and datasets share, and nowhere else", () => {
+    const has = ({ folder: code }) =>
+      readFileSync(join(code, "bundle.mjs"), "utf8").includes("@duckdb/node-");
+    expect(Object.keys(lambdas).filter((name) => has(lambdas[name]))).toEqual(["clean", "load", "history"]);
+  });
+
   describeWith([python], "fed by its queue or its schedule", () => {
     useBucket();
     useDatabase();
     const tlc = useTlc();
     const moto = useMoto();
     const glue = () => new Glue({ endpoint: moto.endpoint });
+
+    const storedConfig = () => graph.one("s3/bucketObjectv2", { bucket: graph.bucket.bucket });
+    const orders = async () => [(await queryWarehouse(ORDERS)).rows, (await queryLake(ORDERS)).rows];
 
     async function drop(name, write) {
       await write(join(folder, name));
@@ -106,6 +135,8 @@ describeWith([sstPlatform], "each function, bundled as SST would and run from an
 
     beforeAll(async () => {
       await glue().createDatabase({ DatabaseInput: { Name: graph.stage.glueDatabase } });
+      await writeObject(storedConfig().key, storedConfig().content);
+      await writeObject("data/orders/january.csv", declared.orders["january.csv"]);
       await generateMonth(join(folder, FETCHED), FETCHED, { rows: 500 });
       tlc.files.set(FETCHED, readFileSync(join(folder, FETCHED)));
       const openMeteo = await serve((_, response) => response.end(sampleReading(0).value));
@@ -180,6 +211,56 @@ describeWith([sstPlatform], "each function, bundled as SST would and run from an
           expect.objectContaining({ namespace: Namespace, metricName: "FilesFailed", dimensions }),
         );
       }
+    });
+
+    it("runs a keyed dataset by the config that the deployment stores", async () => {
+      const { steps } = (await listReceipts()).find(({ dataset }) => dataset === "orders");
+      const counts = { kept: 4, reasons: { negative_amount: 1, unreadable: 1 }, warned: { large_amount: 1 } };
+      expect(steps).toMatchObject({ clean: counts, load: counts, history: counts });
+      const latest = [
+        [1, "01400", 19.9],
+        [2, "75001", 216],
+        [4, "69002", 12_500],
+      ];
+      expect(await orders()).toEqual([latest, latest]);
+    });
+
+    it("rebuilds that dataset for a changed type, by way of the next file and the sweep", async () => {
+      const before = await orders();
+      const changed = JSON.parse(storedConfig().content);
+      changed.datasets.orders.columns.find(({ name }) => name === "zip").type = "integer";
+      await writeObject(storedConfig().key, JSON.stringify(changed));
+      await writeObject(
+        "data/orders/february.csv",
+        "Order ID,Zip,Total,Updated at\n4,06000,1.50,2025-02-01 08:00:00\n",
+      );
+      while (await deliver());
+      expect(await orders()).toEqual(before);
+
+      await lambdas.sweep.call(scheduledEvent("sweep"));
+      while (await deliver());
+      const latest = [
+        [1, 1400, 19.9],
+        [2, 75_001, 216],
+        [4, 6000, 1.5],
+      ];
+      expect(await orders()).toEqual([latest, latest]);
+      expect((await listReceipts("data/")).map(({ state }) => state)).toEqual(["done", "done"]);
+      const { Table } = await glue().getTable({ DatabaseName: graph.stage.glueDatabase, Name: "orders" });
+      expect(Table.StorageDescriptor.Columns).toContainEqual({ Name: "zip", Type: "bigint" });
+    }, 600_000);
+
+    it("has asked nothing of the bucket that its deployed policy forbids", () => {
+      const needs = Object.entries(lambdas).flatMap(([name, { calls }]) =>
+        calls.flatMap(({ requests }) => requests.flatMap((request) => needOf(name, request))),
+      );
+      expect(needs).toContainEqual(["load", "s3:GetObject", "config/dropoff.json"]);
+      expect(needs).toContainEqual([
+        "sweep",
+        "s3:GetObject",
+        expect.stringMatching(/^rebuilds\/data\/orders\//),
+      ]);
+      expect(needs.filter((need) => !graph.may(...need))).toEqual([]);
     });
   });
 

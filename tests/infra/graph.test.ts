@@ -154,7 +154,7 @@ describeWith([sstPlatform], "production, with no settings", () => {
       });
       expect(secrets).toContain("environment");
       // From there, only S3 can be reached.
-      expect([access.send, access.glue, access.internet, access.kafka].filter(Boolean)).toEqual([]);
+      expect([...sendsTo(spec), access.glue, access.internet, access.kafka].filter(Boolean)).toEqual([]);
     });
   });
 
@@ -173,6 +173,13 @@ describeWith([sstPlatform], "production, with no settings", () => {
     const written = functions.flatMap(({ trigger, access }) => (trigger.drops ? access.write : []));
     const overlap = (a, b) => a.startsWith(b) || b.startsWith(a);
     expect(written.filter((prefix) => watchedFolders.some((folder) => overlap(folder, prefix)))).toEqual([]);
+  });
+
+  it("stores no config, and has no function ask for one", () => {
+    expect(graph.all("s3/bucketObjectv2", { bucket: graph.bucket.bucket })).toEqual([]);
+    expect(
+      deployed.filter(({ name }) => graph.lambda(name).environment.variables.DROPOFF_HAS_CONFIG),
+    ).toEqual([]);
   });
 
   it("has a database that pauses, insists on TLS and is kept on removal", () => {

@@ -14,6 +14,11 @@ export function graphOf(resources, builds) {
   const stage = JSON.parse(one("ssm/parameter", { tier: "Intelligent-Tiering" }).value);
   const lambda = (name) => one("lambda/function", { name: stage.functionNames[name] });
   const role = (name) => one("iam/role", { arn: lambda(name).role });
+  const allowed = (name) =>
+    JSON.parse(role(name).inlinePolicies[0].policy).statements.flatMap(({ actions, resources }) =>
+      actions.flatMap((action) => resources.map((resource) => `${action} ${resource}`)),
+    );
+  const bucket = one("s3/bucket", { bucket: stage.bucket });
   return {
     all,
     one,
@@ -21,12 +26,16 @@ export function graphOf(resources, builds) {
     builds,
     lambda,
     role,
-    bucket: one("s3/bucket", { bucket: stage.bucket }),
+    bucket,
     queue: (name) => one("sqs/queue", { url: stage.queueUrls[name] }),
     /** Each thing that a function's own policy allows, as "action resource". */
-    allowed: (name) =>
-      JSON.parse(role(name).inlinePolicies[0].policy).statements.flatMap(({ actions, resources }) =>
-        actions.flatMap((action) => resources.map((resource) => `${action} ${resource}`)),
-      ),
+    allowed,
+    /** Whether that policy allows `action` on an object of the bucket, or with no `key` on the bucket itself. */
+    may(name, action, key) {
+      const asked = `${action} ${bucket.arn}${key ? `/${key}` : ""}`;
+      return allowed(name).some((line) =>
+        line.endsWith("*") ? asked.startsWith(line.slice(0, -1)) : asked === line,
+      );
+    },
   };
 }

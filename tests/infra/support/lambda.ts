@@ -6,14 +6,18 @@ import { promisify } from "node:util";
 import { componentName } from "../../../infra/names.ts";
 import { bundleFunction } from "./bundle.ts";
 
-/** As little as Lambda's runtime is: it loads the bundle, and calls it once. */
+/** As little as Lambda's runtime is: it loads the bundle, and calls it once. It also notes each HTTP request. */
 const RUNTIME = `
   const [event, requestId] = JSON.parse(process.argv[1]);
+  const requests = [];
+  process.getBuiltinModule("diagnostics_channel").subscribe("http.client.request.start", ({ request }) => {
+    requests.push({ method: request.method, path: request.path });
+  });
   const { handler } = await import("./bundle.mjs");
   const startMs = Math.round(performance.now());
   const context = { awsRequestId: requestId, getRemainingTimeInMillis: () => 120_000 };
   const result = await handler(event, context);
-  process.stdout.write("\\n" + JSON.stringify({ result, startMs }), () => process.exit());`;
+  process.stdout.write("\\n" + JSON.stringify({ result, startMs, requests }), () => process.exit());`;
 
 /** Builds a function of `graph` in a folder of its own under `parent`, with no node_modules above it. */
 export async function buildLambda(graph, name, parent) {

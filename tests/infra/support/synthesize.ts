@@ -11,9 +11,13 @@ import { AS_SST } from "./bundle.ts";
 import { graphOf } from "./graph.ts";
 import { platformPath, withProject } from "./project.ts";
 
-/** Runs sst.config.ts with SST's real components under Pulumi's mocks, and returns what it would create. */
-export function synthesize(stage, env = {}) {
+/**
+ * Runs sst.config.ts with SST's real components under Pulumi's mocks, and returns what it would create.
+ * `files` are the user's own, by their names in the project's folder.
+ */
+export function synthesize(stage, env = {}, files = {}) {
   return withProject(async (root) => {
+    for (const [name, content] of Object.entries(files)) writeFileSync(join(root, name), content);
     const program = await bundleConfig(root, stage);
     const cli = await startCli(root);
     try {
@@ -29,10 +33,10 @@ export function synthesize(stage, env = {}) {
 }
 
 /** One deployment for the enclosing `describe`. It is filled in before the tests run. */
-export function useStage(stage, env) {
+export function useStage(stage, env, files) {
   const graph = {};
   beforeAll(async () => {
-    Object.assign(graph, await synthesize(stage, env));
+    Object.assign(graph, await synthesize(stage, env, files));
   });
   return graph;
 }

@@ -4,7 +4,7 @@ import { json } from "node:stream/consumers";
 import { Glue } from "@aws-sdk/client-glue";
 import { afterAll, beforeAll, expect, it, vi } from "vitest";
 import { deleteObject } from "../../functions/bucket/objects.ts";
-import { metadataLocation } from "../../functions/iceberg/catalog.ts";
+import { loadTable, metadataLocation } from "../../functions/iceberg/catalog.ts";
 import { expire } from "../../functions/iceberg/cleanup.ts";
 import { versionOf } from "../../functions/iceberg/layout.ts";
 import { publishVersion } from "../../functions/iceberg/publish.ts";
@@ -144,6 +144,27 @@ describeWith([python], "the table's entry in Glue", () => {
     await dropTable(table.name);
     await dropTable(table.name);
     await expect(entryOf(Name)).rejects.toMatchObject({ name: "EntityNotFoundException" });
+  });
+
+  it("follows a dataset's commits, and shows a changed type only once every file has it", async () => {
+    const table = smallDataset(scratch, duck);
+    const shown = async () => {
+      const { Parameters, StorageDescriptor } = await entryOf(table.name.replace("data.", ""));
+      const newest = await loadTable(table.name);
+      expect(Parameters.metadata_location).toBe(metadataLocation(newest));
+      return [StorageDescriptor.Columns.find(({ Name }) => Name === "x").Type, await table.values()];
+    };
+    await table.put("data/a", 1, "int");
+    expect(await shown()).toEqual(["int", { "data/a": 1 }]);
+    await table.put("data/b", 2, "int");
+    expect(await shown()).toEqual(["int", { "data/a": 1, "data/b": 2 }]);
+    await table.put("data/a", "01", "string");
+    expect(await shown()).toEqual(["int", { "data/a": 1, "data/b": 2 }]);
+
+    beforeUpdate = () => refusal("AccessDeniedException");
+    await expect(table.put("data/b", "02", "string")).rejects.toThrow(/Could not update nyc\..* in Glue/);
+    expect(await table.put("data/b", "02", "string")).toMatchObject({ changed: false });
+    expect(await shown()).toEqual(["string", { "data/a": "01", "data/b": "02" }]);
   });
 
   it("is left alone by a dataset if it lies elsewhere", async () => {

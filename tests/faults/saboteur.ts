@@ -38,7 +38,7 @@ if (role) {
     maybeDie(`before ${what}`);
     return request(options, ...rest).prependListener("response", (response) => {
       maybeDie(`after ${what}`);
-      if (!/^GET (raw|incidents|weather|reference)$/.test(what)) return;
+      if (!/^GET (raw|data|incidents|weather|reference)$/.test(what)) return;
       const { push } = response;
       response.push = (chunk) => {
         if (chunk) maybeDie("mid-download");

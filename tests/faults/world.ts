@@ -1,14 +1,18 @@
 import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import pRetry from "p-retry";
 import { expect } from "vitest";
 import { queryLake } from "../../cli/lake/query.ts";
 import { verifyAll } from "../../cli/verify/index.ts";
 import { queryWarehouse } from "../../cli/warehouse.ts";
-import { listObjects } from "../../functions/bucket/objects.ts";
+import { deleteObject, listObjects, writeObject } from "../../functions/bucket/objects.ts";
+import { loadTable } from "../../functions/iceberg/catalog.ts";
+import { historyTable, storedDatasets } from "../../functions/pipelines/datasets/history-table.ts";
 import { sampleIncidents } from "../../functions/pipelines/incidents/sample.ts";
 import { sampleLookup, sampleShapes } from "../../functions/pipelines/taxi/sample/zones.ts";
 import { sampleWeather } from "../../functions/pipelines/weather/sample.ts";
+import { observe } from "../../functions/runtime/observe.ts";
 import { isBlank, isSettled } from "../../functions/runtime/receipt.ts";
 import { listReceipts } from "../../functions/runtime/receipt-store.ts";
 import { scratchFolder } from "../../localstack/home.ts";
@@ -36,7 +40,7 @@ export function useSabotagedHome() {
   };
 }
 
-/** A file for every pipeline. Another `version` has the same names and other rows. */
+/** A file for every built-in pipeline. Another `version` has the same names and other rows. */
 export async function worldFiles(home, version) {
   const path = (name, content) => home.file(`${version}/${name}`, content);
   const options = { seed: version };
@@ -50,6 +54,43 @@ export async function worldFiles(home, version) {
   ];
 }
 
+/** Declares a plain dataset and a keyed one. As an integer, a `code` loses its zeros, and some rows are rejected. */
+export function declareDatasets(home, code = "text") {
+  const columns = { id: "integer", code, amount: "decimal", updated_at: "timestamp" };
+  const plain = { columns, reject: { negative_amount: "amount < 0" } };
+  const datasets = { payments: plain, orders: { ...plain, key: ["id"], latestBy: "updated_at" } };
+  const source = `export default ${JSON.stringify({ datasets })};`;
+  home.settings.DROPOFF_CONFIG = home.file("dropoff.config.ts", source);
+}
+
+export const DATASETS = ["orders", "payments"];
+
+/** Drops a file of this name into both datasets. Its ids overlap with those of any other `version`. */
+export async function dropIntoDatasets(name, version, otherColumn) {
+  const row = (_, at) => [
+    (at * 7 + version * 100) % 1500,
+    at % 97 === 0 ? "none" : `0${at % 50}`,
+    `${(at % 40) - 1}.${version}5`,
+    `2025-01-1${(at + version) % 10} 08:00:00`,
+    ...(otherColumn ? [`note ${at}`] : []),
+  ];
+  const header = ["id", "code", "amount", "updated_at", ...(otherColumn ? [otherColumn] : [])];
+  const content = [header, ...Array.from({ length: 2000 + version }, row), ""].join("\n");
+  await inBothDatasets(name, (key) => writeObject(key, content));
+}
+
+export function deleteFromDatasets(name) {
+  return inBothDatasets(name, deleteObject);
+}
+
+async function inBothDatasets(name, change) {
+  for (const key of DATASETS.map((dataset) => `data/${dataset}/${name}`)) {
+    await pRetry(() => change(key));
+    // As `dropoff put` does, so that the receipt is unsettled from here on.
+    await pRetry(() => observe(key));
+  }
+}
+
 export function allSettled() {
   return until(
     async () => (await listReceipts().catch(() => [{ state: "queued" }])).every(isSettled),
@@ -57,8 +98,12 @@ export function allSettled() {
   );
 }
 
-const digest = (table) =>
-  `SELECT '${table}', count(*), md5(string_agg(t::text, '' ORDER BY t::text)) FROM ${table} t`;
+const digest = (table, row = "t::text") =>
+  `SELECT '${table}', count(*), md5(string_agg(${row}, '' ORDER BY ${row})) FROM ${table} t`;
+
+/** Whether a column that a file brought stands before these two depends on which file came first. */
+export const inFixedOrder = (view) =>
+  `(SELECT source_key, source_row, * EXCLUDE (source_key, source_row) FROM ${view})`;
 
 /** All that the stack that this process points at has made. `verify` must pass, and no scratch file be left. */
 export async function outcome(home) {
@@ -69,8 +114,18 @@ export async function outcome(home) {
     : [];
   expect(scratch.filter((path) => path.includes("dropoff-"))).toEqual([]);
 
-  const tables = ["fact_trips", "trip_totals", "dim_location", "incidents", "incident_counts"];
+  const tables = ["fact_trips", "trip_totals", "dim_location", "incidents", "incident_counts"].map((table) =>
+    digest(table),
+  );
   const views = ["cleaned", "rejected", "history", "(SELECT * EXCLUDE (event_time) FROM weather)"];
+  for (const dataset of await storedDatasets()) {
+    const { refs, properties } = (await loadTable(historyTable(dataset))).metadata;
+    expect(Object.keys(refs)).toEqual(["main"]);
+    expect(Object.keys(properties)).not.toContain("dropoff.rebuild");
+    const own = dataset === "orders" ? [dataset, "orders_versions"] : [dataset];
+    tables.push(...own.map((table) => digest(table, "to_jsonb(t)::text")));
+    views.push(...own.map(inFixedOrder), `${dataset}_rejected`);
+  }
   const receipts = (await listReceipts()).filter((receipt) => !isBlank(receipt));
   return {
     receipts: receipts.flatMap(({ key, state, steps }) =>
@@ -84,7 +139,7 @@ export async function outcome(home) {
         lease,
       })),
     ),
-    warehouse: (await queryWarehouse(tables.map(digest).join(" UNION ALL "))).rows.sort(),
+    warehouse: (await queryWarehouse(tables.join(" UNION ALL "))).rows.sort(),
     relations: (
       await queryWarehouse(
         "SELECT relname FROM pg_class WHERE relnamespace = 'public'::regnamespace ORDER BY 1",
@@ -98,15 +153,20 @@ export async function outcome(home) {
       )
     ).rows.sort(),
     // How many snapshots the Iceberg table keeps depends on how many versions got that far.
-    keys: (await listObjects("")).map(({ key }) => key).filter((key) => !/^(iceberg|receipts)\//.test(key)),
+    // A rebuild's marker is named after its time.
+    keys: (await listObjects(""))
+      .map(({ key }) => key)
+      .filter((key) => !/^(iceberg|receipts|rebuilds)\//.test(key)),
   };
 }
 
-/** What `files` give when nothing goes wrong. */
-export async function calmOutcome(home, files) {
+/** What `files`, and whatever `dropMore` drops, give when nothing goes wrong. */
+export async function calmOutcome(home, files, dropMore) {
   const up = await home.up();
+  await dropMore?.();
   const { status, stderr } = await home.dropoff(["run", ...files]);
   expect(status, stderr).toBe(0);
+  await allSettled();
   return outcome(home).finally(up.stop);
 }
 

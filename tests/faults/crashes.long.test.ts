@@ -5,7 +5,16 @@ import { listObjects } from "../../functions/bucket/objects.ts";
 import { listReceipts } from "../../functions/runtime/receipt-store.ts";
 import { until, useHome } from "../support/home.ts";
 import { processesOf, signal, survivors } from "../support/processes.ts";
-import { allSettled, calmOutcome, outcome, recover, useSabotagedHome, worldFiles } from "./world.ts";
+import {
+  allSettled,
+  calmOutcome,
+  declareDatasets,
+  dropIntoDatasets,
+  outcome,
+  recover,
+  useSabotagedHome,
+  worldFiles,
+} from "./world.ts";
 
 const SEED = Number(process.env.FAULT_SEED ?? 1);
 const calmHomes = [useHome(), useHome()];
@@ -18,15 +27,21 @@ let up;
 beforeAll(async () => {
   for (const [version, calmHome] of calmHomes.entries()) {
     const files = await worldFiles(home, version);
-    versions.push({ files, calm: await calmOutcome(calmHome, files) });
+    const dropMore = () => dropIntoDatasets("été 1+1.csv", version);
+    declareDatasets(calmHome);
+    versions.push({ files, dropMore, calm: await calmOutcome(calmHome, files, dropMore) });
   }
+  declareDatasets(home);
   up = await home.up();
 });
 
 /** Drops the next version, lets `trouble` happen, and checks that all ends as if it had not. */
 async function survive(trouble) {
-  const { files, calm } = versions[round++ % 2];
-  await trouble(async () => expect((await home.dropoff(["put", ...files])).status).toBe(0));
+  const { files, dropMore, calm } = versions[round++ % 2];
+  await trouble(async () => {
+    expect((await home.dropoff(["put", ...files])).status).toBe(0);
+    await dropMore();
+  });
   await recover(home);
   expect(await outcome(home)).toEqual(calm);
 }
@@ -112,7 +127,7 @@ it("shows work that ran out of attempts as failed, with its cause", () =>
     await allSettled();
     const loads = (await listReceipts()).flatMap(({ steps }) => steps.load ?? []);
     expect(loads).toMatchObject(
-      Array(2).fill({ state: "failed", error: expect.stringMatching(/died \(SIGKILL\).*dropoff retry/) }),
+      Array(4).fill({ state: "failed", error: expect.stringMatching(/died \(SIGKILL\).*dropoff retry/) }),
     );
     expect((await home.dropoff(["verify"])).status).toBe(1);
   }));

@@ -15,9 +15,10 @@ import { objectCreatedBody } from "../../localstack/runner/events.ts";
 import { until, useHome } from "../support/home.ts";
 import { processesOf, signal } from "../support/processes.ts";
 import { monthFile } from "../support/trips.ts";
-import { allSettled, outcome } from "./world.ts";
+import { allSettled, declareDatasets, dropIntoDatasets, outcome } from "./world.ts";
 
 const home = useHome();
+declareDatasets(home);
 beforeAll(() => home.up());
 
 it("loads 24 months at once, twice, while a reader sees only whole months", async () => {
@@ -52,11 +53,14 @@ it("loads 24 months at once, twice, while a reader sees only whole months", asyn
 });
 
 it("changes nothing for events and jobs that are repeated, shuffled, or about a file that is gone", async () => {
+  await dropIntoDatasets("a.csv", 1);
+  await allSettled();
   const before = await outcome(home);
   const keys = [
     ...(await listReceipts()).map(({ key }) => key),
     "raw/green_tripdata_2020-01.csv",
     "incidents/a b+é.csv",
+    "data/orders/gone.csv",
   ];
   const QueueUrl = queueUrl("landing");
   for (const [key, queue] of fc.sample(

@@ -76,7 +76,7 @@ describe("the command that mends a file", () => {
 
   it.each([
     ["data/orders/a b.csv", "run 'a b.csv' --into orders"],
-    ["data/orders/export/part-00000.csv", "run export --into orders"],
+    ["data/orders/export.parts/", "run export --into orders"],
     ["data/orders/2025/january.csv", "env"],
   ])("replaces %s under its own key, or mends the declaration", (key, command) => {
     const [problem] = problemsOf({ ...emptyReceipt(key), steps: { clean: badFile } });

@@ -31,23 +31,25 @@ const ATTACHED = `
   UNION SELECT 'row security on ' || oid::regclass FROM ours WHERE relrowsecurity
   ORDER BY 1`;
 
-/** What the user has set on the relations $1, or on a column of them, as statements that set it again. */
+/**
+ * What the user has set on the relations $1, as statements that set it on the relations $2, whose table is $3 and
+ * whose columns are $4. Where a key comes or goes, what was a table's name is a view's.
+ */
 const SETTINGS = `
-  WITH ours AS (
-    SELECT pg_class.*, format('%I.%I', current_schema(), relname) AS name FROM pg_class WHERE oid = ANY ($1::regclass[])
-  ), parts AS (
-    SELECT ours.*, NULL AS attname, relacl AS acl, obj_description(oid, 'pg_class') AS remark, false AS attnotnull FROM ours
-    UNION ALL SELECT ours.*, attname, attacl, col_description(oid, attnum), attnotnull
-    FROM ours JOIN pg_attribute ON attrelid = oid WHERE attnum > 0 AND NOT attisdropped
+  WITH parts AS (
+    SELECT relname, relkind, relowner, NULL AS attname, relacl AS acl, obj_description(oid, 'pg_class') AS remark, false AS attnotnull
+    FROM pg_class WHERE oid = ANY ($1::regclass[])
+    UNION ALL SELECT relname, relkind, relowner, attname, attacl, col_description(oid, attnum), attnotnull
+    FROM pg_class JOIN pg_attribute ON attrelid = oid WHERE oid = ANY ($1::regclass[]) AND attname = ANY ($4)
   )
-  SELECT relname AS relation, attname AS "column", statement FROM parts, LATERAL (
+  SELECT statement FROM parts, unnest($2::text[]) AS target, format('%I.%I', current_schema(), target) AS name, LATERAL (
     SELECT 1 AS turn, format('GRANT %s %s ON %s TO %s %s', privilege_type, '(' || quote_ident(attname) || ')', name,
       CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END, CASE WHEN is_grantable THEN 'WITH GRANT OPTION' END) AS statement
-    FROM aclexplode(acl) WHERE grantee <> relowner
+    FROM aclexplode(acl) WHERE relname = target AND grantee <> relowner
     UNION ALL SELECT 1, format('COMMENT ON %s IS %L', coalesce('COLUMN ' || name || '.' || quote_ident(attname),
-      CASE relkind WHEN 'v' THEN 'VIEW ' ELSE 'TABLE ' END || name), remark) WHERE remark IS NOT NULL
-    UNION ALL SELECT 1, format('ALTER TABLE %s ALTER %I SET NOT NULL', name, attname) WHERE attnotnull
-    UNION ALL SELECT 2, format('ALTER TABLE %s OWNER TO %s', name, relowner::regrole) WHERE attname IS NULL
+      CASE target WHEN $3 THEN 'TABLE ' ELSE 'VIEW ' END || name), remark) WHERE relname = target AND remark IS NOT NULL
+    UNION ALL SELECT 1, format('ALTER TABLE %s ALTER %I SET NOT NULL', name, attname) WHERE target = $3 AND attnotnull
+    UNION ALL SELECT 2, format('ALTER TABLE %s OWNER TO %s', name, relowner::regrole) WHERE relkind = 'r' AND attname IS NULL
   ) AS settings ORDER BY turn`;
 
 const INDEXES = `
@@ -79,7 +81,12 @@ export async function switchTables(
   next: DatasetTable,
 ): Promise<DatasetTable> {
   const table = { ...next, isNext: false };
-  const settings = await database.query(SETTINGS, [await existingRelations(database, live)]);
+  const settings = await database.query(SETTINGS, [
+    await existingRelations(database, live),
+    relationNames(table),
+    tableName(table),
+    columnNames(table),
+  ]);
   const indexes = await database.query(INDEXES, [inSchema(live), OWN_INDEX]);
   await dropTable(database, live);
   await database.query(`ALTER TABLE ${inSchema(next)} RENAME TO ${identifier(tableName(table))}`);
@@ -93,11 +100,7 @@ export async function switchTables(
       throw new Error(`The index ${name} does not fit the new ${table.dataset}. Drop it`, { cause });
     });
   }
-  const columns = columnNames(table);
-  for (const { relation, column, statement } of settings.rows) {
-    if (relationNames(table).includes(relation) && (column === null || columns.includes(column)))
-      await database.query(statement);
-  }
+  for (const { statement } of settings.rows) await database.query(statement);
   return table;
 }
 

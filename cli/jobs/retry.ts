@@ -52,18 +52,21 @@ export async function retryWork(keys: string[], all: boolean): Promise<string[]>
 /** Queues again the steps that are outdated. Returns their keys, and those with work under way. */
 export async function retryOutdated(keys: string[], stack: Stack): Promise<string[]> {
   const config = await configInForce(stack);
+  const receipts = namedReceipts(keys, await listReceipts());
+  // A rebuild that was taken back and is wanted again may have all its files. Any one of them then switches it.
+  const nudged = new Map(receipts.filter(isStaged).map((receipt) => [receipt.dataset, receipt]));
   const retry = async (receipt: Receipt): Promise<string[]> => {
     const outdated = outdatedSteps(receipt, config);
     // One that is running may have read the config before this one.
-    const isRedone = outdated.length > 0 || hasFailedAnew(receipt);
-    const states = isRedone ? ["running", "failed"] : ["running"];
+    const isRedone = outdated.length > 0 || hasFailedAnew(receipt) || nudged.get(receipt.dataset) === receipt;
+    const states = isRedone ? ["running", "failed", "waiting"] : ["running"];
     const chosen: TaskFilter = ({ state }, name) =>
       outdated.includes(name) || (name !== FETCH && states.includes(state));
     const hasWork = isRedone || (!isSettled(receipt) && !!dropOf(receipt.key)?.declarationOf);
     if (hasWork && !receipt.refused && !receipt.deleted) await requeue(receipt.key, chosen);
     return hasWork || isStaged(receipt) ? [receipt.key] : [];
   };
-  return (await pMap(namedReceipts(keys, await listReceipts()), retry, { concurrency: 8 })).flat();
+  return (await pMap(receipts, retry, { concurrency: 8 })).flat();
 }
 
 /** A version that once went through can have failed only for a declaration, which may since have been taken back. */

@@ -1,7 +1,7 @@
 import { commit, type Table } from "./catalog.ts";
 import type { DataFile } from "./data-file.ts";
 import type { Metadata } from "./metadata.ts";
-import { type Rebuild, rebuildOf } from "./notes.ts";
+import { type Rebuild, rebuildOf, withRebuild } from "./notes.ts";
 import { switchIfComplete, unstage } from "./rebuild.ts";
 import { type Replacement, writeReplacement } from "./snapshots.ts";
 
@@ -39,8 +39,13 @@ export async function replacePartition(
     let metadata = written ?? base.metadata;
     const rebuild = rebuildOf(metadata);
     if (rebuild && !staging) metadata = await unstage({ ...base, metadata }, rebuild, change.partition);
-    if (rebuild && (staging || (files?.length === 0 && change.maySwitchTo?.(rebuild.note))))
+    const left = rebuildOf(metadata);
+    if (left && (staging || (files?.length === 0 && change.maySwitchTo?.(left.note)))) {
       metadata = await switchIfComplete({ ...base, metadata }, change.partition);
+    } else if (left?.lacks === change.partition) {
+      // Main may no longer have it, and then the rebuild would wait for it for ever.
+      metadata = withRebuild(metadata, { ...left, lacks: undefined });
+    }
     return metadata === base.metadata ? undefined : metadata;
   });
   return { table, changed };

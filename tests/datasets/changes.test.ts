@@ -104,7 +104,9 @@ describe("a changed declaration, under a running stack", () => {
     home.declare(back);
     expect((await home.dropoff(["remove", "z.csv"])).status).toBe(0);
     expect(await zips()).toEqual([1400, 75001, 13008]);
+    home.declare(config({ type: "text", required: true }));
     expect((await retry()).status).toBe(0);
+    expect(await zips()).toEqual(["01400", "75001", "2A004", "13008"]);
     await isSound();
   });
 

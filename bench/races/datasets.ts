@@ -34,7 +34,7 @@ const CONFIG: Config = {
 };
 
 /** They make a gigabyte of CSV. One in a hundred is rejected. */
-const LARGE_ROWS = 6_400_000;
+const LARGE_ROWS = 7_250_000;
 const SMALL_ROWS = 20;
 const FILES = { few: 20, many: 2000 };
 /** A table is pruned once in this many commits, so each side of the comparison has one pruning at most. */

@@ -29,6 +29,8 @@ export async function judgeRows(file: DatasetFile, input: StepInput, step: strin
   const found = await blameRule(duck, rows, rules, () =>
     writeParquet(duck, verdictsOn(rows, rules, declaration), verdicts),
   );
+  // DuckDB takes a CSV file for small, and would hold all of it in memory to join a few verdicts to it.
+  await duck.run("SET disabled_optimizers = 'join_order,build_side_probe_side'");
   const without = (relation: string): string =>
     found > 0 ? `(FROM ${relation} ANTI JOIN ${readParquet([verdicts])} USING (source_row))` : relation;
   const rejected =

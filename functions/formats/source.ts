@@ -33,6 +33,8 @@ export interface SourceColumn {
 /** What a column of the file is to be read as. */
 export interface Cast {
   source: SourceColumn;
+  /** What it is called in a user's table. */
+  name?: string;
   type: ScalarType;
   /** The digits that a decimal keeps after its point, from 0 to 38. */
   scale?: number;

@@ -187,7 +187,7 @@ describe("rules", () => {
       await lake("SELECT reasons[1], detail, source_text->>'Total' FROM ruled_rejected ORDER BY source_row"),
     ).toEqual([
       ["rows", null, "-1.0"],
-      ["unreadable", 'Total: cannot read "1O"', "1O"],
+      ["unreadable", 'amount (Total): cannot read "1O"', "1O"],
       ["missing_required", "id has no value", "5"],
       ["dear", null, "500"],
       ["unreadable", "line 8 has 2 fields where the header has 4: 7,1", null],

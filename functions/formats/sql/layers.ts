@@ -31,7 +31,7 @@ export function layersOf(casts: Cast[], convert: (cast: Cast) => Conversion): La
         `CASE WHEN ${typed(source)} IS NOT NULL THEN ${parsed(source)} END AS ${written(source)}`,
       );
     }
-    const fault = `${faultLabel(source)} || ${shownValue(source)}`;
+    const fault = `${faultLabel(cast)} || ${shownValue(source)}`;
     if (filled) layers.faults.push(`WHEN ${typed(source)} IS NULL AND ${filled} THEN ${fault}`);
   }
   return layers;
@@ -50,8 +50,9 @@ export function written(column: SourceColumn): string {
   return `${column.id}_written`;
 }
 
-export function faultLabel({ name }: SourceColumn): string {
-  return literal(`${name.replace(/\p{Cc}/gu, "").trim()}: cannot read `);
+export function faultLabel({ source, name }: Cast): string {
+  const header = source.name.replace(/\p{Cc}/gu, "").trim();
+  return literal(`${name && name !== header ? `${name} (${header})` : header}: cannot read `);
 }
 
 export function shownValue(column: SourceColumn): string {

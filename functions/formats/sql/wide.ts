@@ -23,7 +23,7 @@ export function sharedLayers(casts: Cast[], styleOf: (cast: Cast) => Style): Lay
     spread("value", typed);
     if (first.type === "decimal") spread("digits", written);
     const place = `${list}_fault`;
-    const labels = group.map(({ source }) => faultLabel(source));
+    const labels = group.map(faultLabel);
     layers.narrowing.push(
       `list_position(list_transform(${list}, lambda cell: cell.fault IS NULL), false) AS ${place}`,
     );

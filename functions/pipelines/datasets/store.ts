@@ -106,10 +106,10 @@ async function prepare(database: Database, load: Load): Promise<DatasetTable> {
   await refuseOthersTables(database, dataset, fresh, live);
   const shape = live && widen(live.shape, declaration, added);
   if (shape) return widenTable(database, live, shape);
+  if (live) await load.checkDeclaration();
   if (live) await refuseIfAttached(database, live);
   const staged = live && next && widen(next.shape, declaration, added);
   if (staged) return widenTable(database, next, staged);
-  if (live) await load.checkDeclaration();
   if (next) await dropTable(database, next);
   const table = { schema, dataset, shape: fresh, isNext: !!live, rebuild: live && String(Date.now()) };
   await createTable(database, table);

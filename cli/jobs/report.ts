@@ -45,7 +45,20 @@ export function hintIfStalled(receipts: Receipt[], stack: Stack): void {
   note("Queued work goes on under `dropoff up`. `dropoff retry` does it now.");
 }
 
+/** A dataset may have thousands of files, and laying out a table takes time that grows faster than its rows. */
+const MOST_DONE_SHOWN = 100;
+
 function overview(receipts: Receipt[]): string {
+  const hidden = new Set(
+    receipts.filter(({ dataset, state }) => dataset && state === "done").slice(MOST_DONE_SHOWN),
+  );
+  const more = `${count(hidden.size)} more files of datasets are done. --json prints all.`;
+  return [grid(receipts.filter((receipt) => !hidden.has(receipt))), ...(hidden.size > 0 ? [more] : [])].join(
+    "\n",
+  );
+}
+
+function grid(receipts: Receipt[]): string {
   const rows = receipts.flatMap((receipt) => {
     // A fetch that went well has nothing to add.
     const tasks = Object.entries(receipt.fetch?.state === "done" ? receipt.steps : tasksOf(receipt));

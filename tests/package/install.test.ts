@@ -80,6 +80,22 @@ describe.each([
     });
   });
 
+  it("loads a dataset from a config whose types an editor can check", async () => {
+    const config = join(project, "dropoff.config.ts");
+    const lines = [
+      'import { defineConfig } from "dropoff";',
+      "// @ts-expect-error",
+      'defineConfig({ datasets: { orders: { columns: { id: "int" } } } });',
+      'export default defineConfig({ datasets: { orders: { columns: { id: "integer", at: { type: "date", required: true } } } } });',
+    ];
+    writeFileSync(config, lines.join("\n"));
+    const tsc = join(ROOT, "node_modules/.bin/tsc");
+    await run(project, tsc, config, "--noEmit", "--strict", "--module", "nodenext", "--skipLibCheck");
+    const file = home.file("a.csv", "id,at\n1,2025-01-31\n");
+    const [receipt] = await home.json(["run", file, "--into", "orders"], { env: { DROPOFF_CONFIG: config } });
+    expect(receipt).toMatchObject({ state: "done", steps: { load: { kept: 1 } } });
+  });
+
   it("serves the status page, and stops at Ctrl-C", async () => {
     const up = home.spawn(["up"]);
     const [page] = await until(() => /Status page\s+(\S+)/i.exec(up.stdout)?.slice(1));

@@ -6,6 +6,7 @@ import { downloadDataFiles, selectDataFiles } from "../iceberg/duckdb.ts";
 import { checkManifests } from "../iceberg/health.ts";
 import { hintKey, versionKey } from "../iceberg/layout.ts";
 import { currentSchema, currentSnapshot } from "../iceberg/metadata.ts";
+import { isDataset } from "../iceberg/partitioning.ts";
 import { mayBe } from "../iceberg/salvage.ts";
 import { planFiles } from "../iceberg/scan.ts";
 import type { Field } from "../iceberg/schema.ts";
@@ -37,7 +38,7 @@ export async function measurePartition(
   compare(audit, "the manifest", { rows: countRows(files) }, "its data", { rows: found.rows });
   if (!mayBe(files, { fingerprint: audit.steps.history?.fingerprint })) {
     audit.differences.push(
-      `The Iceberg table holds another version of ${partition} than the receipt tells of.`,
+      `The Iceberg table holds another version of the ${isDataset(name) ? "file" : "month"} than the receipt tells of.`,
     );
   }
   await checkHint(audit, table);

@@ -7,6 +7,9 @@ const common = {
   hookTimeout: 180_000,
 };
 
+/** Slow, though they lie beside their code. */
+const DATASET_TABLES = "functions/iceberg/{prune,rebuild}.test.ts";
+
 export default defineConfig({
   test: {
     // Most tests wait on servers, so two files at once pay even on two cores.
@@ -20,11 +23,12 @@ export default defineConfig({
           exclude: [
             "tests/{accidents,datasets,engines,infra,inputs,package,servers,upgrade}/**",
             "**/*.long.test.ts",
+            DATASET_TABLES,
           ],
         },
       },
       { test: { ...common, name: "accidents", include: ["tests/accidents/*.test.ts"] } },
-      { test: { ...common, name: "datasets", include: ["tests/datasets/*.test.ts"] } },
+      { test: { ...common, name: "datasets", include: ["tests/datasets/*.test.ts", DATASET_TABLES] } },
       { test: { ...common, name: "engines", include: ["tests/engines/*.test.ts"] } },
       { test: { ...common, name: "infra", include: ["tests/infra/**/*.test.ts"] } },
       { test: { ...common, name: "inputs", include: ["tests/inputs/*.test.ts"] } },

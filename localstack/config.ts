@@ -5,13 +5,8 @@ import { isDeepStrictEqual } from "node:util";
 import { BadFile, UsageError } from "../functions/errors.ts";
 import { shapeFor } from "../functions/pipelines/datasets/shape.ts";
 import { readTables, refuseOthersTables } from "../functions/pipelines/datasets/table.ts";
-import {
-  type CheckedConfig,
-  LostConfig,
-  NO_CONFIG,
-  readConfig,
-  writeConfig,
-} from "../functions/runtime/config.ts";
+import { type CheckedConfig, NO_CONFIG } from "../functions/runtime/config.ts";
+import { LostConfig, readConfig, writeConfig } from "../functions/runtime/config-store.ts";
 import { withDatabase } from "../functions/warehouse/connect.ts";
 
 /**

@@ -1,6 +1,7 @@
 /** What the stack's functions go by, which is not always what this command was given. */
 import { taxiSettings } from "../../functions/pipelines/taxi/settings.ts";
-import { type CheckedConfig, readConfig, saysTheSame } from "../../functions/runtime/config.ts";
+import { type CheckedConfig, saysTheSame } from "../../functions/runtime/config.ts";
+import { readConfig } from "../../functions/runtime/config-store.ts";
 import { homeConfig } from "../../localstack/config.ts";
 import type { Stack } from "../stack.ts";
 import { localConfig } from "./index.ts";

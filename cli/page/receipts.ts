@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
-import { type CheckedConfig, readConfig } from "../../functions/runtime/config.ts";
+import type { CheckedConfig } from "../../functions/runtime/config.ts";
+import { readConfig } from "../../functions/runtime/config-store.ts";
 import { outdatedSteps } from "../../functions/runtime/outdated.ts";
 import { isBlank, isSettled, type Receipt } from "../../functions/runtime/receipt.ts";
 import { receiptLister } from "../../functions/runtime/receipt-store.ts";

@@ -1,6 +1,6 @@
 import { readIncidentResults } from "../../functions/pipelines/incidents/results.ts";
 import { latestAlertLister } from "../../functions/pipelines/weather/latest.ts";
-import { readConfig } from "../../functions/runtime/config.ts";
+import { readConfig } from "../../functions/runtime/config-store.ts";
 import { withDatabase } from "../../functions/warehouse/connect.ts";
 import { findMissing } from "../missing/find.ts";
 import { reachablePlaces } from "../missing/index.ts";

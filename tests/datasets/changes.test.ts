@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { verifyAll } from "../../cli/verify/index.ts";
-import { readConfig } from "../../functions/runtime/config.ts";
+import { readConfig } from "../../functions/runtime/config-store.ts";
 import { listReceipts } from "../../functions/runtime/receipt-store.ts";
 import { until, useHome } from "../support/home.ts";
 import { tripsFile } from "../support/trips.ts";

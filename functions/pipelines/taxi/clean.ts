@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { deleteObject } from "../../bucket/objects.ts";
 import { uploadFile } from "../../bucket/transfer.ts";
 import { writeParquet } from "../../duckdb/session.ts";
-import { readConfig } from "../../runtime/config.ts";
+import { readConfig } from "../../runtime/config-store.ts";
 import type { Counts } from "../../runtime/receipt.ts";
 import { blameRule, keptCondition } from "../../runtime/rules.ts";
 import type { Step, StepInput } from "../../runtime/step.ts";

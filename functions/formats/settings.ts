@@ -10,7 +10,9 @@ export const readerSettings = defineSettings({
 /** Those that the user has set, as a receipt keeps them. */
 export type Choices = Partial<ReturnType<typeof readerSettings>>;
 
-export function readerChoices(): Choices | undefined {
-  const given = Object.entries(readerSettings()).filter(([name]) => process.env[name]);
+/** A setting that is no longer set does not undo an `earlier` choice. */
+export function readerChoices(earlier: Choices = {}): Choices | undefined {
+  const set = Object.entries(readerSettings()).filter(([name]) => process.env[name]);
+  const given = [...Object.entries(earlier), ...set];
   return given.length > 0 ? Object.fromEntries(given) : undefined;
 }

@@ -4,12 +4,13 @@ import type { QueueHandler } from "../aws/queues.ts";
 import { isDamagedObject } from "../bucket/objects.ts";
 import { BadFile, type Waiting, withFileName } from "../errors.ts";
 import { refuseLfsPointer } from "../formats/bytes.ts";
+import type { Choices } from "../formats/settings.ts";
 import { checkCounts } from "./counts.ts";
 import { downloadSource } from "./download.ts";
 import { dropOf, originOf } from "./drops.ts";
 import type { Ending } from "./lease.ts";
 import { observe } from "./observe.ts";
-import type { Counts, Receipt, Source } from "./receipt.ts";
+import { type Counts, publishedCounts, type Receipt, type Source } from "./receipt.ts";
 import { updateReceipt } from "./receipt-store.ts";
 import { taskHandler } from "./task.ts";
 
@@ -24,6 +25,8 @@ export interface StepInput {
   previous?: Counts;
   /** Those outputs were made of this very version. */
   isRerun?: boolean;
+  /** What any step read this very version with before. */
+  earlierChoices?: Choices;
 }
 
 export interface StepResult extends Counts, Pick<Receipt, "columns"> {
@@ -69,8 +72,9 @@ async function runStep(
   await downloadVersion(key, source, file);
   const { previous, published } = steps[step.name] ?? {};
   const isRerun = published?.etag === source.etag;
+  const earlierChoices = choicesFor(source, steps);
   const { wait, columns, ...counts } = await (source.parts ? Promise.resolve() : refuseLfsPointer(file))
-    .then(() => step.run({ key, file, scratch, previous, isRerun }))
+    .then(() => step.run({ key, file, scratch, previous, isRerun, earlierChoices }))
     .catch((error: unknown) => {
       throw withFileName(key, error);
     });
@@ -89,6 +93,11 @@ async function runStep(
   const report = { ...counts, published: { key, etag: source.etag } };
   if (!wait) return { ...report, columns };
   return { state: "waiting", error: wait.message, waiting_for: wait.key, staged: report, columns };
+}
+
+function choicesFor({ etag }: Source, steps: Receipt["steps"]): Choices {
+  const made = Object.values(steps).filter(({ published }) => published?.etag === etag);
+  return Object.assign({}, ...made.map((task) => publishedCounts(task)?.read_with));
 }
 
 async function downloadVersion(key: string, source: Source, file: string): Promise<void> {

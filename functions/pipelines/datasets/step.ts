@@ -44,7 +44,7 @@ export function datasetStep(name: string, store: Store): Step {
   const run = async (input: StepInput): Promise<StepResult> => {
     const job = await declared(datasetOf(input.key));
     const { dataset, declaration } = job;
-    const choices = readerChoices();
+    const choices = readerChoices(input.earlierChoices);
     return withFile(input, declaration, choices ?? {}, async (file) => {
       const judged = await judgeRows(file, input, name);
       checkCounts(judged.counts);

@@ -10,9 +10,10 @@ import { type Copies, removeRows, replaceRows } from "./store.ts";
 export async function loadIncidents(input: StepInput): Promise<Counts> {
   const { key, file, scratch } = input;
   const files = outputFiles(scratch);
+  const choices = readerChoices(input.earlierChoices);
   const counts = await readIncidents(
     file,
-    readerSettings().DROPOFF_DATE_ORDER,
+    readerSettings(choices).DROPOFF_DATE_ORDER,
     () => fileSink(key, files),
     scratch,
   );
@@ -22,7 +23,7 @@ export async function loadIncidents(input: StepInput): Promise<Counts> {
   return {
     ...counts,
     warnings: [...counts.warnings, ...describeCopies(copies)],
-    read_with: readerChoices(),
+    read_with: choices,
     details: { duplicates: copies.repeated + copies.shared },
   };
 }

@@ -36,7 +36,7 @@ export const ZONE = "America/New_York";
 export function withTrips<Value>(
   input: StepInput,
   work: (trips: Trips) => Promise<Value>,
-  choices: Choices | undefined = readerChoices(),
+  choices: Choices | undefined = readerChoices(input.earlierChoices),
 ): Promise<Value> {
   const { dataset } = monthOf(input.key);
   return withDuck(input.scratch, async (duck) => {

@@ -19,4 +19,11 @@ describe("a file that is read again", () => {
     expect((await home.dropoff(["retry", "--all"])).status).toBe(0);
     expect(await both("SELECT day::text FROM visits ORDER BY id")).toEqual([["2024-01-12"], ["2024-02-01"]]);
   });
+
+  it("fails under a type that none of its rows fits, and the old table stays", async () => {
+    declare("text", "integer");
+    const { status, stdout } = await home.dropoff(["retry", "--outdated"]);
+    expect([status, stdout]).toEqual([1, expect.stringMatching(/No row can be read \(row 1: note/)]);
+    expect(await both("SELECT note FROM visits ORDER BY id")).toEqual([["late"], ["ill"]]);
+  });
 });

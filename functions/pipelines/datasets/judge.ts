@@ -119,18 +119,19 @@ function* warningsOn(rows: number, warned: Counts["warned"] = {}): Generator<str
   for (const [name, count] of Object.entries(warned)) yield `Rows that were kept despite ${name}: ${count}.`;
 }
 
-/** Or a file in some form that we do not know would replace its good version with nothing. */
+/** Or a file in some form that we do not know, or a mistaken type, would replace good rows with nothing. */
 async function refuseIfNothingReads(
   { duck }: DatasetFile,
   { previous, isRerun }: StepInput,
   counts: Counts,
 ): Promise<void> {
-  if (isRerun || !previous?.kept || counts.reasons[OWN_REASONS.unreadable] !== counts.source_rows) return;
+  if (!previous?.kept || counts.reasons[OWN_REASONS.unreadable] !== counts.source_rows) return;
   const [first] = await queryRows<{ cause: string }>(
     duck,
     `SELECT ${UNREADABLE_COLUMN} AS cause FROM all_rows WHERE source_row = 1`,
   );
-  throw new BadFile(
-    `No row can be read (row 1: ${withoutLine(first?.cause)}), so it does not replace the version before it.`,
-  );
+  const outcome = isRerun
+    ? "its earlier rows stay. Mend the declaration, or remove the file"
+    : "it does not replace the version before it";
+  throw new BadFile(`No row can be read (row 1: ${withoutLine(first?.cause)}), so ${outcome}.`);
 }

@@ -7,6 +7,7 @@ import { listReceipts, receiptLister } from "../../functions/runtime/receipt-sto
 import { note } from "../output.ts";
 import type { Stack } from "../stack.ts";
 import { taskProgress } from "./progress.ts";
+import { warnOfShrunk } from "./shrunk.ts";
 
 /** Each look lists all receipts, so a long wait looks less often. */
 export function pollMs(stack: Stack, waitedMs = Number.POSITIVE_INFINITY): number {
@@ -45,9 +46,12 @@ export async function waitUntil(
  * the files that hold one up are returned too.
  */
 export async function waitForSteps(keys: string[], stack: Stack): Promise<Receipt[]> {
-  const own = await waitUntilQuiet(keys, stack);
+  const { own, all } = await waitUntilQuiet(keys, stack);
   const rebuilding = new Set(own.filter(isStaged).map(({ dataset }) => dataset));
-  if (rebuilding.size === 0) return own;
+  if (rebuilding.size === 0) {
+    warnOfShrunk(own, all);
+    return own;
+  }
   const related = (await listReceipts()).filter(({ dataset }) => rebuilding.has(dataset));
   const hasMoved = !related.some(isStaged) || !related.every(isSettled);
   if (hasMoved || (await advanceRebuilds(related))) return waitForSteps(keys, stack);
@@ -56,10 +60,12 @@ export async function waitForSteps(keys: string[], stack: Stack): Promise<Receip
 }
 
 /** A stack that ends with this command first does all its work. */
-function waitUntilQuiet(keys: string[], stack: Stack): Promise<Receipt[]> {
+async function waitUntilQuiet(keys: string[], stack: Stack): Promise<{ own: Receipt[]; all: Receipt[] }> {
+  let lastSeen: Receipt[] = [];
   let quietLooks = 0;
   let told = stack.isUp;
-  return waitUntil(keys, stack, (own, all) => {
+  const settled = await waitUntil(keys, stack, (own, all) => {
+    lastSeen = all;
     const others = all.filter((receipt) => !isSettled(receipt) && !own.includes(receipt)).length;
     if (!told && others > 0) note(`Also finishing ${others} that were left queued. Ctrl-C loses nothing.`);
     told = true;
@@ -70,4 +76,5 @@ function waitUntilQuiet(keys: string[], stack: Stack): Promise<Receipt[]> {
     quietLooks = (waits || !stack.isUp ? all : own).every(isSettled) ? quietLooks + 1 : 0;
     return quietLooks > (waits ? 1 : 0);
   });
+  return { own: settled, all: lastSeen };
 }

@@ -17,6 +17,8 @@ export interface Counts {
   /** The kept rows that each `warn` rule fired on. */
   warned?: Record<string, number>;
   warnings: string[];
+  /** If this very version had more rows kept when it was last read: how many. */
+  kept_before?: number;
   /** The dataset's declaration, or the trips' rules, that the outputs were made under. */
   declaration?: object;
   /** Tells the rows that the step wrote from others of the same number. */

@@ -83,6 +83,13 @@ async function runStep(
     const loss = previous?.kept ? ", and its earlier output is gone" : "";
     counts.warnings = [...counts.warnings, `${step.name} rejected every row${loss}.`];
   }
+  if (isRerun && previous && counts.kept < previous.kept) {
+    counts.kept_before = previous.kept;
+    counts.warnings = [
+      ...counts.warnings,
+      `It was read again, and its kept rows fell from ${previous.kept} to ${counts.kept}.`,
+    ];
+  }
   // Names such as data.csv are common, and the same name needs no leave to replace.
   if (originOf(key) && previous && counts.source_rows < previous.source_rows / 2) {
     counts.warnings = [

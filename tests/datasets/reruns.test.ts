@@ -26,4 +26,12 @@ describe("a file that is read again", () => {
     expect([status, stdout]).toEqual([1, expect.stringMatching(/No row can be read \(row 1: note/)]);
     expect(await both("SELECT note FROM visits ORDER BY id")).toEqual([["late"], ["ill"]]);
   });
+
+  it("is named by the command whose file sets off a rebuild that costs it rows", async () => {
+    declare("integer");
+    const { status, stderr } = await run("next.csv", "3,2024-03-01,8,");
+    expect([status, stderr]).toEqual([0, expect.stringMatching(/1 of their rows .*: data\/visits\/us.csv/)]);
+    expect(await both("SELECT code FROM visits ORDER BY id")).toEqual([[7], [8]]);
+    expect((await run("last.csv", "4,2024-03-02,9,")).stderr).not.toContain("us.csv");
+  });
 });

@@ -25,6 +25,12 @@ describe("a file's headers", () => {
       ["A-", "a +", "t<0", "t>=0", "at -5", "e-mail"],
       ["a_minus", "A+", "t_lt_0", "t_ge_0", "at_minus_5", "e_mail"],
     ],
+    [
+      { due: "date", paid: "date", width: "double" },
+      ["Due (MM/DD/YYYY)", "paid [jj.mm.aaaa hh:mm]", "Width (mm)"],
+      ["due", "paid", "width_mm"],
+    ],
+    [{ due: "date" }, ["Due (YYYYMMDD)", "Due"], ["due_yyyymmdd", "due"]],
     [{ かき: "text" }, ["かぎ", "かき"], ["かぎ", "かき"]],
     [
       { id: "text" },

@@ -35,9 +35,12 @@ export function headerTest(columns: Column[]): IsHeader {
   };
 }
 
+/** As in `Due (MM/DD/YYYY)`. Unlike a unit, it does not make another column. */
+const DATE_FORMAT = /(?<=\S) *[([] *(?:(?:dd|jj|tt|mm|yy|aa){1,2}\W?){3}[^()[\]]{0,20}[)\]] *$/i;
+
 /** The same for headers that differ only in case, accents, spaces and punctuation, unless that is all they have. */
 export function likeness(header: string): string {
-  return plainName(header).replaceAll("_", "") || header.trim();
+  return plainName(header.replace(DATE_FORMAT, "")).replaceAll("_", "") || header.trim();
 }
 
 export function matchColumns(declaration: Declaration, given: SourceColumn[]): Layout {

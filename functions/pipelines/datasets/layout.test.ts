@@ -31,6 +31,17 @@ describe("a file's headers", () => {
       ["due", "paid", "width_mm"],
     ],
     [{ due: "date" }, ["Due (YYYYMMDD)", "Due"], ["due_yyyymmdd", "due"]],
+    [
+      {
+        Voix: "integer",
+        second: { type: "integer", aliases: ["voix_2"] },
+        source_key_2: "text",
+        column_2: "text",
+      },
+      ["Voix", "", "Voix", "Source key"],
+      ["Voix", "column_2", "second", "source_key_2"],
+    ],
+    [{ x_2: "text" }, ["x", "x", "X2"], ["x", "x_3", "x_2"]],
     [{ かき: "text" }, ["かぎ", "かき"], ["かぎ", "かき"]],
     [
       { id: "text" },

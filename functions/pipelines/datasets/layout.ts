@@ -48,7 +48,12 @@ export function matchColumns(declaration: Declaration, given: SourceColumn[]): L
     throw new BadFile(`The file has ${given.length} columns, over the limit of ${MOST_COLUMNS}.`);
   }
   const { columns, otherColumns } = declaration;
-  const found = findColumns(columns, given);
+  const numbered = findNumbered(columns, given);
+  const byHeader = findColumns(
+    columns,
+    given.filter((source) => !numbered.has(source)),
+  );
+  const found = new Map([...numbered, ...byHeader]);
   const absent = columns.filter((column) => ![...found.values()].includes(column));
   const lacking = absent.filter((column) => column.required || declaration.key?.includes(column.name));
   if (lacking.length > 0 || found.size === 0) {
@@ -72,13 +77,26 @@ export function matchColumns(declaration: Declaration, given: SourceColumn[]): L
     absent.length > 0 && `It lacks ${namesOf(absent)}, so its rows are null there.`,
     others.length > 0 && `Columns that are not declared were ${fate}: ${namesOf(others)}.`,
     alike.length > 0 &&
-      `${namesOf(alike)} differ only in case or punctuation, and were numbered. In a file that has only one of them, that takes the first one's column. Declare each.`,
+      `${namesOf(alike)} give the same name, and were numbered. In a file that has only one of them, that takes the first one's column.`,
   ];
   const matches = given.flatMap((source) => {
     const column = found.get(source);
     return column ? { source, column } : [];
   });
   return { matches, added, warnings: warnings.flatMap((warning) => warning || []) };
+}
+
+/** A header that is blank, repeated or taken is declared by the name that it would be added under, such as `votes_2`. */
+function findNumbered(columns: Column[], given: SourceColumn[]): Map<SourceColumn, Column> {
+  const present = new Set(given.map(({ name }) => likeness(name)));
+  const absent = columns.filter((column) => !headersOf(column).some((name) => present.has(likeness(name))));
+  const names = addedColumns([], given, given).map(({ name }) => name);
+  const found = new Map<SourceColumn, Column>();
+  for (const column of absent) {
+    const [source] = headersOf(column).flatMap((name) => given[names.indexOf(plainName(name))] ?? []);
+    if (source) found.set(source, column);
+  }
+  return found;
 }
 
 /** A header that spells one column's name or alias is never taken for another that it is merely like. */
@@ -100,7 +118,7 @@ function findColumns(columns: Column[], given: SourceColumn[]): Map<SourceColumn
     if (!source) continue;
     if (rivals.length > 0) {
       throw new BadFile(
-        `The columns ${namesOf([source, ...rivals])} all stand for ${column.name}. Keep one of them.`,
+        `The columns ${namesOf([source, ...rivals])} all stand for ${column.name}. Keep one of them, or declare the next as ${plainName(source.name)}_2.`,
       );
     }
     const other = found.get(source);

@@ -41,6 +41,8 @@ export interface CellFile {
 
 export interface ReadOptions extends Limits {
   isHeader?: IsHeader;
+  /** From 0 to 1. Of the sheets that have a header, the one that this rates highest is read. */
+  rateHeader?(cells: string[]): number;
   /** In CSV, a cell may hold lines that look like rows. */
   trustsQuotes?: boolean;
 }

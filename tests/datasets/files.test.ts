@@ -19,6 +19,7 @@ const home = useDatasets({
     // biome-ignore format: all nine
     nine: { columns: { t: "text", i: "integer", "Prix €": "decimal", d: "double", b: "boolean", day: "date", at: "timestamp", order: "instant", j: "json" } },
     formats: { columns: money },
+    sheets: { columns: { ...money, city: "text" } },
     notes: { columns: { day: "date", note: "text" } },
     user: { columns: money },
     strict: { columns: money, otherColumns: "fail" },
@@ -81,6 +82,24 @@ describe("a dataset's files", () => {
       (await home.dropoff(["run", part("new/spark/part-00000-b.csv"), "--into", "formats"])).status,
     ).toBe(0);
     expect(await both("SELECT count(*), sum(amount) FROM formats")).toEqual([[5, "11.25"]]);
+  });
+
+  it("are read from the sheet that has most of the declared columns", async () => {
+    const summary = {
+      rows: [
+        ["id", "total"],
+        [0, 5],
+      ],
+    };
+    const data = {
+      rows: [
+        ["id", "city", "total"],
+        [1, "Oslo", 2],
+        [2, "Rome", 3],
+      ],
+    };
+    await drop("sheets/a.xlsx", await zipFiles(workbookParts([summary, data, summary])));
+    expect(await sql("SELECT city FROM sheets ORDER BY id")).toEqual([["Oslo"], ["Rome"]]);
   });
 
   it("count a folder as one file, which a bad one does not replace, and take a partition's value from its name", async () => {

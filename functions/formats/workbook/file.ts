@@ -3,7 +3,7 @@ import { tooLarge } from "../bytes.ts";
 import { type CellFile, type CellRow, KIND, type ReadOptions, rowCounter } from "../cells.ts";
 import { HEAD_LINES, MOST_COLUMNS } from "../limits.ts";
 import { asWarnings, listed, type Remarks, remark } from "../remarks.ts";
-import { type IsHeader, sameHeader } from "../rows.ts";
+import { sameHeader } from "../rows.ts";
 import { EmptyFile } from "../source.ts";
 import type { Zip } from "../zip.ts";
 import { LAST_ROW } from "./limits.ts";
@@ -44,7 +44,7 @@ export async function openWorkbook(zip: Zip, options: ReadOptions): Promise<Cell
       }
     }
   };
-  const { sheet, head } = await chooseSheet(sheets, rowsOf, options.isHeader);
+  const { sheet, head } = await chooseSheet(sheets, rowsOf, options);
   const others = sheets.filter((other) => other !== sheet).map(({ name }) => name);
   const warnings = new Set<string>();
   if (others.length > 0) {
@@ -78,22 +78,24 @@ export async function openWorkbook(zip: Zip, options: ReadOptions): Promise<Cell
   return { head, records, warnings, isFrom1904: workbook.isFrom1904 };
 }
 
-/** The first visible sheet that has the header, or else the first that has rows. */
+/** The visible sheet that has the best header, the first of equals, or else the first that has rows. */
 async function chooseSheet(
   sheets: Sheet[],
   rowsOf: RowsOf,
-  isHeader: IsHeader = () => true,
+  { isHeader = () => true, rateHeader = () => 1 }: ReadOptions,
 ): Promise<{ sheet: Sheet; head: CellFile["head"] }> {
-  let fallback: { sheet: Sheet; head: CellFile["head"] } | undefined;
+  let best: { sheet: Sheet; head: CellFile["head"]; rating: number } | undefined;
   for (const sheet of sheets.filter(({ isHidden }) => !isHidden)) {
     const top: CellRow[] = [];
     for await (const row of rowsOf(sheet)) if (top.push(row) === HEAD_LINES) break;
     const [first, ...others] = top;
     if (!first) continue;
-    if (top.some(({ fields }) => isHeader(fields))) return { sheet, head: [first, ...others] };
-    fallback ??= { sheet, head: [first, ...others] };
+    const header = top.find(({ fields }) => isHeader(fields));
+    const rating = header ? rateHeader(header.fields) : -1;
+    if (!best || rating > best.rating) best = { sheet, head: [first, ...others], rating };
+    if (rating === 1) break;
   }
-  if (fallback) return fallback;
+  if (best) return best;
   const hidden = sheets.filter(({ isHidden }) => isHidden).map(({ name }) => name);
   if (hidden.length === 0) throw new EmptyFile();
   throw new BadFile(

@@ -26,12 +26,16 @@ export function headersOf({ name, aliases = [] }: Column): string[] {
   return [name, ...aliases];
 }
 
-/** One name could be a title. */
-export function headerTest(columns: Column[]): IsHeader {
+/** A row is rated by the share of the columns that it names. One name could be a title. */
+export function headerTests(columns: Column[]): { isHeader: IsHeader; rateHeader(cells: string[]): number } {
   const names = columns.map((column) => headersOf(column).map(likeness));
-  return (cells) => {
+  const countNamed = (cells: string[]): number => {
     const given = new Set(cells.map(likeness));
-    return names.filter((own) => own.some((name) => given.has(name))).length >= Math.min(columns.length, 2);
+    return names.filter((own) => own.some((name) => given.has(name))).length;
+  };
+  return {
+    isHeader: (cells) => countNamed(cells) >= Math.min(columns.length, 2),
+    rateHeader: (cells) => countNamed(cells) / columns.length,
   };
 }
 

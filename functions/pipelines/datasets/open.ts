@@ -10,7 +10,7 @@ import type { SourceFile } from "../../formats/source.ts";
 import { openWhole } from "../../formats/sql/parts.ts";
 import type { StepInput } from "../../runtime/step.ts";
 import { PARTS } from "./keys.ts";
-import { headersOf, headerTest, likeness } from "./layout.ts";
+import { headersOf, headerTests, likeness } from "./layout.ts";
 import { LIMITS } from "./limits.ts";
 
 /** What Spark and Hive call the folder of the rows that have a null. */
@@ -29,8 +29,8 @@ export async function openFile(duck: Duck, input: StepInput, declaration: Declar
   const inFile = columns.filter(
     (column) => ![...inFolders.keys()].some((name) => isNamedBy(headersOf(column), name)),
   );
-  const isHeader = headerTest(inFile.length > 0 ? inFile : columns);
-  const file = await openWhole(duck, input, isHeader, { ...LIMITS, trustsQuotes: true });
+  const { isHeader, rateHeader } = headerTests(inFile.length > 0 ? inFile : columns);
+  const file = await openWhole(duck, input, isHeader, { ...LIMITS, trustsQuotes: true, rateHeader });
   const headers = file.columns.map(({ name }) => name);
   const { declared = [], others = [] } = Object.groupBy(
     [...inFolders.keys()].filter((name) => !isNamedBy(headers, name)),

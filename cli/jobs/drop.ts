@@ -12,6 +12,7 @@ import { configInForce } from "../config/in-force.ts";
 import { checkDeclared } from "../drop/into.ts";
 import { type Plan, planDrops } from "../drop/plan.ts";
 import type { Upload } from "../drop/trips.ts";
+import { twinRefusal } from "../drop/twins.ts";
 import { upload } from "../drop/upload.ts";
 import type { DropOptions } from "../options.ts";
 import { note, printable } from "../output.ts";
@@ -36,7 +37,7 @@ export async function dropFiles(
     const dropped: Dropped = { keys: [], refused: [] };
     // One at a time, so that of a month's CSV and Parquet the one named last is the newer.
     for (const plan of await planDrops(paths, scratch, into)) {
-      const refused = plan.refused ?? (replace ? undefined : await refusalOf(plan));
+      const refused = plan.refused ?? (await refusalOf(plan, { replace, into }));
       if (refused) {
         dropped.refused.push(refusedReceipt(keyShown(plan, into), refused));
         continue;
@@ -59,7 +60,9 @@ function keyShown({ path, uploads: [only, ...others] }: Plan, into?: string): st
   return only && others.length === 0 ? only.key : (into ? folderOf(into) : RAW) + basename(path);
 }
 
-async function refusalOf({ uploads }: Plan): Promise<string | undefined> {
+async function refusalOf({ uploads }: Plan, { replace, into }: DropOptions): Promise<string | undefined> {
+  if (into !== undefined) return uploads[0] && twinRefusal(uploads[0].key);
+  if (replace) return undefined;
   const rivals = (await Promise.all(uploads.map(({ key }) => findRival(key)))).filter(
     (rival) => rival !== undefined,
   );

@@ -111,6 +111,12 @@ describe("a dataset's files", () => {
     expect(
       (await home.dropoff(["run", home.file("jan"), home.file("feb"), "--into", "formats"])).status,
     ).toBe(0);
+    home.file("flat/jan/part-0.csv", "id,total\n7,1\n");
+    const again = [home.file("feb/id=7/part-0.csv"), home.file("flat/jan")];
+    expect((await home.json(["run", ...again, "--into", "formats"])).map(({ error }) => error)).toEqual([
+      expect.stringContaining("would not replace data/formats/feb/id=7.parts/,"),
+      expect.stringContaining("would not replace data/formats/jan/,"),
+    ]);
     expect(await both("SELECT id, sum(amount)::integer FROM formats GROUP BY 1 ORDER BY 1")).toEqual([
       [1, 11],
       [7, 2],

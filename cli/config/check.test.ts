@@ -28,6 +28,7 @@ describe("a wrong config", () => {
       orders({ reject: { low: "amout < 0" } }),
       'reject.low: Binder Error: Referenced column "amout" not found',
     ],
+    [orders({ columns: { at: "date" }, warn: { old: "at < '2020-01-01'" } }), 'write that column as "at"'],
     [orders({ warn: { low: "amount <" } }), "warn.low: Parser Error"],
     [orders({ reject: { low: "id < 0) OR (true" } }), "reject.low: Parser Error"],
     [orders({ reject: { low: "id < 0; SELECT 1" } }), "reject.low: Parser Error"],

@@ -7,6 +7,7 @@ import {
   OWN_REASONS,
   TAKEN_NAMES,
 } from "../../functions/pipelines/datasets/columns.ts";
+import { DATASET_NAME, NAME_RULE } from "../../functions/pipelines/datasets/keys.ts";
 import { versionsName } from "../../functions/pipelines/datasets/latest.ts";
 import { headersOf } from "../../functions/pipelines/datasets/layout.ts";
 import { datasets as trips } from "../../functions/pipelines/taxi/datasets/index.ts";
@@ -16,9 +17,6 @@ import { rejectedView, viewPrefix } from "../lake/names.ts";
 
 /** The path of a field, and what is wrong with it. */
 export type Fault = [path: PropertyKey[], message: string];
-
-/** With what we add to it for other tables, it still fits PostgreSQL. */
-const DATASET_NAME = /^[a-z][a-z0-9_]{0,47}$/;
 
 /** In PostgreSQL, in `sql --lake`, in Glue, or after `--dataset`. */
 function isOurs(name: string): boolean {
@@ -37,10 +35,7 @@ function isOurs(name: string): boolean {
 export function* datasetFaults(name: string, declaration: Declaration, all: string[]): Generator<Fault> {
   const owner = all.find((other) => [versionsName(other), rejectedView(other)].includes(name));
   if (!DATASET_NAME.test(name)) {
-    yield [
-      [],
-      "expected a name of at most 48 lower-case letters, digits and underscores, that starts with a letter",
-    ];
+    yield [[], `expected ${NAME_RULE}`];
   } else if ([name, versionsName(name), rejectedView(name)].some(isOurs)) {
     yield [[], "dropoff uses that name already. Choose another"];
   } else if (owner) yield [[], `the dataset ${owner} uses that name already. Choose another`];

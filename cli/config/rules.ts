@@ -83,7 +83,7 @@ async function formFault(duck: Duck, rule: string): Promise<string | undefined> 
   );
   const { tree = "" } = parsed ?? {};
   const { error_message } = JSON.parse(tree);
-  if (error_message) return `Parser Error: ${error_message}`;
+  if (error_message) return `Parser Error: ${error_message}${await keywordHint(duck, rule)}`;
   if (tree.includes('"class":"SUBQUERY"')) return "a rule sees one row, and can have no subquery";
   const called = tree.match(/(?<="function_name":")\w+/g) ?? [];
   if (called.length === 0) return undefined;
@@ -92,4 +92,14 @@ async function formFault(duck: Duck, rule: string): Promise<string | undefined> 
     `SELECT function_name AS name FROM duckdb_functions() WHERE stability = 'VOLATILE' AND name IN (${called.map(literal)})`,
   );
   return volatile && `${volatile.name}() would judge the same row in different ways`;
+}
+
+async function keywordHint(duck: Duck, rule: string): Promise<string> {
+  const bare = rule.replace(/"[^"]*"|'[^']*'/g, "").toLowerCase();
+  const [column] = await queryRows<{ name: string }>(
+    duck,
+    `SELECT column_name AS name FROM (DESCRIBE one_row) JOIN duckdb_keywords() ON keyword_name = lower(column_name)
+     WHERE keyword_category IN ('reserved', 'type_function') AND keyword_name IN regexp_extract_all(${literal(bare)}, '\\w+')`,
+  );
+  return column ? `. SQL has the word ${column.name}, so write that column as "${column.name}"` : "";
 }

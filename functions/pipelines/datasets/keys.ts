@@ -6,6 +6,11 @@ import { parquetName } from "../../runtime/output-name.ts";
 
 export const DATA = "data/";
 
+/** With what we add to it for other tables, it still fits PostgreSQL. */
+export const DATASET_NAME = /^[a-z][a-z0-9_]{0,47}$/;
+export const NAME_RULE =
+  "a name of at most 48 lower-case letters, digits and underscores, that starts with a letter";
+
 /** Undefined for a key that lies in no dataset's folder. */
 export function parseDatasetKey(key: string): string | undefined {
   return /^data\/([^/]+)\/./s.exec(key)?.[1];

@@ -10,7 +10,7 @@ import { announceSwitch, switchKey } from "../../runtime/rebuild.ts";
 import type { Counts } from "../../runtime/receipt.ts";
 import type { Step, StepInput, StepResult } from "../../runtime/step.ts";
 import { type Judged, judgeRows } from "./judge.ts";
-import { datasetOf, folderOf, rejectedKey } from "./keys.ts";
+import { DATASET_NAME, datasetOf, folderOf, NAME_RULE, rejectedKey } from "./keys.ts";
 import { type DatasetFile, withFile } from "./read.ts";
 import { type Shape, widen } from "./shape.ts";
 
@@ -83,9 +83,10 @@ export function datasetStep(name: string, store: Store): Step {
 async function declared(dataset: string): Promise<Pick<Job, "dataset" | "declaration" | "checkDeclaration">> {
   const declaration = declarationIn(await readConfig(), dataset);
   if (!declaration) {
-    throw new BadFile(
-      `There is no dataset ${JSON.stringify(dataset)}. Declare it in dropoff.config.ts, and run \`dropoff retry\`.`,
-    );
+    const advice = DATASET_NAME.test(dataset)
+      ? "Declare it in dropoff.config.ts, and run `dropoff retry`"
+      : `Move the file to a folder that has ${NAME_RULE}`;
+    throw new BadFile(`There is no dataset ${JSON.stringify(dataset)}. ${advice}.`);
   }
   const checkDeclaration = async (): Promise<void> => {
     if (isDeepStrictEqual(declaration, declarationIn(await readConfig(), dataset))) return;

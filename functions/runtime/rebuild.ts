@@ -71,6 +71,8 @@ function leftOutOf(waitingStep: string, { waiting_for, staged }: Task): TaskFilt
   return (task, step) => {
     if (Date.parse(task.queued_at) >= start) return false;
     if (task.staged) return step === waitingStep && startOf(task.waiting_for) < start;
+    // It holds up the switch, and may have failed only under an earlier declaration.
+    if (task.state === "failed") return task.previous !== undefined;
     return task.state === "done" && !isDeepStrictEqual(task.declaration, staged?.declaration);
   };
 }

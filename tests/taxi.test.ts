@@ -1,11 +1,10 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { beforeAll, describe, expect, it } from "vitest";
-import { useHome } from "./support/home.ts";
+import { describe, expect, it } from "vitest";
+import { useRunningHome } from "./support/home.ts";
 import { data, describeWith, testData } from "./support/needs.ts";
 import { expectedFigures, tripsFile } from "./support/trips.ts";
 
-const home = useHome({ TZ: "Asia/Tokyo" });
-beforeAll(() => home.up());
+const home = useRunningHome({ TZ: "Asia/Tokyo" });
 
 describeWith([testData], "real Parquet months, on a host in Tokyo", () => {
   const names = () => readdirSync(data("tlc/parquet")).sort();

@@ -75,6 +75,10 @@ describe("a dropped file that is damaged within its size", () => {
   const home = useHome();
   const tlc = useTlc();
   const blobs = join(home.path, "bucket/blobs");
+  beforeAll(async () => {
+    home.settings.DROPOFF_TLC_URL = tlc.url;
+    await home.up();
+  });
 
   function damageCopyOf(content) {
     const path = readdirSync(blobs)
@@ -98,7 +102,6 @@ describe("a dropped file that is damaged within its size", () => {
   it("is fetched again, though the server's copy is unchanged", async () => {
     const month = readFileSync(await monthFile(home.file(nameOf("2020-01")), 100));
     tlc.files.set(nameOf("2020-01"), month);
-    home.settings.DROPOFF_TLC_URL = tlc.url;
     const run = ["run", "--start", "2020-01", "--end", "2020-01"];
     await exits(0, home, ...run);
     damageCopyOf(month);

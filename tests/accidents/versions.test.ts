@@ -2,17 +2,15 @@ import { gzipSync } from "node:zlib";
 import { beforeAll, describe, expect, it } from "vitest";
 import { deleteObject, listObjects } from "../../functions/bucket/objects.ts";
 import { sampleWeather } from "../../functions/pipelines/weather/sample.ts";
-import { until, useHome } from "../support/home.ts";
+import { until, useRunningHome } from "../support/home.ts";
 import { tripsFile } from "../support/trips.ts";
 import { everywhere, exits, incidentsCsv, keyOf, nameOf, tripCounts, tripsCsv } from "./support.ts";
 
-const home = useHome();
+const home = useRunningHome();
 const csv = (month, passengers) => home.file(nameOf(month, "csv"), tripsCsv(month, passengers));
 const gzipped = (month, passengers) =>
   home.file(nameOf(month, "csv.gz"), gzipSync(tripsCsv(month, passengers)));
 const receiptOf = async (text) => (await home.json(["status", text]))[0];
-
-beforeAll(() => home.up());
 
 describe("a month in two formats", () => {
   const [CSV, GZIPPED] = [keyOf("2019-01", "csv"), keyOf("2019-01", "csv.gz")];

@@ -2,12 +2,12 @@ import { cpSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { describe, expect, it } from "vitest";
 import { serve, tlcListener } from "../../cli/sample/server.ts";
-import { useHome } from "../support/home.ts";
+import { useHome, useRunningHome } from "../support/home.ts";
 import { data, describeWith, testData } from "../support/needs.ts";
 import { monthFile } from "../support/trips.ts";
 
 describeWith([testData], "real for-hire trips", () => {
-  const home = useHome();
+  const home = useRunningHome();
   const FIGURES = {
     fhv: `count(*) AS rows, count(*) - count(pu_location_id) AS "PUlocationID", count(*) - count(sr_flag) AS "SR_Flag",
       sum(do_location_id) AS "DOlocationID", replace(max(dropoff_datetime)::text, ' ', 'T') AS "dropOff_datetime"`,

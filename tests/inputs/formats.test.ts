@@ -1,12 +1,12 @@
 /** Workbooks and JSON that other programs wrote. */
 import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { useHome } from "../support/home.ts";
+import { useRunningHome } from "../support/home.ts";
 import { data, describeWith, testData } from "../support/needs.ts";
 import { useRows } from "../support/rows.ts";
 
 const read = useRows();
-const home = useHome();
+const home = useRunningHome();
 
 const sum = (cells) => cells.reduce((total, cell) => total + Number(cell), 0);
 const PROBES = {

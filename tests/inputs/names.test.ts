@@ -2,7 +2,7 @@ import { cpSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { listObjects, writeObject } from "../../functions/bucket/objects.ts";
-import { until, useHome } from "../support/home.ts";
+import { until, useRunningHome } from "../support/home.ts";
 import { data, describeWith, testData } from "../support/needs.ts";
 
 const HEADER =
@@ -23,7 +23,7 @@ async function expectSound(home) {
 }
 
 describeWith([testData], "files under their owners' names", () => {
-  const home = useHome();
+  const home = useRunningHome();
   const example = (name) => data("faults", name);
 
   it.each([
@@ -72,7 +72,7 @@ describeWith([testData], "files under their owners' names", () => {
 });
 
 describe("a file of several months", () => {
-  const home = useHome();
+  const home = useRunningHome();
 
   it("has every row in one of them, read as the whole file shows", async () => {
     const rows = [
@@ -131,7 +131,7 @@ describe("a file of several months", () => {
 });
 
 describe("the command", () => {
-  const home = useHome();
+  const home = useRunningHome();
   const may = (total) => csv(trip("2019-05-10 08:00:00", total));
 
   it("lets a sample replace a month only with --replace", async () => {
@@ -222,7 +222,7 @@ describe("the command", () => {
 });
 
 describeWith([testData], "the bucket", () => {
-  const home = useHome();
+  const home = useRunningHome();
   const SPARK = "yellow_tripdata_2013-03.parquet";
   const settled = (key, state) =>
     until(async () =>
@@ -230,7 +230,6 @@ describeWith([testData], "the bucket", () => {
     );
 
   it("waits for a folder's _SUCCESS, holds a sample back, and says which command takes any other name", async () => {
-    await home.up();
     const folder = data("faults/names/spark", SPARK);
     for (const name of readdirSync(folder).filter((name) => name.startsWith("part"))) {
       await writeObject(`raw/${SPARK}/${name}`, readFileSync(join(folder, name)));

@@ -1,14 +1,13 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { beforeAll, describe, expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
 import { readObject } from "../../functions/bucket/objects.ts";
 import { generateMonth } from "../../functions/pipelines/taxi/sample/trips.ts";
 import { sampleLookup, sampleShapes, zipFiles } from "../../functions/pipelines/taxi/sample/zones.ts";
 import { ZONE_INDEX_KEY } from "../../functions/pipelines/taxi/zones/keys.ts";
-import { until, useHome } from "../support/home.ts";
+import { until, useRunningHome } from "../support/home.ts";
 import { data, describeWith, testData } from "../support/needs.ts";
 
-const home = useHome({ TZ: "Asia/Tokyo" });
-beforeAll(() => home.up());
+const home = useRunningHome({ TZ: "Asia/Tokyo" });
 
 const run = async (name, content) => (await home.json(["run", home.file(name, await content)]))[0];
 const statesOf = ({ steps }) => [...new Set(Object.values(steps).map(({ state }) => state))];

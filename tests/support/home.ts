@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { afterAll, vi } from "vitest";
+import { afterAll, beforeAll, vi } from "vitest";
 import { joinStack } from "../../localstack/daemon/client.ts";
 import { openHome } from "../../localstack/home.ts";
 import { pointAt } from "../../localstack/point-at.ts";
@@ -83,6 +83,13 @@ export function useHome(
     /** The path of a temporary file, written if `content` is given. */
     file,
   };
+}
+
+/** A home with `up` running. Without that, each command starts the stack anew, and takes several times as long. */
+export function useRunningHome(settings) {
+  const home = useHome(settings);
+  beforeAll(async () => void (await home.up()));
+  return home;
 }
 
 /** Waits until `check` returns something truthy, and returns that. */

@@ -7,8 +7,8 @@ const common = {
   hookTimeout: 180_000,
 };
 
-/** Slow, though they lie beside their code. */
-const DATASET_TABLES = "functions/iceberg/{prune,rebuild}.test.ts";
+/** Slow, though they lie among quick ones. */
+const HISTORY = ["functions/iceberg/{cleanup,prune,rebuild,store}.test.ts", "tests/history.test.ts"];
 
 export default defineConfig({
   test: {
@@ -23,13 +23,14 @@ export default defineConfig({
           exclude: [
             "tests/{accidents,datasets,engines,infra,inputs,package,servers,upgrade}/**",
             "**/*.long.test.ts",
-            DATASET_TABLES,
+            ...HISTORY,
           ],
         },
       },
       { test: { ...common, name: "accidents", include: ["tests/accidents/*.test.ts"] } },
-      { test: { ...common, name: "datasets", include: ["tests/datasets/*.test.ts", DATASET_TABLES] } },
+      { test: { ...common, name: "datasets", include: ["tests/datasets/*.test.ts"] } },
       { test: { ...common, name: "engines", include: ["tests/engines/*.test.ts"] } },
+      { test: { ...common, name: "history", include: HISTORY } },
       { test: { ...common, name: "infra", include: ["tests/infra/**/*.test.ts"] } },
       { test: { ...common, name: "inputs", include: ["tests/inputs/*.test.ts"] } },
       { test: { ...common, name: "package", include: ["tests/package/*.test.ts"], hookTimeout: 900_000 } },

@@ -7,6 +7,7 @@ import { commit, updateHint, writeVersion } from "./catalog.ts";
 import { partitionOfFile } from "./data-file.ts";
 import { hintKey, keyOf, versionOf } from "./layout.ts";
 import { currentSnapshot } from "./metadata.ts";
+import { rebuildOf, withRebuild } from "./notes.ts";
 import { comparePartitions } from "./partitioning.ts";
 import { pruneIfDue } from "./prune.ts";
 import { replacePartition } from "./replace.ts";
@@ -73,6 +74,10 @@ describe("pruning", () => {
     await table.put(B, "two", "string");
     await table.put(A, true, "boolean");
     await table.put(C, 3.5, "double");
+    // The rebuild picks A or B at random to wait for, and with A the next put would make a version.
+    await commit(await table.load(), ({ metadata }) =>
+      withRebuild(metadata, { ...rebuildOf(metadata), lacks: B }),
+    );
     const { metadata } = await advance(table, 75);
     // An unchanged file prunes too, as the retry of a killed step must.
     await table.put(A, "one", "string");

@@ -140,9 +140,10 @@ export async function outcome(home) {
       })),
     ),
     warehouse: (await queryWarehouse(tables.join(" UNION ALL "))).rows.sort(),
+    // A dataset's index has a random name.
     relations: (
       await queryWarehouse(
-        "SELECT relname FROM pg_class WHERE relnamespace = 'public'::regnamespace ORDER BY 1",
+        "SELECT regexp_replace(relname, '^(dropoff_source_key)_.*', '\\1') FROM pg_class WHERE relnamespace = 'public'::regnamespace ORDER BY 1",
       )
     ).rows,
     lake: (

@@ -47,7 +47,7 @@ describeWith([chromium], "datasets on the status page", () => {
       "amount decimal declared",
       "updated_at timestamp declared",
       "2025 text added",
-      "img_src_x_onerror_document_title_1 text added",
+      "lt_img_src_x_onerror_document_title_1_gt text added",
     ]);
     expect(await rowsOf(dataset.getByLabel("Rules of orders"))).toEqual([
       "negative_amount 2 22.2%",

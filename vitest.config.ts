@@ -35,7 +35,15 @@ export default defineConfig({
       { test: { ...common, name: "inputs", include: ["tests/inputs/*.test.ts"] } },
       { test: { ...common, name: "package", include: ["tests/package/*.test.ts"], hookTimeout: 900_000 } },
       { test: { ...common, name: "servers", include: ["tests/servers/*.test.ts"] } },
-      { test: { ...common, name: "upgrade", include: ["tests/upgrade/*.test.ts"], hookTimeout: 900_000 } },
+      {
+        test: {
+          ...common,
+          name: "upgrade",
+          include: ["tests/upgrade/*.test.ts"],
+          hookTimeout: 900_000,
+          testTimeout: 900_000,
+        },
+      },
       {
         test: {
           ...common,

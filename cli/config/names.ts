@@ -10,10 +10,10 @@ import {
 import { DATASET_NAME, NAME_RULE } from "../../functions/pipelines/datasets/keys.ts";
 import { versionsName } from "../../functions/pipelines/datasets/latest.ts";
 import { headersOf } from "../../functions/pipelines/datasets/layout.ts";
+import { rejectedView, viewPrefix } from "../../functions/pipelines/names.ts";
 import { datasets as trips } from "../../functions/pipelines/taxi/datasets/index.ts";
 import { factTable } from "../../functions/pipelines/taxi/facts/partition.ts";
 import { migratedTables } from "../../functions/warehouse/migrate.ts";
-import { rejectedView, viewPrefix } from "../lake/names.ts";
 
 /** The path of a field, and what is wrong with it. */
 export type Fault = [path: PropertyKey[], message: string];

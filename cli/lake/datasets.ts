@@ -13,8 +13,8 @@ import { historyTable, storedDatasets } from "../../functions/pipelines/datasets
 import { folderOf } from "../../functions/pipelines/datasets/keys.ts";
 import { latestRows, versionsName } from "../../functions/pipelines/datasets/latest.ts";
 import { parseShape } from "../../functions/pipelines/datasets/shape.ts";
+import { rejectedView } from "../../functions/pipelines/names.ts";
 import { REJECTED_COLUMNS } from "../../functions/runtime/outputs.ts";
-import { rejectedView } from "./names.ts";
 import { filesUnder, type LakeView } from "./view.ts";
 
 /** Those of the datasets that `query` may mean. A table that cannot be read must not stop other queries. */

@@ -1,10 +1,10 @@
 import { CLEANED, REJECTED } from "../../functions/bucket/keys.ts";
 import { duckdbTypes, TYPES } from "../../functions/formats/types.ts";
+import { viewPrefix } from "../../functions/pipelines/names.ts";
 import { type Dataset, TRIP_TYPES } from "../../functions/pipelines/taxi/datasets/dataset.ts";
 import { datasets } from "../../functions/pipelines/taxi/datasets/index.ts";
 import { currentFiles } from "../../functions/pipelines/taxi/history-table.ts";
 import { REJECTED_COLUMNS } from "../../functions/runtime/outputs.ts";
-import { viewPrefix } from "./names.ts";
 import { filesUnder, type LakeView } from "./view.ts";
 
 export const tripViews: LakeView[] = [...Map.groupBy(datasets, viewPrefix)].flatMap(viewsOf);

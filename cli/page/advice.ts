@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import { literal } from "../../functions/duckdb/quote.ts";
 import { folderOf, PARTS, parseDatasetKey } from "../../functions/pipelines/datasets/keys.ts";
+import { rejectedView, viewPrefix } from "../../functions/pipelines/names.ts";
 import { parseMonthKey } from "../../functions/pipelines/taxi/datasets/months.ts";
 import { ZONE_INDEX_KEY, ZONE_SHAPES_KEY } from "../../functions/pipelines/taxi/zones/keys.ts";
 import { originOf } from "../../functions/runtime/drops.ts";
@@ -12,7 +13,6 @@ import {
   tasksOf,
   waitOf,
 } from "../../functions/runtime/receipt.ts";
-import { rejectedView, viewPrefix } from "../lake/names.ts";
 import { printable } from "../output.ts";
 import { shellWord } from "../shell.ts";
 import type { DatasetSummary, FileDetail, Problem } from "./api.ts";

@@ -1,4 +1,4 @@
-import type { Dataset } from "../../functions/pipelines/taxi/datasets/dataset.ts";
+import type { Dataset } from "./taxi/datasets/dataset.ts";
 
 /** A dataset with a table of its own has views of its own. The plain `rejected` also has other pipelines' rows. */
 export function viewPrefix(dataset: Dataset | undefined): string {

@@ -16,6 +16,12 @@ const column = z.strictObject({
   required: z.boolean().optional(),
   /** How many of a decimal's 38 digits follow the point: 18, unless this says otherwise. */
   scale: z.int().min(0).max(38).optional(),
+  /** More marks for a missing value than `N/A` and its kin, such as `-` or `-999`. Their case does not matter. */
+  nulls: z.array(words).optional(),
+  /** How to read a date such as 3/4/2025 in a file whose own dates and header do not show it. */
+  dateOrder: z.enum(["day-first", "month-first"]).optional(),
+  /** Parquet's bytes become text in hexadecimal, as PostgreSQL writes them: `\x01ff`. */
+  hex: z.boolean().optional(),
 });
 
 export type ColumnType = z.output<typeof columnType>;
@@ -31,7 +37,7 @@ const dataset = z.strictObject({
   columns: z
     .record(z.string(), typeOrColumn)
     .transform((columns): Column[] => Object.entries(columns).map(([name, own]) => ({ name, ...own }))),
-  /** Whether a column that is not declared is added as text, is left out with a warning, or fails its file. */
+  /** Whether a column that is not declared is added with an inferred type, is left out with a warning, or fails its file. */
   otherColumns: z.enum(["add", "ignore", "fail"]).default("add"),
   /** By reason, the SQL condition that sets a row aside. */
   reject: z.record(z.string(), condition).default({}),

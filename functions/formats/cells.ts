@@ -45,6 +45,10 @@ export interface ReadOptions extends Limits {
   rateHeader?(cells: string[]): number;
   /** In CSV, a cell may hold lines that look like rows. */
   trustsQuotes?: boolean;
+  /** It is a user's own, so it may have any header or none, columns with no name, and footnotes. */
+  findsTable?: boolean;
+  /** The name of the sheet to read. */
+  sheet?: string;
 }
 
 /** A spreadsheet's serial date is this much less when it counts from 1904. */

@@ -24,7 +24,9 @@ export async function openRows(content: Content, options: ReadOptions): Promise<
 
 async function openFormat(content: Content, options: ReadOptions): Promise<RowFile> {
   if (content.format === "parquet") {
-    throw new BadFile("This is a Parquet file, which is read only for trips. Save it as CSV, JSON or .xlsx.");
+    throw new BadFile(
+      "This is a Parquet file, which is read only for trips and datasets. Save it as CSV, JSON or .xlsx.",
+    );
   }
   if (content.format === "workbook") return openWorkbook(content.zip, options);
   const json = await openJson(content.bytes, options);

@@ -19,6 +19,13 @@ export interface HeaderWatch {
   check(row: Row): void;
 }
 
+/** For a header that was found, and not known: only its own names, in any order, make another. */
+export function hasNamesOf({ fields }: Row): IsHeader {
+  const sorted = (names: string[]): string => names.map(normaliseName).filter(Boolean).sort().join();
+  const own = sorted(fields);
+  return (names) => own !== "" && sorted(names) === own;
+}
+
 export function sameHeader(head: Row[], warnings: Set<string>, isHeader?: IsHeader): HeaderWatch | undefined {
   const first = isHeader && head.find(({ fields }) => isHeader(fields));
   if (!first) return undefined;

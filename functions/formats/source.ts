@@ -1,3 +1,4 @@
+import type { Column } from "../config/declaration.ts";
 import { BadFile } from "../errors.ts";
 import type { ScalarType } from "./types.ts";
 
@@ -15,6 +16,10 @@ export interface SourceColumn {
   type: string;
   /** What it is called in the table's query. Never the file's own name, which may be anything. */
   id: string;
+  /** The file itself gives it that type, as Parquet does. */
+  isTyped?: boolean;
+  /** Its one value comes from outside the file, such as from a folder's name. */
+  isConstant?: boolean;
   /** Why its values cannot be read at all. They are null in the table's query, and a cast of it fails the file. */
   fault?: string;
   /** What its values have lost in being read. */
@@ -31,7 +36,7 @@ export interface SourceColumn {
 }
 
 /** What a column of the file is to be read as. */
-export interface Cast {
+export interface Cast extends Pick<Column, "nulls" | "dateOrder" | "hex"> {
   source: SourceColumn;
   /** What it is called in a user's table. */
   name?: string;
@@ -40,11 +45,15 @@ export interface Cast {
   scale?: number;
   /** Text that stands for a number, in upper case. */
   codes?: Record<string, number>;
+  /** Its type was inferred, with this decimal mark. It keeps infinities and a workbook's errors, which a declared one rejects. */
+  inferredMark?: "." | ",";
 }
 
 /** A file of which only the header or footer has been read, so that a wrong one is refused quickly. */
 export interface SourceFile {
   columns: SourceColumn[];
+  /** Its table may turn out to have a `wider` one. */
+  mayWiden?: boolean;
   /** A column of `dates` helps to tell the rows of a CSV file from the lines of a cell. */
   read(dates?: SourceColumn): Promise<SourceTable>;
 }
@@ -57,6 +66,10 @@ export interface SourceTable {
   warnings: string[];
   /** The large temporary file that the query reads, unless the file is Parquet. */
   csvCopy?: string;
+  /** Of CSV. */
+  separator?: string;
+  /** Rows have cells past the header's last name. This is the file with a column for each, to be read instead. */
+  wider?: SourceFile;
 }
 
 export function columnId(position: number): string {

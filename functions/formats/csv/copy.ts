@@ -4,9 +4,10 @@
  * malformed, and the header's fields.
  */
 import { BadFile } from "../../errors.ts";
+import type { Tail } from "../extent/tail.ts";
 import { LONGEST_SHOWN, MOST_MALFORMED_LINES } from "../limits.ts";
 import type { Remarks } from "../remarks.ts";
-import { fits } from "./fields.ts";
+import { filledWidth, fits } from "./fields.ts";
 import type { CsvFile, Extent } from "./file.ts";
 import { noWidths, tallyWidth, type WidthTally } from "./padding.ts";
 import { cutOff, remarkOnQuotes, type Visitor } from "./records.ts";
@@ -24,10 +25,23 @@ export interface Progress {
   hasLineBreaks: boolean;
   widths: WidthTally;
   remarks: Remarks;
+  /** If given, it is shown each row: as a record, or as the text of a line that has just one reading. */
+  tail?: Tail<{ line: number; fields: string[] | string }>;
+  /** With a `tail`: the line in which the file ends too soon, unless that is a footnote. */
+  cutLine?: number;
+  /** For each number of fields, how many of them the rows that were too wide have filled. */
+  overflows: Map<number, number>;
 }
 
 export function noProgress(): Progress {
-  return { rows: 0, malformed: 0, hasLineBreaks: false, widths: noWidths(), remarks: new Map() };
+  return {
+    rows: 0,
+    malformed: 0,
+    hasLineBreaks: false,
+    widths: noWidths(),
+    remarks: new Map(),
+    overflows: new Map(),
+  };
 }
 
 /** `extent` starts with the header, which is left out. */
@@ -53,13 +67,16 @@ export async function* copyRecords(
       if (line === fromLine || !sound.test(text)) return false;
       const { lastIndex } = sound;
       const isLastEmpty = text[lastIndex - 1] === separator || text.endsWith(`${separator}""`, lastIndex);
-      keep(line, width + end - lastIndex, isLastEmpty, text.slice(start, lastIndex));
+      const fields = text.slice(start, lastIndex);
+      keep(line, width + end - lastIndex, isLastEmpty, fields);
+      progress.tail?.add({ line, fields });
       return true;
     },
     record(record, source, isUnended) {
       const { fields, line, strayQuote } = record;
       if (line === fromLine) return;
       remarkOnQuotes(progress.remarks, record);
+      progress.tail?.add(record);
       if (!strayQuote && fits(fields, width)) {
         return keep(
           line,
@@ -68,7 +85,14 @@ export async function* copyRecords(
           fields.slice(0, width).map(quote).join(separator),
         );
       }
-      if (isUnended && fields.length < width && !FOOTER.test(source)) throw cutOff(line);
+      if (isUnended && fields.length < width && !FOOTER.test(source)) {
+        if (!progress.tail) throw cutOff(line);
+        progress.cutLine = line;
+      }
+      if (!strayQuote && fields.length > width) {
+        const { overflows } = progress;
+        overflows.set(fields.length, Math.max(overflows.get(fields.length) ?? 0, filledWidth(fields)));
+      }
       const cause = `line ${line} ${strayQuote ? "has a stray quote" : wrongWidth(fields.length, width)}`;
       if (++progress.malformed > MOST_MALFORMED_LINES) {
         throw new BadFile(

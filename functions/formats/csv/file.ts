@@ -1,6 +1,8 @@
 import { BadFile } from "../../errors.ts";
 import type { Bytes } from "../bytes.ts";
 import { headText, textReader } from "../decode.ts";
+import { MOST_COMMENT_LINES, mayBeComment } from "../extent/comments.ts";
+import { headerTest } from "../extent/known.ts";
 import { HEAD_LINES, MOST_RECORD_CHARACTERS, MOST_ROWS } from "../limits.ts";
 import { type IsHeader, sameHeader } from "../rows.ts";
 import { EmptyFile } from "../source.ts";
@@ -14,6 +16,7 @@ export interface CsvOptions {
   isHeader?: IsHeader;
   mostLines?: number;
   trustsQuotes?: boolean;
+  findsTable?: boolean;
 }
 
 /** Where the table starts, and how many columns it has. */
@@ -40,14 +43,17 @@ export async function openCsv(bytes: Bytes, options: CsvOptions = {}): Promise<C
   const table = sniffTable(await headText(text()), options.isHeader);
   const { separator } = table;
   const top: CsvRecord[] = [];
+  let comments = 0;
   for await (const record of readRecords(topOf(text()), { ...table, escaping: "double", fromLine: 1 })) {
-    if (top.push(record) === HEAD_LINES) break;
+    if (comments === top.length && comments < MOST_COMMENT_LINES && mayBeComment(record.fields[0] ?? ""))
+      comments++;
+    if (top.push(record) === HEAD_LINES + comments) break;
   }
   const [first, ...others] = top;
   if (!first) throw new EmptyFile();
 
   let escaping: Escape | undefined;
-  const watch = sameHeader(top, warnings, options.isHeader);
+  const watch = sameHeader(top, warnings, headerTest(top, options, true));
   const dialectOf = async (extent: Extent): Promise<Dialect> => {
     escaping ??= await survey(text(), separator, options.mostLines);
     return { ...extent, separator, escaping, watch, trustsQuotes: options.trustsQuotes };

@@ -1,3 +1,4 @@
+import { MOST_COMMENT_LINES, mayBeComment } from "../extent/comments.ts";
 import { HEAD_LINES } from "../limits.ts";
 import { splitter } from "./fields.ts";
 import type { Table } from "./wrapped.ts";
@@ -6,6 +7,7 @@ import type { Table } from "./wrapped.ts";
 const SEPARATORS = ["\t", ";", "|", ","];
 /** A line has this many votes for each separator, so that one wordy cell cannot outvote the table. */
 const VOTES_PER_LINE = 4;
+const DECIMAL_COMMA = /^-?\d+(?:\.\d{3})*(?:,\d+)?\s*$/;
 
 /**
  * The separator and the likely width of a table that begins with `text`. A header that the caller knows decides,
@@ -26,10 +28,28 @@ export function sniffTable(text: string, isHeader: (names: string[]) => boolean 
     const table = readings.find(({ width }) => width > 1) ?? readings[0];
     if (table) return table;
   }
-  const lines = filledLines(text.replace(/(?<=^|[\t;|, ])"[^"]*(?:""[^"]*)*"/gm, "_"));
-  const separator = /^"?sep=([\t;|,])"?$/i.exec(top[0] ?? "")?.[1] ?? commonest(lines);
+  const unquoted = filledLines(text.replace(/(?<=^|[\t;|, ])"[^"]*(?:""[^"]*)*"/gm, "_"));
+  const uncommented = unquoted.filter((line) => !mayBeComment(line));
+  const lines = uncommented.length > 1 ? uncommented : unquoted;
+  const separator = /^"?sep=([\t;|,])"?$/i.exec(top[0] ?? "")?.[1] ?? evenest(lines) ?? commonest(lines);
   const widths = lines.map((line) => line.split(separator).length).sort((a, b) => a - b);
   return { separator, width: widths[widths.length >> 1] ?? 1 };
+}
+
+/** The separator that parts the most lines alike, if those are most of them. */
+function evenest(lines: string[]): string | undefined {
+  const [first = "", ...others] = lines;
+  // One column of numbers with decimal commas.
+  if (!/[\t;|,]/.test(first) && others.every((line) => DECIMAL_COMMA.test(line))) return ";";
+  const alike = SEPARATORS.map((separator) => {
+    const byWidth = Map.groupBy(lines, (line) => line.split(separator).length);
+    return Math.max(0, ...[...byWidth].map(([width, own]) => (width > 1 ? own.length : 0)));
+  });
+  const most = Math.max(...alike);
+  const best = SEPARATORS.filter((_, at) => alike[at] === most);
+  return most > 1 && 2 * most > lines.length && (best.length === 1 || !best.includes("|"))
+    ? best[0]
+    : undefined;
 }
 
 function commonest(lines: string[]): string {
@@ -41,8 +61,7 @@ function commonest(lines: string[]): string {
 }
 
 function filledLines(text: string): string[] {
-  return text
-    .split("\n")
-    .filter((line) => line.trim() !== "")
-    .slice(0, HEAD_LINES);
+  const lines = text.split("\n").filter((line) => line.trim() !== "");
+  const comments = lines.slice(0, MOST_COMMENT_LINES).findIndex((line) => !mayBeComment(line));
+  return lines.slice(0, HEAD_LINES + Math.max(comments, 0));
 }

@@ -2,38 +2,90 @@ import { createWriteStream } from "node:fs";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { literal, pathLiteral } from "../../duckdb/quote.ts";
+import type { Header } from "../extent/header.ts";
+import { keepTail } from "../extent/tail.ts";
+import { trimmed } from "../extent/trim.ts";
 import { LONGEST_SHOWN, MOST_RECORD_CHARACTERS } from "../limits.ts";
 import { asWarnings } from "../remarks.ts";
 import type { Row } from "../rows.ts";
 import { columnId, type SourceFile, type SourceTable } from "../source.ts";
-import { copyRecords, LINE_BREAK, noProgress, wrongWidth } from "./copy.ts";
-import { filledWidth } from "./fields.ts";
+import { copyRecords, LINE_BREAK, noProgress, type Progress, wrongWidth } from "./copy.ts";
+import { filledWidth, fits, splitter } from "./fields.ts";
 import type { CsvFile } from "./file.ts";
 import { oddWidths } from "./padding.ts";
-import type { CsvRecord } from "./records.ts";
+import { cutOff } from "./records.ts";
 
 /** A character of the longest line may take three bytes. */
 const LONGEST_COPIED_LINE = 4 * MOST_RECORD_CHARACTERS;
 
-export function csvSource(csv: CsvFile, header: CsvRecord, scratch: string): SourceFile {
-  const names = header.fields.slice(0, filledWidth(header.fields));
-  const columns = names.map((name, at) => ({ name, type: "VARCHAR", id: columnId(at) }));
+/** With a `Header`, the table is a user's own. */
+export function csvSource(
+  csv: CsvFile,
+  header: Row | Header,
+  scratch: string,
+  width = firstWidth(csv, header),
+): SourceFile {
+  const columns = header.fields
+    .slice(0, width)
+    .map((name, at) => ({ name, type: "VARCHAR", id: columnId(at) }));
   const ids = columns.map(({ id }) => id);
   return {
     columns,
-    read: (dates) => read(csv, header, ids, dates && columns.indexOf(dates), join(scratch, "numbered.csv")),
+    mayWiden: header.fields.length > width,
+    async read(dates) {
+      const progress: Progress = { ...noProgress(), tail: "above" in header ? keepTail() : undefined };
+      const table = await read(
+        csv,
+        header,
+        ids,
+        dates && columns.indexOf(dates),
+        join(scratch, "numbered.csv"),
+        progress,
+      );
+      if (!("above" in header)) return { ...table, warnings: [...skippedAbove(header), ...table.warnings] };
+      const widest = hasUnnamedFields(csv, header) && progress.overflows.get(header.fields.length);
+      if (widest) return { ...table, wider: csvSource(csv, header, scratch, widest) };
+      const split = splitter(csv.separator, "double", false);
+      const tail = (progress.tail?.items() ?? []).map(({ line, fields }) => ({
+        line,
+        fields: typeof fields === "string" ? (split(fields)?.fields ?? []) : fields,
+      }));
+      const own = trimmed(table, { header, head: csv.head, tail, width, isCsv: true });
+      if (progress.cutLine && progress.cutLine === own.lastLine) throw cutOff(progress.cutLine);
+      return own;
+    },
   };
+}
+
+/** The first rows only spare a second reading. */
+function firstWidth(csv: CsvFile, header: Row | Header): number {
+  if (!("above" in header)) return filledWidth(header.fields);
+  const rows = header.isAbsent || hasUnnamedFields(csv, header) ? rowsAsWide(csv, header) : [];
+  return Math.max(...[header, ...rows].map(({ fields }) => filledWidth(fields)));
+}
+
+function rowsAsWide({ head }: CsvFile, header: Row): Row[] {
+  return head.filter(({ line, fields }) => line > header.line && fields.length === header.fields.length);
+}
+
+/** If the header alone ends in a separator, a row that is as wide has a field too many. */
+function hasUnnamedFields(csv: CsvFile, header: Row): boolean {
+  const narrower = csv.head.filter(
+    ({ line, fields }) =>
+      line > header.line && fields.length < header.fields.length && fits(fields, filledWidth(header.fields)),
+  );
+  return rowsAsWide(csv, header).length > narrower.length || filledWidth(header.fields) === 0;
 }
 
 /** DuckDB's reader knows no line numbers and guesses at uneven lines, so it reads a copy that has neither fault. */
 async function read(
   csv: CsvFile,
-  header: CsvRecord,
+  header: Row,
   ids: string[],
   dateColumn: number | undefined,
   csvCopy: string,
+  progress: Progress,
 ): Promise<SourceTable> {
-  const progress = noProgress();
   await writeCopy(
     copyRecords(csv, { fromLine: header.line, width: ids.length, dateColumn }, progress),
     csvCopy,
@@ -46,8 +98,8 @@ async function read(
   if (later.length > 0 && later.every((name) => name.startsWith(" ")))
     query = withoutLeadingSpaces(query, ids.slice(1));
 
-  const warnings = [...skippedAbove(header), ...csv.warnings, ...asWarnings(progress.remarks)];
-  return { query, rows: progress.rows, warnings, csvCopy };
+  const warnings = [...csv.warnings, ...asWarnings(progress.remarks)];
+  return { query, rows: progress.rows, warnings, csvCopy, separator: csv.separator };
 }
 
 export function skippedAbove({ line }: Row): string[] {

@@ -49,8 +49,9 @@ export async function findKeys(
 }
 
 function refuseDocument({ members }: JsonRecord, { isHeader }: ReadOptions): void {
+  if (isHeader?.(members.map(({ key }) => key))) return;
   const lists = members.filter(({ isNested, text }) => isNested && /^\[[[{]/.test(text));
-  if (lists.length > 0 && !isHeader?.(members.map(({ key }) => key))) {
+  if (lists.length > 0) {
     throw notRecords(`it is one object, with a list under ${listed(lists.map(({ key }) => key))}`);
   }
   if (members.length > 1 && members.every(({ isNested }) => isNested)) {

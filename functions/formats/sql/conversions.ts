@@ -1,5 +1,6 @@
 import { literal } from "../../duckdb/quote.ts";
 import { DAYS_TO_1904, KIND, type Kind } from "../cells.ts";
+import { MISSING } from "../missing.ts";
 import type { Cast, SourceColumn } from "../source.ts";
 import { SERIAL } from "../times.ts";
 import { TYPES } from "../types.ts";
@@ -30,8 +31,6 @@ const WHOLE = /^U?(TINY|SMALL|BIG|HUGE)?INT(EGER)?$/;
 const FITS_INTEGER = /^(U?TINYINT|U?SMALLINT|INTEGER)$/;
 const FRACTIONAL = /^(DOUBLE|FLOAT|DECIMAL\([\d,]+\))$/;
 const TIME = /^TIMESTAMP(_S|_MS|_NS| WITH TIME ZONE)?$/;
-/** What spreadsheets, pandas, R and databases write for a missing value. In a column of text, they are text. */
-const MISSING = ["", "NAN", "-NAN", "NAT", "NA", "N/A", "#N/A", "#NV", "#N/D", "<NA>", "NONE", "NULL", "\\N"];
 // biome-ignore format: a line per meaning
 const FLAGS = {
   N: false, NO: false, F: false, FALSE: false, FAUX: false, FALSCH: false, FALSO: false, 0: false, "0.0": false, "0,0": false,
@@ -175,7 +174,8 @@ function lookUp(text: string, meanings: Record<string, number | boolean>): strin
   return `[${Object.values(meanings).join(", ")}][list_position([${keys.join(", ")}], replace(${word(text)}, '_', ' '))]`;
 }
 
-function word(text: string): string {
+/** In upper case, without the spaces around it. */
+export function word(text: string): string {
   return String.raw`upper(regexp_replace(${text}, '^[\s\pZ]+|[\s\pZ]+$', '', 'g'))`;
 }
 

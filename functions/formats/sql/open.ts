@@ -2,10 +2,12 @@ import type { Duck } from "../../duckdb/session.ts";
 import { BadFile } from "../../errors.ts";
 import type { ReadOptions } from "../cells.ts";
 import { csvSource } from "../csv/table.ts";
+import { headerOf } from "../extent/known.ts";
 import { LIMITS } from "../limits.ts";
 import { isCsv, openRows } from "../open.ts";
 import { checkParquet } from "../parquet/footer.ts";
 import { openParquet } from "../parquet/table.ts";
+import { listed } from "../remarks.ts";
 import type { IsHeader, Row } from "../rows.ts";
 import { EmptyFile, type SourceFile } from "../source.ts";
 import { unpack } from "../unpack.ts";
@@ -19,6 +21,8 @@ export async function openSource(
   limits: Omit<ReadOptions, "isHeader"> = LIMITS,
 ): Promise<SourceFile> {
   const content = await unpack(file, scratch, limits.mostBytes);
+  if (limits.sheet !== undefined && content.format !== "workbook")
+    throw new BadFile(`It is no workbook, so it has no sheet ${listed([limits.sheet])}.`);
   if (content.format === "parquet") {
     return withWarnings(await openParquet(duck, content.path, scratch, limits.mostRows), content.warnings);
   }
@@ -32,8 +36,14 @@ export async function openSource(
   const head: Row[] = rows.head;
   const found = head.find(({ fields }) => isHeader(fields));
   if (!found) await checkAsNamed();
+  if (limits.findsTable && /^\s*<(?:!doctype|html|\?xml)\b/i.test(head[0]?.fields[0] ?? ""))
+    throw new BadFile(
+      "This is a web page or XML, not a table. Download the data itself, as CSV, .xlsx or JSON.",
+    );
   // Without a header the first row stands in, for the caller's error to show.
-  const header = found ?? rows.head[0];
+  const isJson = content.format === "text" && !isCsv(rows);
+  const header =
+    limits.findsTable && !isJson ? headerOf(head, isHeader, isCsv(rows)) : (found ?? rows.head[0]);
   return isCsv(rows) ? csvSource(rows, header, scratch) : cellSource(rows, header, scratch);
 }
 

@@ -42,7 +42,10 @@ export async function openWhole(
     try {
       await refuseLfsPointer(part.file);
       const file = await openSource(duck, part, isHeader, limits);
-      if (!isHeader(file.columns.map((column) => column.name))) throw lacksColumns();
+      const headers = file.columns.map((column) => column.name);
+      // Unless some names are known, any will do.
+      if (limits.findsTable && !limits.rateHeader ? !headers.some(Boolean) : !isHeader(headers))
+        throw lacksColumns();
       parts.push({ name, file, copyPath: join(part.scratch, "rows.parquet") });
     } catch (error) {
       // Spark leaves a part of text empty if it has no rows for it. One of Parquet still has its footer.
@@ -78,6 +81,8 @@ function mergeColumns(parts: Part[]): SourceColumn[] {
       else if (known.type !== column.type && column.type !== '"NULL"') known.type = "VARCHAR";
       const whole = known ?? (merged.at(-1) as SourceColumn);
       if (column.cells) markCells(whole, column.cells);
+      whole.isTyped =
+        (whole.isTyped ?? true) && !!column.isTyped && [whole.type, '"NULL"'].includes(column.type);
       whole.fault ??= column.fault;
       whole.loss ??= column.loss;
     }
@@ -104,6 +109,8 @@ async function readParts(
   const copy = async ({ name, file, copyPath }: Part): Promise<void> => {
     const own = (column: SourceColumn): SourceColumn | undefined => inPart(column, columns, file.columns);
     const table = await file.read(dates && own(dates));
+    if (table.wider)
+      throw new BadFile("Some of its rows have cells past the header's last name. Name that column.");
     const values = columns.flatMap((column) => valuesOf(column, own(column)));
     const query = `
       SELECT ${values.join(", ")}, source_row + ${rows} AS source_row, source_line,

@@ -1,6 +1,8 @@
 import { BadFile } from "../../errors.ts";
 import { tooLarge } from "../bytes.ts";
 import { type CellFile, type CellRow, KIND, type ReadOptions, rowCounter } from "../cells.ts";
+import { headerTest } from "../extent/known.ts";
+import { rateSheet } from "../extent/sheets.ts";
 import { HEAD_LINES, MOST_COLUMNS } from "../limits.ts";
 import { asWarnings, listed, type Remarks, remark } from "../remarks.ts";
 import { sameHeader } from "../rows.ts";
@@ -44,15 +46,15 @@ export async function openWorkbook(zip: Zip, options: ReadOptions): Promise<Cell
       }
     }
   };
-  const { sheet, head } = await chooseSheet(sheets, rowsOf, options);
-  const others = sheets.filter((other) => other !== sheet).map(({ name }) => name);
+  const { sheet, head } = await chooseSheet(sheetsAskedFor(sheets, options.sheet), rowsOf, options);
+  const others = sheets.filter(({ entry }) => entry !== sheet.entry).map(({ name }) => name);
   const warnings = new Set<string>();
   if (others.length > 0) {
     warnings.add(
       `Only the sheet ${listed([sheet.name])} was read. Other sheets were left out: ${listed(others)}.`,
     );
   }
-  const watch = sameHeader(head, warnings, options.isHeader);
+  const watch = sameHeader(head, warnings, headerTest(head, options, false));
 
   async function* records({ fromLine, width }: { fromLine: number; width: number }): AsyncGenerator<CellRow> {
     const count = rowCounter(options, width);
@@ -78,11 +80,23 @@ export async function openWorkbook(zip: Zip, options: ReadOptions): Promise<Cell
   return { head, records, warnings, isFrom1904: workbook.isFrom1904 };
 }
 
-/** The visible sheet that has the best header, the first of equals, or else the first that has rows. */
+/** One that is named is read even if it is hidden. Excel itself ignores the case of a sheet's name. */
+function sheetsAskedFor(sheets: Sheet[], asked: string | undefined): Sheet[] {
+  if (asked === undefined) return sheets;
+  const plain = (name: string): string => name.normalize("NFC").trim().toLowerCase();
+  const sheet =
+    sheets.find(({ name }) => name === asked) ?? sheets.find(({ name }) => plain(name) === plain(asked));
+  if (sheet) return [{ ...sheet, isHidden: false }];
+  throw new BadFile(
+    `It has no sheet ${listed([asked])}. Its sheets are ${listed(sheets.map(({ name }) => name))}.`,
+  );
+}
+
+/** The visible sheet that has the best header, the first of equals, or else the first that has a table or rows. */
 async function chooseSheet(
   sheets: Sheet[],
   rowsOf: RowsOf,
-  { isHeader = () => true, rateHeader = () => 1 }: ReadOptions,
+  { isHeader = () => true, rateHeader, findsTable }: ReadOptions,
 ): Promise<{ sheet: Sheet; head: CellFile["head"] }> {
   let best: { sheet: Sheet; head: CellFile["head"]; rating: number } | undefined;
   for (const sheet of sheets.filter(({ isHidden }) => !isHidden)) {
@@ -91,9 +105,10 @@ async function chooseSheet(
     const [first, ...others] = top;
     if (!first) continue;
     const header = top.find(({ fields }) => isHeader(fields));
-    const rating = header ? rateHeader(header.fields) : -1;
+    const asTable = findsTable ? rateSheet(sheet.name, top) : 0;
+    const rating = header ? (rateHeader?.(header.fields) ?? 1) : asTable - 1;
     if (!best || rating > best.rating) best = { sheet, head: [first, ...others], rating };
-    if (rating === 1) break;
+    if (rating === 1 || (asTable === 1 && !rateHeader)) break;
   }
   if (best) return best;
   const hidden = sheets.filter(({ isHidden }) => isHidden).map(({ name }) => name);

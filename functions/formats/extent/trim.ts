@@ -1,0 +1,54 @@
+/** Leaves out what stands around a user's table, and says what that was. */
+import type { Row } from "../rows.ts";
+import type { SourceTable } from "../source.ts";
+import { findFootnotes, isTotal } from "./footnotes.ts";
+import type { Header } from "./header.ts";
+
+const SHOWN = { lines: 10, characters: 80 };
+
+interface Rows {
+  header: Header;
+  head: Row[];
+  tail: Row[];
+  width: number;
+  isCsv: boolean;
+}
+
+/** `lastLine` is the one on which its last row starts. */
+export function trimmed(table: SourceTable, rows: Rows): SourceTable & { lastLine?: number } {
+  const { header, head, tail, width, isCsv } = rows;
+  const top = head.filter(({ line }) => line > header.line);
+  const notes = findFootnotes(tail, { top, width, isCsv });
+  const last = tail.at(-1 - notes.length);
+  const firstLine = header.isAbsent ? header.line + 1 : header.line - header.below.length;
+  const warnings = [
+    header.above.length > 0 &&
+      `The ${header.isAbsent ? "table starts" : "header is"} on line ${firstLine}. What is above it was skipped: ${quoted(header.above)}.`,
+    header.isAbsent &&
+      `Line ${firstLine} looks like data, so the table was taken to have no header, and its columns are numbered.`,
+    header.below.length > 0 &&
+      `These were taken for more of the header, and left out: ${quoted(header.below)}.`,
+    notes.length > 0 && `Footnotes below the table were left out: ${quoted(notes)}.`,
+    last &&
+      isTotal(last) &&
+      `The last row may be a total, and was kept, so sums count it too: ${quoted([last])}.`,
+  ];
+  const kept = table.rows - notes.length;
+  return {
+    ...table,
+    query: notes.length > 0 ? `FROM (${table.query}) WHERE source_row <= ${kept}` : table.query,
+    rows: kept,
+    warnings: [...warnings.flatMap((warning) => warning || []), ...table.warnings],
+    lastLine: last?.line,
+  };
+}
+
+function quoted(rows: Row[]): string {
+  const shown = rows.slice(0, SHOWN.lines).map(({ line, fields }) => {
+    const text = fields.flatMap((field) => field.trim() || []).join(" | ");
+    const cut = text.length > SHOWN.characters ? `${text.slice(0, SHOWN.characters).toWellFormed()}…` : text;
+    return `line ${line} ${JSON.stringify(cut)}`;
+  });
+  const more = rows.length - shown.length;
+  return shown.join(", ") + (more > 0 ? ` and ${more} more, up to line ${rows.at(-1)?.line}` : "");
+}

@@ -32,6 +32,7 @@ export async function openParquet(
     name: names[at] ?? "",
     type,
     id: columnId(at),
+    isTyped: true,
     ...misreadings(tree[at]),
   }));
   const blanked = columns.flatMap(({ id, type, fault }) => (fault ? `NULL::${type} AS ${id}` : []));

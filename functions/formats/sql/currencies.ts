@@ -2,7 +2,9 @@ import { type Duck, queryRows } from "../../duckdb/session.ts";
 import type { SourceColumn, SourceTable } from "../source.ts";
 import { textOf } from "./conversions.ts";
 
-export const CURRENCY_SIGN = String.raw`'\p{Sc}'`;
+/** Such as € or R$. A cent is no unit of an amount, so 50¢ is not 50. */
+export const CURRENCY = String.raw`[A-Z]{1,2}\$|[^\P{Sc}¢￠]`;
+export const CURRENCY_SIGN = `'${CURRENCY}'`;
 
 /** A number loses its sign, so a sum over several currencies would look like any other. */
 export async function currencyWarnings(

@@ -1,8 +1,10 @@
 /** The types of a dataset's columns. A value that would have to change to fit one is unreadable. */
+import { literal } from "../../duckdb/quote.ts";
 import { KIND } from "../cells.ts";
 import type { DateOrder } from "../date-order.ts";
 import type { Cast, SourceColumn } from "../source.ts";
 import { DEFAULT_SCALE, spellingsOf } from "../types.ts";
+import { NO_VALUE } from "../workbook/values.ts";
 import {
   type Conversion,
   finite,
@@ -13,6 +15,7 @@ import {
   isText,
   parseFlag,
   textOf,
+  word,
 } from "./conversions.ts";
 import { convertTime } from "./declared-times.ts";
 import { asDecimal, asWhole, inDollars, plainNumber } from "./exact.ts";
@@ -27,7 +30,18 @@ export interface Style {
 
 const USUAL_FLAGS = "true false 0 1 TRUE FALSE True False t f Y N yes no Yes No".split(" ");
 
-export function convertDeclared({ source, type, scale = DEFAULT_SCALE }: Cast, style: Style): Conversion {
+export function convertDeclared(cast: Cast, style: Style): Conversion {
+  const { source, nulls = [] } = cast;
+  const conversion = convertValue(cast, style);
+  if (nulls.length === 0) return conversion;
+  const marks = nulls.map((mark) => word(literal(mark)));
+  const isValue = `(list_contains([${marks.join(", ")}], ${word(textOf(source))}) IS NOT TRUE)`;
+  const { parsed, narrow, filled = "false" } = conversion;
+  return { parsed: `CASE WHEN ${isValue} THEN ${parsed} END`, narrow, filled: `(${isValue} AND ${filled})` };
+}
+
+function convertValue(cast: Cast, style: Style): Conversion {
+  const { source, type, scale = DEFAULT_SCALE, inferredMark } = cast;
   const filled = isFilled(source);
   switch (type) {
     case "int":
@@ -39,11 +53,11 @@ export function convertDeclared({ source, type, scale = DEFAULT_SCALE }: Cast, s
     case "decimal":
       return { parsed: digitsOf(source, style.mark), narrow: (plain) => asDecimal(plain, scale), filled };
     case "double":
-      return { parsed: doubleOf(source, style.mark), narrow: finite, filled };
+      return { parsed: doubleOf(source, style.mark), narrow: inferredMark ? notNan : finite, filled };
     case "boolean":
       return { parsed: flagOf(source), filled };
     case "text":
-      return convertText(source);
+      return convertText(cast);
     case "json":
       return convertJson(source);
     default:
@@ -88,8 +102,13 @@ function strictText(source: SourceColumn): string {
   return source.type === "BLOB" ? `try(decode(${source.id}))` : textOf(source);
 }
 
-function convertText(source: SourceColumn): Conversion {
+function notNan(number: string): string {
+  return `CASE WHEN NOT isnan(${number}) THEN ${number} END`;
+}
+
+function convertText({ source, hex, inferredMark }: Cast): Conversion {
   const { cells, id } = source;
+  if (hex && source.type === "BLOB") return { parsed: String.raw`'\x' || lower(hex(${id}))` };
   const isEmpty = `${textOf(source)} = ''`;
   // PostgreSQL cannot store a NUL.
   const narrow = (text: string): string =>
@@ -98,7 +117,7 @@ function convertText(source: SourceColumn): Conversion {
   const isEscaped = isKind(source, KIND.escaped);
   return {
     parsed: `CASE WHEN ${isEscaped} THEN try(${cells.literal} ->> '$')
-      WHEN ${isKind(source, KIND.error)} AND ${id} <> '#N/A' THEN NULL ELSE ${strictText(source)} END`,
+      WHEN ${isKind(source, KIND.error)} AND ${id} ${inferredMark ? `= '${NO_VALUE}'` : "<> '#N/A'"} THEN NULL ELSE ${strictText(source)} END`,
     narrow,
     filled: `(${isEscaped} OR NOT ${isEmpty})`,
   };

@@ -44,9 +44,13 @@ export async function detectOrders(
   const [shared, rival] = new Set(surveys.flatMap((column) => ownOrder(column) ?? []));
   const orders = new Map<SourceColumn, DateOrder>();
   const warnings = surveys.flatMap((column) => {
-    const known = ownOrder(column) ?? (rival ? undefined : shared);
+    const known = ownOrder(column) ?? column.dateOrder ?? (rival ? undefined : shared);
     const { order, warnings } = decideOrder(column.votes, known, choices.DROPOFF_DATE_ORDER ?? "day-first");
     orders.set(column.source, order);
+    if (column.inferredMark && column.dateOrder && column.votes.either > 0 && !ownOrder(column))
+      warnings.push(
+        `No date shows whether the day or the month comes first, so they were read ${order}, as in the dataset's other files.`,
+      );
     return [...warnings, ...formWarnings(column)].map((warning) => `${column.source.name}: ${warning}`);
   });
   return { orders, warnings };

@@ -2,7 +2,7 @@
 import { literal } from "../../duckdb/quote.ts";
 import { type Duck, makeRoom } from "../../duckdb/session.ts";
 import type { Choices } from "../settings.ts";
-import type { Cast, SourceTable } from "../source.ts";
+import type { Cast, SourceColumn, SourceTable } from "../source.ts";
 import { isText, textOf } from "./conversions.ts";
 import { CURRENCY_SIGN, currencyWarnings } from "./currencies.ts";
 import { convertDeclared, type Style } from "./declared-conversions.ts";
@@ -16,11 +16,12 @@ import { sharedLayers } from "./wide.ts";
 /** Each operation in DuckDB's plan has buffers of its own, so more columns than this share theirs. */
 const MOST_UNSHARED = 32;
 /** What DuckDB still sets aside for a column. It counts all of that against its limit, but fills little of it. */
-const BYTES_PER_COLUMN = 400_000;
+export const BYTES_PER_COLUMN = 400_000;
 
 export function declaredReading(duck: Duck, table: SourceTable, casts: Cast[], choices: Choices): Reading {
   const numbers = casts.filter(
-    ({ source, type }) => isText(source) && /^(int|long|decimal|double)$/.test(type),
+    ({ source, type, inferredMark }) =>
+      !inferredMark && isText(source) && /^(int|long|decimal|double)$/.test(type),
   );
   const wholes = numbers.filter(({ type }) => type === "int" || type === "long");
   const times = casts.filter(({ type }) => isTimeType(type));
@@ -47,8 +48,8 @@ export function declaredReading(duck: Duck, table: SourceTable, casts: Cast[], c
       const columns = asked.includes("marks") ? numbers.map(({ source }) => source) : [];
       const marks = await decimalMarks(duck, table, columns, { wholes: wholes.map(({ source }) => source) });
       const orders = await detectOrders(duck, table, times, { choices, hasUnusual: asked.includes("times") });
-      const styleOf = ({ source }: Cast): Style => ({
-        mark: marks.marks.get(source) ?? ".",
+      const styleOf = ({ source, inferredMark }: Cast): Style => ({
+        mark: inferredMark ?? marks.marks.get(source) ?? ".",
         order: orders.orders.get(source) ?? "day-first",
       });
       const signs = asked.includes("currencies")
@@ -60,7 +61,7 @@ export function declaredReading(duck: Duck, table: SourceTable, casts: Cast[], c
         : [];
       const layers = layersFor(casts, styleOf);
       return {
-        layers: { ...layers, faults: [...repeatedHeader(casts), ...layers.faults] },
+        layers: { ...layers, faults: [repeatedHeader(casts), ...layers.faults] },
         warnings: [...marks.warnings, ...signs, ...losses, ...orders.warnings],
         isCostly: true,
       };
@@ -81,13 +82,17 @@ function inAny(casts: Cast[], condition: string): string[] {
   return [`list_contains(list_transform([${texts.join(", ")}], lambda text: ${condition}), true)`];
 }
 
+function repeatedHeader(casts: Cast[]): string {
+  const isHeader = isRepeatedHeader(casts.map(({ source }) => source));
+  return `WHEN ${isHeader} THEN 'line ' || source_line || ' repeats the header'`;
+}
+
 /** Files that were joined repeat their header, which columns of text would take for a row. */
-function repeatedHeader(casts: Cast[]): string[] {
-  if (casts.length < 2 || casts.some(({ source }) => source.type !== "VARCHAR")) return [];
-  const tests = casts
+export function isRepeatedHeader(columns: SourceColumn[]): string {
+  const named = columns.filter(({ name, isConstant }) => name !== "" && !isConstant);
+  if (named.length < 2 || named.some(({ type }) => type !== "VARCHAR")) return "false";
+  const tests = named
     .slice(0, MOST_UNSHARED)
-    .map(({ source }) => `${source.id} = ${literal(source.name.replaceAll("\0", ""))}`);
-  return [
-    `WHEN ${tests.join(" AND ")} AND source_line IS NOT NULL THEN 'line ' || source_line || ' repeats the header'`,
-  ];
+    .map(({ id, name }) => `${id} = ${literal(name.replaceAll("\0", ""))}`);
+  return `${tests.join(" AND ")} AND source_line IS NOT NULL`;
 }

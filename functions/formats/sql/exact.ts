@@ -1,5 +1,6 @@
 /** Long integers and decimals are read as digits. DuckDB's own casts round, and take 0x1F for a number. */
 import { DECIMAL_DIGITS, spellingsOf } from "../types.ts";
+import { CURRENCY_SIGN } from "./currencies.ts";
 
 /** Room for any double without its exponent, and far less than PostgreSQL's numeric holds. */
 const LONGEST = 400;
@@ -15,9 +16,8 @@ export function given(name: string, value: string, body: string): string {
   return `list_transform([${value}], lambda ${name}: ${body})[1]`;
 }
 
-/** A cent is no unit of an amount, so 50¢ is not 50. */
 export function inDollars(text: string): string {
-  return String.raw`regexp_replace(${text}, '[^\P{Sc}¢￠]', '$')`;
+  return `regexp_replace(${text}, ${CURRENCY_SIGN}, '$')`;
 }
 
 /** SQL for a number with a decimal point as plain digits, such as `-1234.50`, or null. */

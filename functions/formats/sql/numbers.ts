@@ -38,11 +38,12 @@ export function parseNumber(
     THEN coalesce(TRY_CAST(${pointed} AS DOUBLE), TRY_CAST(formatted_digits(${prepare(pointed)}) AS DOUBLE)) END`;
 }
 
-/** Numbers as a spreadsheet shows them: $1,234.50, (4.50), 1 234.5, −3, and an accountant's zero, $ -. */
+/** Numbers as a spreadsheet shows them: $1,234.50, (4.50), 1 234.5, 1,23,456, −3, 3.50-, and an accountant's zero, $ -. */
 export const NUMBER_MACROS = String.raw`
   CREATE MACRO plain_signs(text) AS regexp_replace(
-    regexp_replace(trim(replace(text, '−', '-')), '^([-+(]?)\pZ*\$\pZ*|\pZ*\$(\)?)$', '\1\2'), '^\((.*)\)$', '-\1');
+    regexp_replace(trim(replace(text, '−', '-')), '^([-+(]?)\pZ*\$\pZ*|\pZ*\$(\)?)$', '\1\2'),
+    '^\((.*)\)$|^(.*[.,]\d+)-$', '-\1\2');
   CREATE MACRO valid_number(text) AS
-    regexp_extract(text, '^[-+]?([1-9]\d{0,2}([,\pZ''’]\d{3})+|\d*)(\.\d*)?$');
+    regexp_extract(text, '^[-+]?([1-9]\d{0,2}([,\pZ''’]\d{3})+|[1-9]\d?(,\d\d)+,\d{3}|\d*)(\.\d*)?$');
   CREATE MACRO formatted_digits(text) AS CASE WHEN regexp_full_match(text, ' *(\$ *-|- *\$) *') THEN '0' WHEN text IS NOT NULL
     THEN regexp_replace(valid_number(plain_signs(text)), '[^-\d.]', '', 'g') END`;

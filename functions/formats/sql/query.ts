@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { literal, pathLiteral } from "../../duckdb/quote.ts";
 import { boundedGroups, type Duck } from "../../duckdb/session.ts";
 import { BadFile } from "../../errors.ts";
-import type { Cast, SourceTable } from "../source.ts";
+import type { Cast, SourceColumn, SourceTable } from "../source.ts";
 import { convert, needsParsing } from "./conversions.ts";
 import { declaredReading } from "./declared.ts";
 import { registerJsonCheck } from "./jsonb.ts";
@@ -40,12 +40,11 @@ export interface TypedTable {
  * is watched as it is read, and if one raises a question that they did not, that is settled and all is read again.
  */
 export async function typeTable(duck: Duck, table: SourceTable, typing: Typing): Promise<TypedTable> {
-  await duck.run(`SET TimeZone = 'UTC'; SET Calendar = 'gregorian'; ${NUMBER_MACROS}`);
-  registerReadTime(duck);
-  registerJsonCheck(duck);
   const { casts, values, areCostly, scratch, zone, choices } = typing;
-  const lost = casts.find(({ source }) => source.fault)?.source;
-  if (lost) throw new BadFile(`The column ${JSON.stringify(lost.name)} ${lost.fault}.`);
+  await prepareTyping(
+    duck,
+    casts.map(({ source }) => source),
+  );
   const { questions, settle } = zone
     ? tripReading(duck, table, casts, { ...typing, zone })
     : declaredReading(duck, table, casts, choices);
@@ -59,7 +58,7 @@ export async function typeTable(duck: Duck, table: SourceTable, typing: Typing):
       duck,
       query,
       join(scratch, "typed.parquet"),
-      zone ? [] : [boundedGroups(values.length)],
+      zone ? [] : [boundedGroups(values.length + 1)],
     );
     const flags = new Map(watched.map(([question]) => [question, flagOf(question)]));
     const late = await raisedBy(duck, saved, flags);
@@ -68,6 +67,15 @@ export async function typeTable(duck: Duck, table: SourceTable, typing: Typing):
   const result = await read(await raisedBy(duck, firstRows(table), questions));
   if (table.csvCopy && !typing.keepsCopy) await rm(table.csvCopy);
   return result;
+}
+
+/** Gives DuckDB what the conversions call. Throws `BadFile` if one of `columns` cannot be read at all. */
+export async function prepareTyping(duck: Duck, columns: SourceColumn[]): Promise<void> {
+  await duck.run(`SET TimeZone = 'UTC'; SET Calendar = 'gregorian'; ${NUMBER_MACROS}`);
+  registerReadTime(duck);
+  registerJsonCheck(duck);
+  const lost = columns.find(({ fault }) => fault);
+  if (lost) throw new BadFile(`The column ${JSON.stringify(lost.name)} ${lost.fault}.`);
 }
 
 function tripReading(duck: Duck, table: SourceTable, casts: Cast[], context: TimeContext): Reading {
@@ -96,11 +104,11 @@ function typedQuery(
 ): string {
   const flags = watched.map(([question, condition]) => `${condition} AS ${flagOf(question)}`);
   return `
-    SELECT ${[...values, ...flags].join(", ")}, source_row, source_line,
+    SELECT ${[...values, ...flags, "source_row", "source_line"].join(", ")},
       CASE WHEN malformed IS NOT NULL THEN malformed ${faults.join("\n")} END AS unreadable
     FROM (
-      SELECT *, ${narrowing.join(",\n")}
-      FROM (SELECT *, ${parsing.join(",\n")} FROM (${table.query})))`;
+      SELECT ${["*", ...narrowing].join(",\n")}
+      FROM (SELECT ${["*", ...parsing].join(",\n")} FROM (${table.query})))`;
 }
 
 /** Saves the rows of `query` at `path`, and gives a query that reads them back. */

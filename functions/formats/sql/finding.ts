@@ -1,0 +1,15 @@
+import type { Evidence } from "../evidence.ts";
+import type { SourceColumn } from "../source.ts";
+import type { Group } from "./forms.ts";
+import type { DecimalMark } from "./numbers.ts";
+
+/** What one file shows of a column. */
+export interface Finding {
+  source: SourceColumn;
+  evidence: Evidence;
+  mark: DecimalMark;
+  /** Its values by their forms, with what each shows. */
+  groups: (Group & Evidence)[];
+  /** What had to be chosen. */
+  warnings: string[];
+}

@@ -1,0 +1,149 @@
+/** Finds, from every row, the types that a file's columns can have. */
+import { type Duck, makeRoom } from "../../duckdb/session.ts";
+import { KIND } from "../cells.ts";
+import { orderNamed } from "../date-order.ts";
+import {
+  bestFit,
+  CANDIDATES,
+  type Candidate,
+  type Evidence,
+  merge,
+  NO_EVIDENCE,
+  type Trait,
+} from "../evidence.ts";
+import type { SourceColumn, SourceTable } from "../source.ts";
+import { isNested, isNumeric } from "./conversions.ts";
+import { BYTES_PER_COLUMN, isRepeatedHeader } from "./declared.ts";
+import { holdsTimes } from "./declared-times.ts";
+import type { Finding } from "./finding.ts";
+import { type Group, groupValues, storedTimeType } from "./forms.ts";
+import {
+  currencyOf,
+  findDoubtful,
+  guessMark,
+  hasDiallingCodes,
+  markShownBy,
+  numberFits,
+} from "./infer-numbers.ts";
+import { inferenceWarnings } from "./infer-warnings.ts";
+import { firstRows } from "./notation.ts";
+import type { DecimalMark } from "./numbers.ts";
+import { prepareTyping } from "./query.ts";
+
+/** `columns` are those to infer, of `all` that the table has. Call it once for a DuckDB. */
+export async function inferColumns(
+  duck: Duck,
+  table: SourceTable,
+  columns: SourceColumn[],
+  all: SourceColumn[],
+): Promise<Finding[]> {
+  await prepareTyping(duck, columns);
+  await makeRoom(duck, columns.length * BYTES_PER_COLUMN);
+  const query = `FROM (${table.query}) WHERE malformed IS NULL AND (${isRepeatedHeader(all)}) IS NOT TRUE`;
+  const groups = await groupAll(duck, { ...table, query }, columns);
+  const numeric = [...groups.values()].filter((own) => own.every(({ form }) => form !== "text"));
+  const marksShown = new Set(numeric.flatMap((own) => markShownBy(own) ?? []));
+  const fileMark = marksShown.size === 1 ? [...marksShown][0] : undefined;
+  return columns.map((source) => {
+    const own = groups.get(source) ?? [];
+    const doubtful = markShownBy(own) ? undefined : findDoubtful(own);
+    const mark =
+      markShownBy(own) ?? (doubtful ? (fileMark ?? guessMark(own, doubtful, table.separator)) : ".");
+    const judged = judge(own, mark);
+    const finding = { source, mark, groups: judged, evidence: evidenceOf(source, judged) };
+    const doubt = doubtful && { example: doubtful.example, isGuess: !fileMark };
+    return { ...finding, warnings: inferenceWarnings(finding, doubt, table.separator) };
+  });
+}
+
+/** A column that has text in its first rows is text, whatever follows, so the rest of it need not be read. */
+async function groupAll(
+  duck: Duck,
+  table: SourceTable,
+  columns: SourceColumn[],
+): Promise<Map<SourceColumn, Group[]>> {
+  const groupsIn = async (query: string, some: SourceColumn[]): Promise<Map<SourceColumn, Group[]>> =>
+    Map.groupBy(
+      some.length > 0 ? await groupValues(duck, query, some) : [],
+      ({ place }) => some[place] as SourceColumn,
+    );
+  const open = columns.filter(({ type }) => !/^(DOUBLE|FLOAT|BOOLEAN|"NULL")$/.test(type));
+  const first = await groupsIn(firstRows(table), open);
+  const isText = (column: SourceColumn): boolean => {
+    const lead =
+      first.get(column)?.reduce((sum, { form, rows }) => sum + (form === "text" ? rows : -rows), 0) ?? 0;
+    return lead > 0 && column.type === "VARCHAR" && !column.cells;
+  };
+  const rest = open.filter((column) => !isText(column));
+  return new Map([...first, ...(await groupsIn(table.query, rest))]);
+}
+
+function judge(groups: Group[], mark: DecimalMark): Finding["groups"] {
+  const orders = new Set(groups.flatMap(({ marks }) => marks.filter((each) => each.endsWith("-first"))));
+  const hasCodes = hasDiallingCodes(groups);
+  return groups.map((group) => {
+    const { form, kind, marks, example } = group;
+    if (form === "missing") return { ...group, ...NO_EVIDENCE };
+    if (form === "placeholder") return { ...group, fits: CANDIDATES, traits: [`placeholder ${marks[0]}`] };
+    const order = marks.find((each) => each.endsWith("-first")) as Trait | undefined;
+    // With both orders in one column, nothing tells what 3/4 is.
+    const isLost = (order && orders.size > 1) || (hasCodes && example.includes("+"));
+    const isJson =
+      kind === KIND.string ||
+      kind === KIND.number ||
+      (kind === KIND.escaped && !example.includes("\0")) ||
+      /^(true|false)$/.test(example);
+    const currency = form === "number" && currencyOf(group);
+    const traits: (Trait | false | undefined)[] = [
+      "values",
+      order,
+      (form === "nested" || form === "binary") && form,
+      !!currency && `currency ${currency}`,
+    ];
+    const fits: Candidate[] = [
+      ...(isLost ? [] : fitsOf(group, mark)),
+      ...(isJson ? (["json"] as const) : []),
+      "text",
+    ];
+    return { ...group, fits, traits: traits.flatMap((trait) => trait || []) };
+  });
+}
+
+function fitsOf(group: Group, mark: DecimalMark): Candidate[] {
+  if (group.form === "number") return numberFits(group, mark);
+  const byForm: Partial<Record<Group["form"], Candidate[]>> = {
+    flag: ["boolean"],
+    infinite: ["double"],
+    nested: ["json"],
+    date: ["date", "timestamp"],
+    timestamp: ["timestamp"],
+    instant: ["instant"],
+  };
+  return byForm[group.form] ?? [];
+}
+
+function evidenceOf(source: SourceColumn, groups: Finding["groups"]): Evidence {
+  const evidence = groups.reduce<Evidence>(merge, merge(NO_EVIDENCE, storedEvidence(source)));
+  const { fits, traits } = evidence;
+  // Nothing else about such a column matters, and fewer kinds of evidence make fewer shapes.
+  if (fits.length === 1)
+    return { fits, traits: traits.filter((trait) => trait === "values" || trait === "binary") };
+  const isOpen =
+    groups.some(({ marks }) => marks.includes("either")) && !traits.some((trait) => trait.endsWith("-first"));
+  if (!isOpen || bestFit(evidence) === "text") return evidence;
+  return merge(evidence, { fits, traits: [orderNamed(source.name) ?? "undecided"] });
+}
+
+/** A type of Parquet's own holds even if the column has no value, and gives way only to a wider one. */
+function storedEvidence(source: SourceColumn): Evidence {
+  const { type } = source;
+  const only = (...fits: Candidate[]): Evidence => ({ fits: [...fits, "text"], traits: ["values"] });
+  const numbers = CANDIDATES.filter((candidate) => /^(decimal|double)/.test(candidate));
+  if (type === "DOUBLE" || type === "FLOAT") return only("double");
+  if (type === "BOOLEAN") return only("boolean");
+  if (type.startsWith("DECIMAL") && !isNested(source)) return only(...numbers);
+  if (isNumeric(source)) return only("integer", ...numbers);
+  if (holdsTimes(source)) return type === "DATE" ? only("date", "timestamp") : only(storedTimeType(source));
+  if (isNested(source) || type === "JSON") return { ...only("json"), traits: ["nested", "values"] };
+  return NO_EVIDENCE;
+}

@@ -1,6 +1,9 @@
 /** The file itself is at fault, so trying again cannot help: the step fails once. */
 export class BadFile extends Error {}
 
+/** Ends the error of a file that was taken for a built-in kind, and is none. */
+export const IF_OWN_TABLE = "If it is a table of your own, use `dropoff run FILE --into NAME`.";
+
 /** Puts the file's name before the message of a `BadFile`. Readers see only a copy, and do not know it. */
 export function withFileName(name: string, error: unknown): unknown {
   return error instanceof BadFile ? new BadFile(`${name}: ${error.message}`) : error;

@@ -33,7 +33,9 @@ function invoke(name: string, { event, key }: Options): Promise<void> {
     settings().DROPOFF_STAGE ? {} : { database: spec.access.database, config: true },
     async (stack) => {
       if (stack.local) adoptBroker(stack.local.home);
-      const { checkOutcome, eventFor } = await import("../jobs/events.ts");
+      const { checkOutcome, eventFor, functionsBefore } = await import("../jobs/events.ts");
+      for (const first of functionsBefore(spec, key))
+        await checkOutcome(first, key, await stack.invoke(first, await eventFor(first, key)));
       const result = (await stack.invoke(spec, given ?? (await eventFor(spec, key)))) ?? null;
       printJson(result);
       await checkOutcome(spec, key, result);

@@ -28,13 +28,17 @@ function remove(names: string[], { json }: JsonOption): Promise<void> {
     const whole = removals.filter(({ isWhole }) => isWhole).map(({ key }) => key);
     const receipts = await waitForSteps(whole, stack);
     // A month's formats go together. They are named even if a step has yet to remove its outputs.
-    const gone = receipts.filter(({ state }) => state === "done").map(({ key }) => key);
+    const gone = receipts.filter(({ source, state }) => !source && state === "done").map(({ key }) => key);
     const removed = [...new Set([...gone, ...removals.flatMap(({ deleted }) => deleted)])];
     for (const dataset of receipts.every(({ state }) => state === "done") ? datasets : []) {
       await dropDataset(dataset);
       removed.push(folderOf(dataset));
     }
     show(json, { removed }, () => removed.map((key) => `Removed ${printable(key)}`).join("\n"));
+    for (const { dataset = "", profile, source } of receipts) {
+      if (!source && !datasets.includes(dataset))
+        for (const warning of profile?.warnings ?? []) note(printable(warning));
+    }
     if (
       whole.some((key) => key.startsWith(RAW) || (parseDatasetKey(key) && !datasets.includes(datasetOf(key))))
     ) {

@@ -7,38 +7,15 @@ import {
   OWN_REASONS,
   TAKEN_NAMES,
 } from "../../functions/pipelines/datasets/columns.ts";
-import { DATASET_NAME, NAME_RULE } from "../../functions/pipelines/datasets/keys.ts";
-import { versionsName } from "../../functions/pipelines/datasets/latest.ts";
 import { headersOf } from "../../functions/pipelines/datasets/layout.ts";
-import { rejectedView, viewPrefix } from "../../functions/pipelines/names.ts";
-import { datasets as trips } from "../../functions/pipelines/taxi/datasets/index.ts";
-import { factTable } from "../../functions/pipelines/taxi/facts/partition.ts";
-import { migratedTables } from "../../functions/warehouse/migrate.ts";
+import { nameFault as datasetNameFault } from "../../functions/pipelines/names.ts";
 
 /** The path of a field, and what is wrong with it. */
 export type Fault = [path: PropertyKey[], message: string];
 
-/** In PostgreSQL, in `sql --lake`, in Glue, or after `--dataset`. */
-function isOurs(name: string): boolean {
-  const ofTrips = trips.flatMap((dataset) => [
-    dataset.name,
-    `${dataset.name}_trips`,
-    ...["cleaned", "rejected", "history"].map((view) => viewPrefix(dataset) + view),
-  ]);
-  const starts = ["dropoff", "pg", ...trips.map(factTable)];
-  return (
-    [...migratedTables(), ...ofTrips, "weather"].includes(name) ||
-    starts.some((start) => name.startsWith(`${start}_`))
-  );
-}
-
 export function* datasetFaults(name: string, declaration: Declaration, all: string[]): Generator<Fault> {
-  const owner = all.find((other) => [versionsName(other), rejectedView(other)].includes(name));
-  if (!DATASET_NAME.test(name)) {
-    yield [[], `expected ${NAME_RULE}`];
-  } else if ([name, versionsName(name), rejectedView(name)].some(isOurs)) {
-    yield [[], "dropoff uses that name already. Choose another"];
-  } else if (owner) yield [[], `the dataset ${owner} uses that name already. Choose another`];
+  const fault = datasetNameFault(name, all);
+  if (fault) yield [[], fault.replace(/already$/, "$&. Choose another")];
   yield* columnFaults(declaration.columns);
   yield* keyFaults(declaration);
   for (const kind of ["reject", "warn"] as const) yield* reasonFaults(kind, declaration[kind]);
@@ -55,6 +32,7 @@ function* columnFaults(columns: Column[]): Generator<Fault> {
       yield [["columns", name], `${cause}. Name it otherwise, with the file's header among its aliases`];
     if (scale !== undefined && type !== "decimal")
       yield [["columns", name, "scale"], "only a decimal has a scale"];
+    if (column.hex && type !== "text") yield [["columns", name, "hex"], "only text can be hexadecimal"];
     for (const header of headersOf(column).map((text) => text.trim().toLowerCase())) {
       const owner = owners.get(header) ?? name;
       if (owner !== name) yield [["columns", name], `${JSON.stringify(header)} stands for ${owner} too`];

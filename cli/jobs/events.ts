@@ -4,10 +4,11 @@ import { bucketName, objectExists } from "../../functions/bucket/objects.ts";
 import { UsageError } from "../../functions/errors.ts";
 import { allDrops, dropOf } from "../../functions/runtime/drops.ts";
 import { observe } from "../../functions/runtime/observe.ts";
-import { FETCH, queueTask, tasksOf } from "../../functions/runtime/receipt.ts";
+import { FETCH, PROFILE, queueTask, tasksOf } from "../../functions/runtime/receipt.ts";
 import { readReceipt, updateReceipt } from "../../functions/runtime/receipt-store.ts";
 import { objectCreatedBody, scheduledEvent, sqsEvent } from "../../localstack/runner/events.ts";
 import type { FunctionSpec } from "../../stacks/function.ts";
+import { functions } from "../../stacks/index.ts";
 import { LANDING_QUEUE } from "../../stacks/wiring.ts";
 
 /** The event that the function's trigger would send about `key`. A step's task is queued to meet it. */
@@ -31,6 +32,13 @@ export async function eventFor({ name, trigger }: FunctionSpec, key: string | un
   if (refused) throw new Error(refused);
   await updateReceipt(key, (receipt) => queueTask(receipt, name));
   return sqsEvent(name, [{ Body: jobBody(key) }]);
+}
+
+/** The functions that must have run on the file before `spec` can. */
+export function functionsBefore({ name, trigger }: FunctionSpec, key: string | undefined): FunctionSpec[] {
+  const drop = dropOf(key ?? "");
+  const isStep = trigger.type === "queue" && drop?.isProfiled && trigger.drops?.includes(drop.name);
+  return functions.filter((other) => isStep && name !== PROFILE && other.name === PROFILE);
 }
 
 /** A handler returns normally for a bad file too, so its receipt is asked. */

@@ -1,6 +1,7 @@
+import type { Declaration } from "../../functions/config/declaration.ts";
 import { type CheckedConfig, declarationIn } from "../../functions/runtime/config.ts";
 import { outdatedSteps } from "../../functions/runtime/outdated.ts";
-import type { Receipt } from "../../functions/runtime/receipt.ts";
+import { publishedCounts, type Receipt, type Task } from "../../functions/runtime/receipt.ts";
 import { configInForce, staleRules } from "../config/in-force.ts";
 import { named } from "../missing/find.ts";
 import { note, printable } from "../output.ts";
@@ -29,14 +30,14 @@ export function describeOutdated({ key, deleted, dataset, outdated = [] }: Shown
 }
 
 function warnOfUndeclared(receipts: Receipt[], config: CheckedConfig): void {
-  const loaded = receipts.filter(
-    ({ source, steps }) => source && Object.values(steps).some((task) => task.published),
-  );
+  const wasDeclared = (task: Task): boolean =>
+    !!(publishedCounts(task)?.declaration as Declaration | undefined)?.columns?.length;
+  const loaded = receipts.filter(({ source, steps }) => source && Object.values(steps).some(wasDeclared));
   for (const [dataset, own] of Map.groupBy(loaded, (receipt) => receipt.dataset)) {
     if (!dataset || declarationIn(config, dataset)) continue;
     note(
       printable(
-        `Warning: ${dataset} is no longer declared. The rows of ${named(own)} stay until \`dropoff remove ${dataset}\`.`,
+        `Warning: ${dataset} is no longer declared. The rows of ${named(own)} stay as they are, until its next file has them read again with inferred types, and with no rules or key.`,
       ),
     );
   }

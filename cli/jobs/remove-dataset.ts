@@ -1,5 +1,5 @@
 /** Removing a whole dataset: its files go as any do, and then its tables. */
-import { REBUILDS } from "../../functions/bucket/keys.ts";
+import { REBUILDS, SCHEMAS } from "../../functions/bucket/keys.ts";
 import { deleteObject, listObjects } from "../../functions/bucket/objects.ts";
 
 import { dropTable } from "../../functions/iceberg/store.ts";
@@ -71,5 +71,7 @@ export async function dropDataset(dataset: string): Promise<void> {
       ),
     );
   await dropTable(historyTable(dataset));
-  for (const { key } of await listObjects(REBUILDS + folderOf(dataset))) await deleteObject(key);
+  for (const root of [REBUILDS, SCHEMAS]) {
+    for (const { key } of await listObjects(root + folderOf(dataset))) await deleteObject(key);
+  }
 }

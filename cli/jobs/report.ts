@@ -60,8 +60,10 @@ function overview(receipts: Receipt[]): string {
 
 function grid(receipts: Receipt[]): string {
   const rows = receipts.flatMap((receipt) => {
-    // A fetch that went well has nothing to add.
-    const tasks = Object.entries(receipt.fetch?.state === "done" ? receipt.steps : tasksOf(receipt));
+    // A fetch or a profile that went well has nothing to add.
+    const tasks = Object.entries(tasksOf(receipt)).filter(
+      ([name, { state }]) => name in receipt.steps || state !== "done",
+    );
     if (tasks.length === 0) return [[receipt.key, "", "", receipt.state, "", "", ""]];
     return tasks.flatMap(([name, task], index) => {
       const file = index === 0 ? [receipt.key, count(receipt.source_rows)] : ["", ""];

@@ -42,7 +42,7 @@ export async function retryWork(keys: string[], all: boolean): Promise<string[]>
       !!staged ||
       (all && name !== FETCH && receipt.source !== null && !receipt.deleted);
     const hasWork = Object.entries(tasksOf(receipt)).some(([name, task]) => chosen(task, name));
-    if (hasWork && !receipt.refused) await requeue(receipt.key, chosen, askedMirror());
+    if (hasWork && !receipt.refused) await requeue(receipt.key, chosen, { mirror: askedMirror() });
     return hasWork || receipt.state !== "done" ? [receipt.key] : [];
   };
   // A month that a repair had to leave out is rebuilt with those that were asked for.

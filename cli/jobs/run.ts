@@ -23,7 +23,7 @@ export async function runAll({ files, fetches, saveIn, ...options }: Job, stack:
   // An unchanged month is not worked on again, but what failed last time is given another try.
   for (const { key, fetch, refused: isRefused } of fetched) {
     if (fetch?.details?.outcome === "unchanged" && !isRefused)
-      await requeue(key, ({ state }) => state === "failed", askedMirror());
+      await requeue(key, ({ state }) => state === "failed", { mirror: askedMirror() });
   }
   if (fetched.some(({ key, fetch }) => key.startsWith(RAW) && fetch?.details?.outcome === "unchanged")) {
     note("Unchanged months are not loaded again. For a new database, run `dropoff retry --all`.");

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import pRetry from "p-retry";
 import { slotOf } from "../../functions/runtime/drops.ts";
 import { advanceRebuilds } from "../../functions/runtime/rebuild.ts";
-import { isSettled, isStaged, type Receipt } from "../../functions/runtime/receipt.ts";
+import { isSettled, isStaged, type Receipt, type Task } from "../../functions/runtime/receipt.ts";
 import { listReceipts, receiptLister } from "../../functions/runtime/receipt-store.ts";
 import { note } from "../output.ts";
 import type { Stack } from "../stack.ts";
@@ -47,16 +47,34 @@ export async function waitUntil(
  */
 export async function waitForSteps(keys: string[], stack: Stack): Promise<Receipt[]> {
   const { own, all } = await waitUntilQuiet(keys, stack);
-  const rebuilding = new Set(own.filter(isStaged).map(({ dataset }) => dataset));
-  if (rebuilding.size === 0) {
+  const stuck = withRereads(own, all).filter(isStaged);
+  // With all its rows refused, as for a view in the way, a rebuild has nothing staged.
+  const refused = withRereads(own, all).filter(
+    (receipt) => !own.includes(receipt) && Object.values(receipt.steps).some(failedSince(own)),
+  );
+  if (stuck.length === 0) {
     warnOfShrunk(own, all);
-    return own;
+    return [...refused, ...own];
   }
+  const rebuilding = new Set(stuck.map(({ dataset }) => dataset));
   const related = (await listReceipts()).filter(({ dataset }) => rebuilding.has(dataset));
   const hasMoved = !related.some(isStaged) || !related.every(isSettled);
   if (hasMoved || (await advanceRebuilds(related))) return waitForSteps(keys, stack);
   const failed = related.filter(({ key, state }) => state === "failed" && !keys.includes(key));
   return [...failed, ...own];
+}
+
+/** The receipts, and all those of the datasets whose types they have changed. */
+function withRereads(own: Receipt[], all: Receipt[]): Receipt[] {
+  const changed = new Set(
+    own.filter(({ profile }) => profile?.details?.rereads).map(({ dataset }) => dataset),
+  );
+  return [...new Set([...own, ...all.filter(({ dataset }) => changed.has(dataset))])];
+}
+
+function failedSince(own: Receipt[]): (task: Task) => boolean {
+  const [start = ""] = own.flatMap(({ profile }) => profile?.queued_at ?? []).sort();
+  return ({ state, queued_at }) => state === "failed" && queued_at >= start;
 }
 
 /** A stack that ends with this command first does all its work. */
@@ -70,11 +88,12 @@ async function waitUntilQuiet(keys: string[], stack: Stack): Promise<{ own: Rece
     if (!told && others > 0) note(`Also finishing ${others} that were left queued. Ctrl-C loses nothing.`);
     told = true;
     // What a step waits for may be on its way in another receipt, and one look does not see all at one instant.
-    const waits = own.some((receipt) =>
+    const awaited = withRereads(own, all);
+    const waits = awaited.some((receipt) =>
       Object.values(receipt.steps).some(({ state }) => state === "waiting"),
     );
-    quietLooks = (waits || !stack.isUp ? all : own).every(isSettled) ? quietLooks + 1 : 0;
-    return quietLooks > (waits ? 1 : 0);
+    quietLooks = (waits || !stack.isUp ? all : awaited).every(isSettled) ? quietLooks + 1 : 0;
+    return quietLooks > (waits || awaited.length > own.length ? 1 : 0);
   });
   return { own: settled, all: lastSeen };
 }

@@ -12,7 +12,7 @@ import { withShortDecimals } from "../../functions/pipelines/datasets/decimals.t
 import { historyTable, storedDatasets } from "../../functions/pipelines/datasets/history-table.ts";
 import { folderOf } from "../../functions/pipelines/datasets/keys.ts";
 import { latestRows, versionsName } from "../../functions/pipelines/datasets/latest.ts";
-import { parseShape } from "../../functions/pipelines/datasets/shape.ts";
+import { columnsOf, parseShape } from "../../functions/pipelines/datasets/shape.ts";
 import { rejectedView } from "../../functions/pipelines/names.ts";
 import { REJECTED_COLUMNS } from "../../functions/runtime/outputs.ts";
 import { filesUnder, type LakeView } from "./view.ts";
@@ -40,7 +40,7 @@ async function viewsOf(dataset: string): Promise<LakeView[]> {
     files: async () =>
       (await planFiles(currentSnapshot(table.metadata))).map((file) => ({ key: keyOf(file.file_path) })),
     read: (duck, paths) =>
-      withShortDecimals(duck, `(${selectDataFiles(paths, fields)})`, storedColumns(shape.columns)),
+      withShortDecimals(duck, `(${selectDataFiles(paths, fields)})`, storedColumns(columnsOf(shape))),
   };
   const rejected: LakeView = {
     name: rejectedView(dataset),

@@ -137,9 +137,9 @@ async function recount(
   if (!drop || Object.keys(steps).length === 0) return;
   await withScratch(async (scratch) => {
     const file = hasFile ? join(scratch, "source") : undefined;
-    if (file && source) await downloadSource(key, source, file);
+    const { sheet } = file && source ? await downloadSource(key, source, file) : {};
     const check = RECOUNTS.map(({ recounts }) => recounts[drop.name]).find(Boolean);
     if (!check) throw new Error(`No pipeline recounts ${key}.`);
-    await check({ key, file, scratch, steps, differences });
+    await check({ key, file, sheet, scratch, steps, differences });
   }).catch((error) => differences.push(describeError(error)));
 }

@@ -4,6 +4,7 @@ export const REJECTED = "rejected/";
 export const RECEIPTS = "receipts/";
 export const ICEBERG = "iceberg/";
 export const REBUILDS = "rebuilds/";
+export const SCHEMAS = "schemas/";
 
 /** The config in force. */
 export const CONFIG_KEY = "config/dropoff.json";

@@ -2,6 +2,7 @@ import {
   DeleteObjectCommand,
   GetObjectCommand,
   HeadObjectCommand,
+  ListObjectsV2Command,
   PutObjectCommand,
   paginateListObjectsV2,
 } from "@aws-sdk/client-s3";
@@ -56,6 +57,16 @@ export async function listFolders(parent: string): Promise<string[]> {
     }
   }
   return found;
+}
+
+/** Undefined if there is no object under `prefix`. */
+export async function firstKey(prefix: string): Promise<string | undefined> {
+  const request = { Bucket: bucketName(), Prefix: prefix, MaxKeys: 1, EncodingType: "url" } as const;
+  const { Contents = [], EncodingType, IsTruncated } = await s3().send(new ListObjectsV2Command(request));
+  const key = Contents[0]?.Key;
+  // A page may be empty though more follow.
+  if (!key) return IsTruncated ? (await listObjects(prefix))[0]?.key : undefined;
+  return EncodingType === "url" ? decodeKey(key) : key;
 }
 
 export async function objectExists(key: string): Promise<boolean> {

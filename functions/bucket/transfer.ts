@@ -14,10 +14,16 @@ import { bucketName, type ObjectInfo } from "./objects.ts";
 /** The AWS CLI's part size, so a file gets the same ETag from either. */
 const PART_BYTES = 8 * MIB;
 
+/** What an object's writer has said of it, as `x-amz-meta-*`. */
+export type Metadata = Record<string, string>;
+
 /** With `etag`, fails with status 412 unless the object is still that version. */
-export async function downloadFile(key: string, path: string, etag?: string): Promise<void> {
-  const { Body } = await s3().send(new GetObjectCommand({ Bucket: bucketName(), Key: key, IfMatch: etag }));
+export async function downloadFile(key: string, path: string, etag?: string): Promise<Metadata> {
+  const { Body, Metadata = {} } = await s3().send(
+    new GetObjectCommand({ Bucket: bucketName(), Key: key, IfMatch: etag }),
+  );
   await pipeline(Body as Readable, createWriteStream(path, { highWaterMark: 4 * MIB }));
+  return Metadata;
 }
 
 /** The object appears whole or not at all. */
@@ -25,10 +31,16 @@ export async function uploadFile(
   key: string,
   path: string,
   onProgress?: (bytes: number) => void,
+  Metadata?: Metadata,
 ): Promise<void> {
   const upload = new Upload({
     client: s3(),
-    params: { Bucket: bucketName(), Key: key, Body: createReadStream(path, { highWaterMark: PART_BYTES }) },
+    params: {
+      Bucket: bucketName(),
+      Key: key,
+      Metadata,
+      Body: createReadStream(path, { highWaterMark: PART_BYTES }),
+    },
     partSize: PART_BYTES,
     queueSize: 3,
   });

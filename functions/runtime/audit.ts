@@ -14,6 +14,8 @@ export interface Audit {
   key: string;
   /** A local copy of the version that the outputs were made of. Undefined if that was deleted or replaced. */
   file?: string;
+  /** The sheet that its metadata names. */
+  sheet?: string;
   scratch: string;
   /** What the receipt says of each step's outputs. */
   steps: Record<string, Counts>;

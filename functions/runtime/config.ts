@@ -22,3 +22,10 @@ export function saysTheSame(a: CheckedConfig, b: CheckedConfig): boolean {
 export function declarationIn({ datasets }: CheckedConfig, name: string): Declaration | undefined {
   return Object.hasOwn(datasets, name) ? datasets[name] : undefined;
 }
+
+/** A dataset that is not in the config has only columns that its files bring. */
+export const UNDECLARED: Declaration = { columns: [], otherColumns: "add", reject: {}, warn: {} };
+
+export function declarationFor(config: CheckedConfig, name: string): Declaration {
+  return declarationIn(config, name) ?? UNDECLARED;
+}

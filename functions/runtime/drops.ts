@@ -31,6 +31,8 @@ export interface Drop {
   datasetOf?(key: string): string | undefined;
   /** What its steps record as their `declaration`, if they run under `config`. */
   declarationOf?(key: string, config: CheckedConfig): object | undefined;
+  /** The task `profile` reads each file before its steps do. */
+  isProfiled?: true;
   /** What becomes of the outputs when the file is deleted. */
   onDelete: "keep" | "remove";
   maxBytes: number;

@@ -1,5 +1,5 @@
 import { MOST_ATTEMPTS } from "./attempts.ts";
-import { publishedCounts, type Receipt, type Task, tasksOf } from "./receipt.ts";
+import { awaitsProfile, publishedCounts, type Receipt, type Task, tasksOf } from "./receipt.ts";
 import { updateReceipt } from "./receipt-store.ts";
 
 export type Lease = NonNullable<Task["lease"]>;
@@ -21,7 +21,7 @@ export async function claim(key: string, name: string, lease: Lease): Promise<Re
   const receipt = await updateReceipt(key, (current) => {
     const task = tasksOf(current)[name];
     if (task?.lease && hasExpired(task.lease)) end(task, { state: "queued", error: DIED });
-    if (task?.state !== "queued" || task.lease) return;
+    if (task?.state !== "queued" || task.lease || awaitsProfile(current, name)) return;
     Object.assign(task, { state: "running", attempts: task.attempts + 1, lease });
   });
   return tasksOf(receipt)[name]?.lease?.id === lease.id ? receipt : undefined;

@@ -1,10 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
 import { listObjects, type ObjectInfo } from "../bucket/objects.ts";
 import { wiringSettings } from "../config/services.ts";
+import { IF_OWN_TABLE } from "../errors.ts";
 import { MOST_PARTS } from "../formats/parts.ts";
 import { choose } from "./choice.ts";
 import { acceptedNames, type Drop, dropOf, isDropped, slotOf, wholeOf } from "./drops.ts";
-import { queueTask, type Receipt } from "./receipt.ts";
+import { PROFILE, queueTask, type Receipt, tasksOf } from "./receipt.ts";
 import { updateReceipt } from "./receipt-store.ts";
 import { type Version, versionsOf } from "./versions.ts";
 
@@ -61,9 +62,10 @@ export function applyListing(receipt: Receipt, files: ObjectInfo[]): void {
   if (changed) receipt.columns = undefined;
   if (changed && receipt.fetch?.state === "failed") receipt.fetch = undefined;
   for (const step of stepsOf(receipt)) {
-    if (!changed && receipt.steps[step]) continue;
+    // A file that an earlier release loaded needs no profile until it is read again.
+    if (!changed && (step === PROFILE || receipt.steps[step])) continue;
     queueTask(receipt, step);
-    if (refused) Object.assign(receipt.steps[step] ?? {}, { state: "failed", error: refused });
+    if (refused) Object.assign(tasksOf(receipt)[step] ?? {}, { state: "failed", error: refused });
   }
 }
 
@@ -92,7 +94,7 @@ export function askForRemoval(receipt: Receipt): void {
     decided: undefined,
     fetch: undefined,
   });
-  for (const step of Object.keys(receipt.steps)) queueTask(receipt, step);
+  for (const step of Object.keys(tasksOf(receipt))) queueTask(receipt, step);
 }
 
 function refusal({ key, source: { size, parts = [] } }: Version, drop: Drop | undefined): string | undefined {
@@ -100,7 +102,7 @@ function refusal({ key, source: { size, parts = [] } }: Version, drop: Drop | un
     const names = acceptedNames(key.slice(0, key.indexOf("/") + 1));
     return (
       `No pipeline takes ${key}. Accepted names: ${names}. ` +
-      "If it holds trips, zones or incidents, `dropoff run FILE` takes it under any name."
+      `If it holds trips, zones or incidents, \`dropoff run FILE\` takes it under any name. ${IF_OWN_TABLE}`
     );
   }
   if (size > drop.maxBytes) return `${key} has ${size} bytes, over the limit of ${drop.maxBytes}.`;

@@ -7,7 +7,7 @@ import pMap from "p-map";
 import { REBUILDS } from "../bucket/keys.ts";
 import { objectExists, writeObject } from "../bucket/objects.ts";
 import { requeue, type TaskFilter } from "./dispatch.ts";
-import { endWait, type Receipt, type Task } from "./receipt.ts";
+import { endWait, PROFILE, type Receipt, type Task } from "./receipt.ts";
 import { listReceipts, updateReceipt } from "./receipt-store.ts";
 
 /** `folder` holds the table's files. `id` is the time at which the rebuild began, in ms since 1970. */
@@ -69,10 +69,11 @@ export async function advanceRebuilds(receipts: Receipt[]): Promise<boolean> {
 function leftOutOf(waitingStep: string, { waiting_for, staged }: Task): TaskFilter {
   const start = startOf(waiting_for);
   return (task, step) => {
-    if (Date.parse(task.queued_at) >= start) return false;
+    if (step === PROFILE || Date.parse(task.queued_at) >= start) return false;
     if (task.staged) return step === waitingStep && startOf(task.waiting_for) < start;
     // It holds up the switch, and may have failed only under an earlier declaration.
     if (task.state === "failed") return task.previous !== undefined;
-    return task.state === "done" && !isDeepStrictEqual(task.declaration, staged?.declaration);
+    if (task.state !== "done") return false;
+    return step === waitingStep || !isDeepStrictEqual(task.declaration, staged?.declaration);
   };
 }

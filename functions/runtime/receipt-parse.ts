@@ -13,6 +13,7 @@ const shape = z.object({
   warnings: z.array(z.string()),
   steps: z.record(z.string(), task),
   fetch: task.optional(),
+  profile: task.optional(),
   source: z.object({ etag: z.string() }).nullable(),
 });
 

@@ -1,3 +1,4 @@
+import type { Column } from "../config/declaration.ts";
 import type { Choices } from "../formats/settings.ts";
 
 export const RECEIPT_FORMAT = 1;
@@ -21,12 +22,19 @@ export interface Counts {
   kept_before?: number;
   /** The dataset's declaration, or the trips' rules, that the outputs were made under. */
   declaration?: object;
+  /** How the file's undeclared columns were read, and under which generation of its dataset's schema. */
+  inferred?: { generation?: string; columns: InferredColumn[] };
   /** Tells the rows that the step wrote from others of the same number. */
   fingerprint?: string;
   /** The settings that the user chose for reading the file, so that a recount reads it alike. */
   read_with?: Choices;
   /** Whatever else the step has to tell, such as a snapshot id. */
   details?: Record<string, string | number | boolean | null>;
+}
+
+export interface InferredColumn extends Column {
+  /** In this file. Without it, a point. */
+  mark?: ",";
 }
 
 /** A column of a file, and what it is in the table. */
@@ -36,7 +44,7 @@ export interface FileColumn {
   type: string;
 }
 
-/** The progress of one step, or of the fetch, on one file. */
+/** The progress of one step, or of the fetch or the profile, on one file. */
 export interface Task extends Partial<Counts> {
   state: State;
   attempts: number;
@@ -52,6 +60,8 @@ export interface Task extends Partial<Counts> {
   gave_up?: true;
   /** For a fetch: the server that it was asked of, if not the function's own. */
   mirror?: string;
+  /** For a profile: the inferred columns whose numbers have a decimal comma. */
+  decimal_commas?: string[];
   seconds?: number;
   peak_memory_mb?: number;
   /** What the last success was made from. It outlives a later failure, as the output does. */
@@ -83,6 +93,8 @@ export interface Receipt {
   error?: string;
   steps: Record<string, Task>;
   fetch?: Task;
+  /** Of a dataset's file. Its steps begin once this is done. */
+  profile?: Task;
   /** The version that the steps work on. Null before a fetch, and once the outputs are to be removed. */
   source: Source | null;
   /** The file is gone, and its outputs were kept. */
@@ -108,20 +120,37 @@ export function emptyReceipt(key: string): Receipt {
 }
 
 export const FETCH = "fetch";
+export const PROFILE = "profile";
 
-/** Every task by the name of its queue. The fetch stands apart from `steps` because it counts no rows. */
-export function tasksOf(receipt: Receipt): Record<string, Task> {
-  return receipt.fetch ? { [FETCH]: receipt.fetch, ...receipt.steps } : receipt.steps;
+/** Every task by the name of its queue. The fetch and the profile stand apart from `steps`: they count no rows. */
+export function tasksOf({ fetch, profile, steps }: Receipt): Record<string, Task> {
+  return { ...(fetch && { [FETCH]: fetch }), ...(profile && { [PROFILE]: profile }), ...steps };
+}
+
+/** Whether the task is a step whose file has yet to be profiled. The profile sends it its job. */
+export function awaitsProfile({ profile }: Receipt, name: string): boolean {
+  return name !== PROFILE && profile !== undefined && profile.state !== "done";
 }
 
 /** The counts of the outputs that are in place, if there are any. */
 export function publishedCounts(task: Partial<Task>): Counts | undefined {
   const { state, previous, source_rows, kept = 0, rejected = 0, reasons = {} } = task;
-  const { warned, fingerprint, read_with, declaration } = task;
+  const { warned, fingerprint, read_with, declaration, inferred } = task;
   if (state !== "done") return previous;
   return source_rows === undefined
     ? undefined
-    : { source_rows, kept, rejected, reasons, warned, fingerprint, read_with, declaration, warnings: [] };
+    : {
+        source_rows,
+        kept,
+        rejected,
+        reasons,
+        warned,
+        fingerprint,
+        read_with,
+        declaration,
+        inferred,
+        warnings: [],
+      };
 }
 
 /** Asks for a task to be done afresh. Someone at work on it keeps the lease, and will start over. */
@@ -130,6 +159,7 @@ export function queueTask(receipt: Receipt, name: string): void {
   const outlasting = { lease: old?.lease, published: old?.published, previous: old && publishedCounts(old) };
   const task: Task = { state: "queued", attempts: 0, queued_at: new Date().toISOString(), ...outlasting };
   if (name === FETCH) receipt.fetch = { ...task, mirror: receipt.fetch?.mirror };
+  else if (name === PROFILE) receipt.profile = task;
   else receipt.steps[name] = task;
 }
 
@@ -176,7 +206,8 @@ export function waitOf({ unfinished }: Receipt): string | undefined {
 const MOST_TELLING_FIRST: State[] = ["running", "queued", "failed", "waiting"];
 
 /** Fills in the fields that follow from the others. */
-export function summarise(receipt: Receipt): Receipt {
+export function summarise(given: Receipt): Receipt {
+  const receipt = { ...given, steps: stepsAfterProfile(given) };
   const tasks = Object.values(tasksOf(receipt));
   const states = new Set(tasks.map((task) => task.state));
   const fault = faultOf(receipt);
@@ -191,6 +222,15 @@ export function summarise(receipt: Receipt): Receipt {
     warnings: [...new Set([...tasks.flatMap((task) => task.warnings ?? []), ...notes(receipt)])],
     error: isSettled({ state }) ? cause : undefined,
   };
+}
+
+/** The steps that a failed profile holds up have failed with it. */
+function stepsAfterProfile({ profile, steps }: Receipt): Receipt["steps"] {
+  if (profile?.state !== "failed") return steps;
+  const { state, error, attempts, gave_up } = profile;
+  const follow = (task: Task): Task =>
+    task.state === "queued" ? { ...task, state, error, attempts, gave_up } : task;
+  return Object.fromEntries(Object.entries(steps).map(([name, task]) => [name, follow(task)]));
 }
 
 function* notes(receipt: Receipt): Generator<string> {

@@ -6,19 +6,22 @@ import { BadFile, type Waiting, withFileName } from "../errors.ts";
 import { refuseLfsPointer } from "../formats/bytes.ts";
 import type { Choices } from "../formats/settings.ts";
 import { checkCounts } from "./counts.ts";
+import { dispatch } from "./dispatch.ts";
 import { downloadSource } from "./download.ts";
 import { dropOf, originOf } from "./drops.ts";
 import type { Ending } from "./lease.ts";
 import { observe } from "./observe.ts";
-import { type Counts, publishedCounts, type Receipt, type Source } from "./receipt.ts";
-import { updateReceipt } from "./receipt-store.ts";
-import { taskHandler } from "./task.ts";
+import { type Counts, PROFILE, publishedCounts, type Receipt, type Source, type Task } from "./receipt.ts";
+import { readReceipt, updateReceipt } from "./receipt-store.ts";
+import { taskHandler, type Work } from "./task.ts";
 
 export interface StepInput {
   /** The dropped file's key. */
   key: string;
   /** A local copy of exactly that version, or a folder of its parts. Its name says nothing of its format. */
   file: string;
+  /** The sheet that its metadata names. */
+  sheet?: string;
   /** An empty folder, removed afterwards. */
   scratch: string;
   /** The counts of the outputs that this run replaces. */
@@ -27,6 +30,8 @@ export interface StepInput {
   isRerun?: boolean;
   /** What any step read this very version with before. */
   earlierChoices?: Choices;
+  /** What its profile has found. */
+  profile?: Task;
 }
 
 export interface StepResult extends Counts, Pick<Receipt, "columns"> {
@@ -59,25 +64,43 @@ export function sharedHandler(name: string, steps: Record<string, Step>): QueueH
   });
 }
 
-async function runStep(
-  step: Step,
-  { key, source, steps }: Receipt,
+/** The steps get their jobs from here. */
+export function profileHandler(work: Work): QueueHandler {
+  return taskHandler(PROFILE, work, async (key) => {
+    const receipt = await readReceipt(key);
+    if (receipt?.profile?.state === "done") await dispatch(receipt);
+  });
+}
+
+/** Lends `work` the version that the receipt has. Its errors get the file's name. */
+export async function withSource<Value>(
+  { key, source }: Receipt,
   scratch: string,
-): Promise<Partial<Ending>> {
+  work: (input: StepInput) => Promise<Value>,
+): Promise<Value> {
+  if (!source) throw new Error(`${key} has no version to read.`);
+  const file = join(scratch, "source");
+  const { sheet } = await downloadVersion(key, source, file);
+  try {
+    if (!source.parts) await refuseLfsPointer(file);
+    return await work({ key, file, sheet, scratch });
+  } catch (error) {
+    throw withFileName(key, error);
+  }
+}
+
+async function runStep(step: Step, receipt: Receipt, scratch: string): Promise<Partial<Ending>> {
+  const { key, source, steps, profile } = receipt;
   if (!source) {
     await step.remove(key);
     return {};
   }
-  const file = join(scratch, "source");
-  await downloadVersion(key, source, file);
   const { previous, published } = steps[step.name] ?? {};
   const isRerun = published?.etag === source.etag;
   const earlierChoices = choicesFor(source, steps);
-  const { wait, columns, ...counts } = await (source.parts ? Promise.resolve() : refuseLfsPointer(file))
-    .then(() => step.run({ key, file, scratch, previous, isRerun, earlierChoices }))
-    .catch((error: unknown) => {
-      throw withFileName(key, error);
-    });
+  const { wait, columns, ...counts } = await withSource(receipt, scratch, (input) =>
+    step.run({ ...input, previous, isRerun, earlierChoices, profile }),
+  );
   checkCounts(counts);
   if (counts.kept === 0 && counts.rejected > 0) {
     const loss = previous?.kept ? ", and its earlier output is gone" : "";
@@ -107,9 +130,9 @@ function choicesFor({ etag }: Source, steps: Receipt["steps"]): Choices {
   return Object.assign({}, ...made.map((task) => publishedCounts(task)?.read_with));
 }
 
-async function downloadVersion(key: string, source: Source, file: string): Promise<void> {
+async function downloadVersion(key: string, source: Source, file: string): Promise<{ sheet?: string }> {
   try {
-    await downloadSource(key, source, file);
+    return await downloadSource(key, source, file);
   } catch (error) {
     // Or the next fetch would skip it as unchanged.
     if (isDamagedObject(error)) await updateReceipt(key, ({ fetch }) => void delete fetch?.published);

@@ -6,7 +6,7 @@ import { settleBoth } from "../promises.ts";
 import { requeue, type TaskFilter } from "./dispatch.ts";
 import { DIED, hasExpired, release } from "./lease.ts";
 import { advanceRebuilds } from "./rebuild.ts";
-import { type Receipt, type Task, tasksOf } from "./receipt.ts";
+import { awaitsProfile, type Receipt, type Task, tasksOf } from "./receipt.ts";
 import { route } from "./route.ts";
 import { isBehind, listSlots, type Slot } from "./slots.ts";
 
@@ -33,7 +33,8 @@ export async function sweep(hasLostJob: TaskFilter = isOverdue): Promise<SweepRe
   const sweepSlot = async (slot: Slot): Promise<void> => {
     const { key } = slot.receipt;
     for (const [name, task] of Object.entries(tasksOf(slot.receipt))) {
-      if ((await revive(key, name, task, hasLostJob)) === "failed") result.failed++;
+      const isLost = !awaitsProfile(slot.receipt, name) && hasLostJob(task, name);
+      if ((await revive(key, name, task, isLost)) === "failed") result.failed++;
     }
     if (isBehind(slot))
       result.routed.push(
@@ -56,14 +57,14 @@ async function revive(
   key: string,
   name: string,
   task: Task,
-  hasLostJob: TaskFilter,
+  hasLostJob: boolean,
 ): Promise<"failed" | undefined> {
   if (task.lease) {
     if (!hasExpired(task.lease)) return;
     const freed = await release(key, name, task.lease.id, { state: "queued", error: DIED });
     if (freed?.state === "failed") return "failed";
     await sendJob(name, key);
-  } else if (task.state === "queued" && hasLostJob(task, name)) {
+  } else if (task.state === "queued" && hasLostJob) {
     await sendJob(name, key);
   } else if (task.waiting_for && !task.staged && (await objectExists(task.waiting_for))) {
     await requeue(key, (current) => current.waiting_for === task.waiting_for);

@@ -16,9 +16,12 @@ export type Work = (receipt: Receipt, scratch: string) => Promise<Partial<Ending
 /** Clocks differ a little, and a request sent just before the timeout may still land. */
 const LEASE_MARGIN_MS = 5_000;
 
-/** A Lambda handler that does `work` under the task's lease, and keeps the receipt true. */
-export function taskHandler(name: string, work: Work): QueueHandler {
-  return queueHandler((body, context) => runTask(jobKey(body), name, work, context));
+/** A Lambda handler that does `work` under the task's lease, and keeps the receipt true. `after` follows every job. */
+export function taskHandler(name: string, work: Work, after?: (key: string) => Promise<void>): QueueHandler {
+  return queueHandler(async (body, context) => {
+    await runTask(jobKey(body), name, work, context);
+    await after?.(jobKey(body));
+  });
 }
 
 async function runTask(key: string, name: string, work: Work, context: Context): Promise<void> {

@@ -41,9 +41,9 @@ async function replace(job: Job): Promise<Written> {
   };
 }
 
-function fitFor({ declaration, added }: Job): Fit {
+function fitFor({ declaration, inferred }: Job): Fit {
   return (note) => {
-    const shape = note ? widen(parseShape(note), declaration, added) : shapeFor(declaration, added);
+    const shape = note ? widen(parseShape(note), declaration, inferred) : shapeFor(declaration, inferred);
     return (
       shape && { columns: storedColumns(columnsOf(shape)).map(icebergColumn), note: JSON.stringify(shape) }
     );

@@ -17,7 +17,7 @@ export interface Match {
 export interface Layout {
   /** In the file's order. */
   matches: Match[];
-  /** The file's columns that are not declared, and that the table gets as text. */
+  /** The file's columns that are not declared, and that the table gets too. */
   added: Column[];
   warnings: string[];
 }
@@ -47,7 +47,12 @@ export function likeness(header: string): string {
   return plainName(header.replace(DATE_FORMAT, "")).replaceAll("_", "") || header.trim();
 }
 
-export function matchColumns(declaration: Declaration, given: SourceColumn[]): Layout {
+/** An added column has the type of its namesake among the `inferred`, and else is text. */
+export function matchColumns(
+  declaration: Declaration,
+  given: SourceColumn[],
+  inferred: Column[] = [],
+): Layout {
   if (given.length > MOST_COLUMNS) {
     throw new BadFile(`The file has ${given.length} columns, over the limit of ${MOST_COLUMNS}.`);
   }
@@ -60,7 +65,7 @@ export function matchColumns(declaration: Declaration, given: SourceColumn[]): L
   const found = new Map([...numbered, ...byHeader]);
   const absent = columns.filter((column) => ![...found.values()].includes(column));
   const lacking = absent.filter((column) => column.required || declaration.key?.includes(column.name));
-  if (lacking.length > 0 || found.size === 0) {
+  if (lacking.length > 0 || (found.size === 0 && columns.length > 0)) {
     const lacks = lacking.length > 0 ? `lacks ${namesOf(lacking)}` : "has none of the declared columns";
     throw new BadFile(
       `It ${lacks}. Its columns are ${namesOf(given)}. If one is named otherwise, declare an alias.`,
@@ -72,14 +77,18 @@ export function matchColumns(declaration: Declaration, given: SourceColumn[]): L
       `It has columns that are not declared: ${namesOf(others)}. Declare them, or take them out.`,
     );
   }
-  const added = otherColumns === "add" ? addedColumns(columns, others, given) : [];
+  const typed = new Map(inferred.map((column) => [column.name, column]));
+  const names = otherColumns === "add" ? addedNames(columns, others, given) : [];
+  const added = names.map((name): Column => typed.get(name) ?? { name, type: "text" });
   for (const [at, column] of added.entries()) found.set(others[at] as SourceColumn, column);
   const groups = Map.groupBy(added.length > 0 ? others : [], ({ name }) => plainName(name));
   const alike = [...groups].flatMap(([stem, group]) => (stem && group.length > 1 ? group : []));
-  const fate = otherColumns === "add" ? "added as text" : "left out";
+  const fate = otherColumns === "add" ? "added" : "left out";
   const warnings = [
     absent.length > 0 && `It lacks ${namesOf(absent)}, so its rows are null there.`,
-    others.length > 0 && `Columns that are not declared were ${fate}: ${namesOf(others)}.`,
+    others.length > 0 &&
+      columns.length > 0 &&
+      `Columns that are not declared were ${fate}: ${namesOf(others)}.`,
     alike.length > 0 &&
       `${namesOf(alike)} give the same name, and were numbered. In a file that has only one of them, that takes the first one's column.`,
   ];
@@ -94,7 +103,7 @@ export function matchColumns(declaration: Declaration, given: SourceColumn[]): L
 function findNumbered(columns: Column[], given: SourceColumn[]): Map<SourceColumn, Column> {
   const present = new Set(given.map(({ name }) => likeness(name)));
   const absent = columns.filter((column) => !headersOf(column).some((name) => present.has(likeness(name))));
-  const names = addedColumns([], given, given).map(({ name }) => name);
+  const names = addedNames([], given, given).map(plainName);
   const found = new Map<SourceColumn, Column>();
   for (const column of absent) {
     const [source] = headersOf(column).flatMap((name) => given[names.indexOf(plainName(name))] ?? []);
@@ -135,10 +144,13 @@ function findColumns(columns: Column[], given: SourceColumn[]): Map<SourceColumn
   return found;
 }
 
-function addedColumns(declared: Column[], others: SourceColumn[], given: SourceColumn[]): Column[] {
+/** `sum(1960)` would be valid SQL. Beside declared columns, tables have such names already, and keep them. */
+function addedNames(declared: Column[], others: SourceColumn[], given: SourceColumn[]): string[] {
   const headers = others.map((source) => ({ header: source.name, position: given.indexOf(source) }));
   const taken = [...TAKEN_NAMES, ...declared.map(({ name }) => name)];
-  return nameHeaders(headers, taken).map((name) => ({ name, type: "text" }));
+  return nameHeaders(headers, taken).map((name) =>
+    declared.length === 0 ? name.replace(/^(?=\d)/, "_") : name,
+  );
 }
 
 function namesOf(columns: { name: string }[]): string {

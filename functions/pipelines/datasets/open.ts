@@ -1,57 +1,76 @@
 import { readFile, stat, writeFile } from "node:fs/promises";
 import { basename } from "node:path/posix";
-import { unescape as decode } from "node:querystring";
-import type { Declaration } from "../../config/declaration.ts";
-import { identifier, literal } from "../../duckdb/quote.ts";
+import type { Column, Declaration } from "../../config/declaration.ts";
+import { identifier } from "../../duckdb/quote.ts";
 import type { Duck } from "../../duckdb/session.ts";
 import { isPart } from "../../formats/parts.ts";
-import { listed } from "../../formats/remarks.ts";
-import type { SourceFile } from "../../formats/source.ts";
+import type { SourceColumn, SourceFile, SourceTable } from "../../formats/source.ts";
 import { openWhole } from "../../formats/sql/parts.ts";
 import type { StepInput } from "../../runtime/step.ts";
-import { PARTS } from "./keys.ts";
-import { headersOf, headerTests, likeness } from "./layout.ts";
+import { isInFolders, withFolderValues } from "./folders.ts";
+import { headerTests, type Layout, matchColumns } from "./layout.ts";
 import { LIMITS } from "./limits.ts";
 
-/** What Spark and Hive call the folder of the rows that have a null. */
-const NO_VALUE = "__HIVE_DEFAULT_PARTITION__";
 /** Room for `[]` and its line ends. */
 const LONGEST_EMPTY_LIST = 16;
 
-/** Opens a dataset's file, with the declared columns whose values are in its folders' names. */
-export async function openFile(duck: Duck, input: StepInput, declaration: Declaration): Promise<SourceFile> {
-  const { columns } = declaration;
-  if (await saysNoRows(input))
-    await writeFile(input.file, `${columns.map(({ name }) => identifier(name))}\n`);
-  const inFolders = folderValues(input.key);
-  const isNamedBy = (headers: string[], name: string): boolean =>
-    headers.map(likeness).includes(likeness(name));
-  const inFile = columns.filter(
-    (column) => ![...inFolders.keys()].some((name) => isNamedBy(headersOf(column), name)),
-  );
-  const { isHeader, rateHeader } = headerTests(inFile.length > 0 ? inFile : columns);
-  const file = await openWhole(duck, input, isHeader, { ...LIMITS, trustsQuotes: true, rateHeader });
-  const headers = file.columns.map(({ name }) => name);
-  const { declared = [], others = [] } = Object.groupBy(
-    [...inFolders.keys()].filter((name) => !isNamedBy(headers, name)),
-    (name) => (isNamedBy(columns.flatMap(headersOf), name) ? "declared" : "others"),
-  );
-  const added = declared.map((name, at) => ({ name, type: "VARCHAR", id: `folder_${at}` }));
-  const values = added.map(
-    ({ name, id }) => `nullif(${literal(inFolders.get(name) ?? "")}, '${NO_VALUE}') AS ${id}`,
-  );
-  const warnings =
-    others.length > 0
-      ? [`Its folders give a value of ${listed(others)}. Declare that, and it becomes a column.`]
-      : [];
-  return {
-    columns: [...file.columns, ...added],
-    async read(dates) {
-      const table = await file.read(file.columns.find((column) => column === dates));
-      const query = `SELECT ${["*", ...values].join(", ")} FROM (${table.query})`;
-      return { ...table, query, warnings: [...table.warnings, ...warnings] };
-    },
+const NO_TABLE: SourceFile = {
+  columns: [],
+  read: async () => ({
+    query: "SELECT 0 AS source_row, 0 AS source_line, NULL::VARCHAR AS malformed WHERE false",
+    rows: 0,
+    warnings: [],
+  }),
+};
+
+/** A dataset's file of which only the header has been read. */
+export interface OpenFile extends Pick<SourceFile, "mayWiden"> {
+  layout: Layout;
+  /** Its rows may show more columns than its header does. */
+  read(): Promise<{ layout: Layout; columns: SourceColumn[]; table: SourceTable }>;
+}
+
+/** Without `inferred`, it is read as it was before dropoff inferred anything, so that such outputs can be recounted. */
+export async function openFile(
+  duck: Duck,
+  input: StepInput,
+  declaration: Declaration,
+  inferred: Column[] | undefined,
+): Promise<OpenFile> {
+  const addsAll = inferred !== undefined && declaration.otherColumns === "add";
+  const matched = (bare: SourceFile): OpenFile => {
+    const file = withFolderValues(bare, input.key, declaration.columns, addsAll);
+    const layout = matchColumns(declaration, file.columns, inferred);
+    // Only a declared one, since the profile must find the same rows before any type is inferred.
+    const dates = layout.matches.find(
+      ({ column }) =>
+        !layout.added.includes(column) && ["date", "timestamp", "instant"].includes(column.type),
+    );
+    return {
+      layout,
+      mayWiden: bare.mayWiden,
+      async read() {
+        const table = await file.read(dates?.source);
+        return table.wider ? matched(table.wider).read() : { layout, columns: file.columns, table };
+      },
+    };
   };
+  return matched(await openTable(duck, input, declaration.columns, inferred !== undefined));
+}
+
+async function openTable(
+  duck: Duck,
+  input: StepInput,
+  columns: Column[],
+  findsTable: boolean,
+): Promise<SourceFile> {
+  const options = { ...LIMITS, trustsQuotes: true, findsTable, sheet: input.sheet };
+  const isEmpty = await saysNoRows(input);
+  if (columns.length === 0) return isEmpty ? NO_TABLE : openWhole(duck, input, () => false, options);
+  if (isEmpty) await writeFile(input.file, `${columns.map(({ name }) => identifier(name))}\n`);
+  const inFile = columns.filter((column) => !isInFolders(column, input.key));
+  const { isHeader, rateHeader } = headerTests(inFile.length > 0 ? inFile : columns);
+  return openWhole(duck, input, isHeader, { ...options, rateHeader });
 }
 
 /** An empty list does, and so does Spark's empty part of text. Any other empty file has lost its rows. */
@@ -60,13 +79,4 @@ async function saysNoRows({ key, file }: StepInput): Promise<boolean> {
   if (!stats.isFile() || stats.size > LONGEST_EMPTY_LIST) return false;
   if (stats.size === 0) return isPart(basename(key)) && !key.includes(".parquet");
   return /^\s*\[\s*\]\s*$/.test(await readFile(file, "utf8"));
-}
-
-/** Spark's `partitionBy` takes a column out of the files, and names their folders like `country=FR`. */
-function folderValues(key: string): Map<string, string> {
-  const folders = key.endsWith(PARTS) ? `${key.slice(0, -PARTS.length)}/` : key;
-  const found = [...folders.matchAll(/(?<=\/)([^/=]+)=([^/]*)(?=\/)/g)];
-  return new Map(
-    found.map(([, name = "", value = ""]) => [decode(name), decode(value).replaceAll("\0", "\ufffd")]),
-  );
 }

@@ -1,10 +1,12 @@
-import { CLEANED, ICEBERG, REBUILDS, REJECTED } from "../../bucket/keys.ts";
+import { CLEANED, ICEBERG, REBUILDS, REJECTED, SCHEMAS } from "../../bucket/keys.ts";
 import { SUCCESS } from "../../formats/parts.ts";
 import { readerSettings } from "../../formats/settings.ts";
-import { declarationIn } from "../../runtime/config.ts";
+import { declarationFor } from "../../runtime/config.ts";
 import type { Drop } from "../../runtime/drops.ts";
 import { step } from "../../runtime/function.ts";
 import { definePipeline, onDemand } from "../../runtime/pipeline.ts";
+import { PROFILE } from "../../runtime/receipt.ts";
+import { datasetSettings } from "./inferred/settings.ts";
 import { DATA, datasetOf, isHiddenKey, outputName, parseDatasetKey, partsFolderOf } from "./keys.ts";
 import { LIMITS } from "./limits.ts";
 import { datasetRegistry } from "./migrations/006-datasets.ts";
@@ -18,8 +20,9 @@ const file: Drop = {
   folderOf: partsFolderOf,
   slot: (key) => (key.endsWith("/") ? key + SUCCESS : key),
   datasetOf: parseDatasetKey,
-  declarationOf: (key, config) => declarationIn(config, datasetOf(key)),
+  declarationOf: (key, config) => declarationFor(config, datasetOf(key)),
   outputName,
+  isProfiled: true,
   onDelete: "remove",
   maxBytes: LIMITS.mostBytes,
 };
@@ -33,23 +36,34 @@ export const userDatasets = definePipeline({
   takes: [file],
   functions: [
     step({
+      name: PROFILE,
+      ...sized,
+      concurrency: 8,
+      access: {
+        read: [SCHEMAS],
+        write: [SCHEMAS],
+        delete: [SCHEMAS],
+        send: [PROFILE, "clean", "load", "history"],
+      },
+    }),
+    step({
       name: "clean",
       ...sized,
       concurrency: 16,
-      access: { write: [cleaned, rejected], delete: [cleaned, rejected] },
+      access: { read: [SCHEMAS], write: [cleaned, rejected], delete: [cleaned, rejected] },
     }),
     step({
       name: "load",
       ...sized,
       concurrency: 2,
-      access: { read: [REBUILDS], write: [rejected, REBUILDS], delete: [rejected], database: true },
+      access: { read: [REBUILDS, SCHEMAS], write: [rejected, REBUILDS], delete: [rejected], database: true },
     }),
     step({
       name: "history",
       ...sized,
       concurrency: 16,
       access: {
-        read: [iceberg, REBUILDS],
+        read: [iceberg, REBUILDS, SCHEMAS],
         write: [iceberg, rejected, REBUILDS],
         delete: [iceberg, rejected],
         glue: true,
@@ -57,7 +71,7 @@ export const userDatasets = definePipeline({
     }),
   ],
   awaits: [REBUILDS],
-  settings: readerSettings.shape,
+  settings: { ...readerSettings.shape, ...datasetSettings.shape },
   migrations: { 6: datasetRegistry },
   writes: onDemand<typeof import("./writes.ts")>(import.meta, "writes"),
   recount: onDemand<typeof import("./recount.ts")>(import.meta, "recount"),

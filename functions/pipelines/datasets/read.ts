@@ -1,14 +1,15 @@
-/** Reads a dataset's file into its declared columns. No rule is applied here. */
+/** Reads a dataset's file into its columns. No rule is applied here. */
 import type { Column, Declaration } from "../../config/declaration.ts";
 import { identifier, literal } from "../../duckdb/quote.ts";
 import { type Duck, withDuck } from "../../duckdb/session.ts";
 import { blameFile } from "../../formats/parquet/table.ts";
 import type { Choices } from "../../formats/settings.ts";
-import type { SourceColumn, SourceTable } from "../../formats/source.ts";
+import type { Cast, SourceColumn, SourceTable } from "../../formats/source.ts";
 import { typed, typeTable, written } from "../../formats/sql/query.ts";
+import type { InferredColumn } from "../../runtime/receipt.ts";
 import type { StepInput } from "../../runtime/step.ts";
 import { OWN_PREFIX, spellings, storedColumn } from "./columns.ts";
-import { type Layout, matchColumns } from "./layout.ts";
+import type { Layout, Match } from "./layout.ts";
 import { openFile } from "./open.ts";
 
 export const UNREADABLE_COLUMN = identifier(`${OWN_PREFIX}unreadable`);
@@ -31,22 +32,26 @@ export interface DatasetFile extends Layout {
   source: SourceTable & { columns: SourceColumn[] };
 }
 
+/** All that decides how a file is read. Its receipt records it. */
+export interface Terms {
+  declaration: Declaration;
+  choices: Choices;
+  /** Absent in the receipts of releases that added every undeclared column as text. */
+  inferred?: InferredColumn[];
+}
+
 export function withFile<Value>(
   input: StepInput,
-  declaration: Declaration,
-  choices: Choices,
+  { declaration, choices, inferred }: Terms,
   work: (file: DatasetFile) => Promise<Value>,
 ): Promise<Value> {
   const { key, scratch } = input;
   return withDuck(scratch, async (duck) => {
-    const file = await openFile(duck, input, declaration);
-    const layout = matchColumns(declaration, file.columns);
-    const { matches } = layout;
-    const dates = matches.find(({ column }) => ["date", "timestamp", "instant"].includes(column.type));
-    const table = await file.read(dates?.source);
+    const file = await openFile(duck, input, declaration, inferred);
+    const { layout, table, columns: given } = await file.read();
     const columns = [...declaration.columns, ...layout.added];
     return blameFile(duck, table, async () => {
-      const casts = matches.map(({ source, column }) => ({ source, ...storedColumn(column) }));
+      const casts = layout.matches.map((match) => castOf(match, inferred));
       const values = casts.flatMap(({ source, type }) => [
         typed(source),
         ...(type === "decimal" ? [`${written(source)} AS ${source.id}_text`] : []),
@@ -60,27 +65,32 @@ export function withFile<Value>(
       });
       await duck.run(`
         CREATE VIEW all_rows AS
-        SELECT ${selectList(columns, layout)}, ${literal(key)} AS source_key, source_row, unreadable AS ${UNREADABLE_COLUMN}
+        SELECT ${[...selectList(columns, layout), `${literal(key)} AS source_key`].join(", ")}, source_row, unreadable AS ${UNREADABLE_COLUMN}
         FROM (${query})`);
       return work({
         ...layout,
         duck,
         declaration,
         columns,
-        source: { ...table, columns: file.columns },
+        source: { ...table, columns: given },
         warnings: [...table.warnings, ...layout.warnings, ...warnings],
       });
     });
   });
 }
 
-function selectList(columns: Column[], { matches }: Layout): string {
-  const selected = columns.flatMap((column, position) => {
+function castOf({ source, column }: Match, inferred: InferredColumn[] = []): Cast {
+  const own = inferred.find((each) => each === column);
+  const { nulls, dateOrder, hex } = column;
+  return { source, ...storedColumn(column), nulls, dateOrder, hex, inferredMark: own && (own.mark ?? ".") };
+}
+
+function selectList(columns: Column[], { matches }: Layout): string[] {
+  return columns.flatMap((column, position) => {
     const source = matches.find((match) => match.column === column)?.source;
     const { duckdb } = spellings(storedColumn(column));
     const value = `${source ? typed(source) : "NULL"}::${duckdb} AS ${identifier(column.name)}`;
     if (column.type !== "decimal") return value;
     return [value, `${source ? `${source.id}_text` : "NULL"}::VARCHAR AS ${writtenName(position)}`];
   });
-  return selected.join(", ");
 }

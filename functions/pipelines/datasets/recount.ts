@@ -71,17 +71,22 @@ const OUTPUTS: Record<string, Output> = {
 
 /** The source is read under the declaration that each step recorded, so an outdated output is recounted too. */
 async function recountFile(audit: Audit): Promise<void> {
-  const { key, file, scratch } = audit;
-  const groups = Map.groupBy(Object.entries(audit.steps), ([, task]) => JSON.stringify(task.declaration));
+  const { key, file, sheet, scratch } = audit;
+  const groups = Map.groupBy(Object.entries(audit.steps), ([, task]) =>
+    JSON.stringify([task.declaration, task.inferred?.columns]),
+  );
   for (const steps of groups.values()) {
     const declaration = steps[0]?.[1].declaration as Declaration | undefined;
+    const inferred = steps[0]?.[1].inferred?.columns;
     const check = async (duck: Duck, source?: DatasetFile): Promise<void> => {
       for (const [step, task] of steps) await checkStep(audit, duck, step, task, source);
     };
     if (!file || !declaration) await withDuck(scratch, check);
     else
-      await withFile({ key, file, scratch }, declaration, choicesOf(audit), (source) =>
-        check(source.duck, source),
+      await withFile(
+        { key, file, sheet, scratch },
+        { declaration, inferred, choices: choicesOf(audit) },
+        (source) => check(source.duck, source),
       );
   }
 }

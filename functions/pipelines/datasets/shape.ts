@@ -2,9 +2,8 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Column, Declaration } from "../../config/declaration.ts";
 import { BadFile } from "../../errors.ts";
+import { candidateOf } from "../../formats/evidence.ts";
 import { MOST_COLUMNS } from "../../formats/limits.ts";
-import { DEFAULT_SCALE } from "../../formats/types.ts";
-import { headersOf, likeness } from "./layout.ts";
 
 const FORMAT = 1;
 
@@ -26,7 +25,8 @@ export function columnsOf({ columns, added }: Shape): Column[] {
 }
 
 /** The shape of a new table. */
-export function shapeFor({ columns, key, latestBy }: Declaration, added: Column[]): Shape {
+export function shapeFor({ columns, key, latestBy }: Declaration, inferred: Column[]): Shape {
+  const added = inferred.map(({ name, type, scale }) => ({ name, type, scale }));
   if (columns.length + added.length > MOST_COLUMNS) {
     throw new BadFile(
       `With this file's columns the table would be over the limit of ${MOST_COLUMNS}. Set otherColumns to "ignore".`,
@@ -36,29 +36,17 @@ export function shapeFor({ columns, key, latestBy }: Declaration, added: Column[
 }
 
 /**
- * The shape with the columns that a file needs. Undefined if adding columns is not enough, and the table must be
- * rebuilt. That depends on the declaration alone, so all files agree on it.
+ * The shape with all the columns that are now declared or inferred. Undefined if adding columns is not enough, and
+ * the table must be rebuilt. That does not depend on the file at hand, so all files agree on it.
  */
-export function widen(shape: Shape, declaration: Declaration, added: Column[]): Shape | undefined {
-  const declared = new Map(declaration.columns.map((column) => [column.name, column]));
-  const isKept = ({ name, type, scale = DEFAULT_SCALE }: Column): boolean => {
-    const now = declared.get(name);
-    return now?.type === type && (now.scale ?? DEFAULT_SCALE) === scale;
+export function widen(shape: Shape, declaration: Declaration, inferred: Column[]): Shape | undefined {
+  const isAmong = (columns: Column[]): ((column: Column) => boolean) => {
+    const types = new Map(columns.map((column) => [column.name, candidateOf(column)]));
+    return (column) => types.get(column.name) === candidateOf(column);
   };
-  const [before, now] = [headersIn(shape), headersIn(declaration)];
-  const isStillAdded = ({ name }: Column): boolean =>
-    declaration.otherColumns === "add" &&
-    !declared.has(name) &&
-    (before.has(likeness(name)) || !now.has(likeness(name)));
   const fits =
     isDeepStrictEqual([shape.key, shape.latestBy], [declaration.key, declaration.latestBy]) &&
-    shape.columns.every(isKept) &&
-    shape.added.every((column) => isKept(column) || isStillAdded(column));
-  if (!fits) return undefined;
-  const all = new Map([...shape.added.filter(isStillAdded), ...added].map((column) => [column.name, column]));
-  return shapeFor(declaration, [...all.values()]);
-}
-
-function headersIn({ columns }: Pick<Declaration, "columns">): Set<string> {
-  return new Set(columns.flatMap(headersOf).map(likeness));
+    shape.columns.every(isAmong(declaration.columns)) &&
+    shape.added.every(isAmong([...declaration.columns, ...inferred]));
+  return fits ? shapeFor(declaration, inferred) : undefined;
 }

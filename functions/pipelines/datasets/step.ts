@@ -1,24 +1,31 @@
 /** What a dataset's three steps have in common. */
 import { isDeepStrictEqual } from "node:util";
 import { deleteObject } from "../../bucket/objects.ts";
+import type { Column } from "../../config/declaration.ts";
 import { BadFile, Waiting } from "../../errors.ts";
+import { listed } from "../../formats/remarks.ts";
 import { readerChoices } from "../../formats/settings.ts";
-import { declarationIn } from "../../runtime/config.ts";
+import { declarationFor } from "../../runtime/config.ts";
 import { readConfig } from "../../runtime/config-store.ts";
 import { checkCounts } from "../../runtime/counts.ts";
 import { announceSwitch, switchKey } from "../../runtime/rebuild.ts";
-import type { Counts } from "../../runtime/receipt.ts";
+import type { Counts, InferredColumn } from "../../runtime/receipt.ts";
 import type { Step, StepInput, StepResult } from "../../runtime/step.ts";
+import { columnsIn, readSchema } from "./inferred/store.ts";
 import { type Judged, judgeRows } from "./judge.ts";
-import { DATASET_NAME, datasetOf, folderOf, NAME_RULE, rejectedKey } from "./keys.ts";
+import { datasetOf, folderOf, rejectedKey } from "./keys.ts";
 import { type DatasetFile, withFile } from "./read.ts";
 import { type Shape, widen } from "./shape.ts";
 
 export interface Job extends DatasetFile, Judged, StepInput {
   dataset: string;
-  /** Throws if the config has changed since the file was read. Call it before a rebuild is begun. */
+  /** The undeclared columns of all its files. */
+  inferred: Column[];
+  /** Throws if the config or those have changed since the file was read. Call it before a rebuild is begun. */
   checkDeclaration(): Promise<void>;
 }
+
+type Wanted = Pick<Job, "declaration" | "inferred"> & { generation?: string };
 
 /** Where a table's rebuild stands. Each is the id of one. */
 export interface Progress {
@@ -42,10 +49,22 @@ export function datasetStep(name: string, store: Store): Step {
     if (rebuilt) await announceSwitch(switchKey(folderOf(datasetOf(key)), name, rebuilt));
   };
   const run = async (input: StepInput): Promise<StepResult> => {
-    const job = await declared(datasetOf(input.key));
-    const { dataset, declaration } = job;
+    const dataset = datasetOf(input.key);
+    const terms = await wanted(dataset);
+    const { declaration, generation } = terms;
+    const commas = new Set(input.profile?.decimal_commas);
+    const marked = terms.inferred.map(
+      (column): InferredColumn => (commas.has(column.name) ? { ...column, mark: "," } : column),
+    );
     const choices = readerChoices(input.earlierChoices);
-    return withFile(input, declaration, choices ?? {}, async (file) => {
+    return withFile(input, { declaration, inferred: marked, choices: choices ?? {} }, async (file) => {
+      // The schema lacks a column only if it was lost, or the config has changed since the profile.
+      const unknown = file.added.filter((column) => !marked.includes(column));
+      if (unknown.length > 0)
+        throw new BadFile(
+          `It was not profiled for ${listed(unknown.map((column) => column.name))}. Run \`dropoff retry\`.`,
+        );
+      const job = { dataset, inferred: terms.inferred, checkDeclaration: () => checkWanted(dataset, terms) };
       const judged = await judgeRows(file, input, name);
       checkCounts(judged.counts);
       const {
@@ -61,6 +80,7 @@ export function datasetStep(name: string, store: Store): Step {
         ...written,
         warnings: [...judged.counts.warnings, ...warnings],
         declaration,
+        inferred: { generation, columns: file.added },
         read_with: choices,
         columns: file.matches.map(({ source, column: { name, type } }) => ({
           header: source.name,
@@ -72,33 +92,33 @@ export function datasetStep(name: string, store: Store): Step {
     });
   };
   const remove = async (key: string): Promise<void> => {
-    const declaration = declarationIn(await readConfig(), datasetOf(key));
-    const isWanted = (shape: Shape): boolean => !!declaration && !!widen(shape, declaration, []);
+    const { declaration, inferred } = await wanted(datasetOf(key));
+    const isWanted = (shape: Shape): boolean => !!widen(shape, declaration, inferred);
     await announce(key, await store.remove(key, isWanted));
     await deleteObject(rejectedKey(key, name));
   };
   return { name, run, remove };
 }
 
-async function declared(dataset: string): Promise<Pick<Job, "dataset" | "declaration" | "checkDeclaration">> {
-  const declaration = declarationIn(await readConfig(), dataset);
-  if (!declaration) {
-    const advice = DATASET_NAME.test(dataset)
-      ? "Declare it in dropoff.config.ts, and run `dropoff retry`"
-      : `Move the file to a folder that has ${NAME_RULE}`;
-    throw new BadFile(`There is no dataset ${JSON.stringify(dataset)}. ${advice}.`);
-  }
-  const checkDeclaration = async (): Promise<void> => {
-    if (isDeepStrictEqual(declaration, declarationIn(await readConfig(), dataset))) return;
+/** What the dataset's tables are to be, as things stand. */
+async function wanted(dataset: string): Promise<Wanted> {
+  const [config, schema] = await Promise.all([readConfig(), readSchema(folderOf(dataset))]);
+  const declaration = declarationFor(config, dataset);
+  return { declaration, inferred: columnsIn(schema, declaration), generation: schema?.generation };
+}
+
+async function checkWanted(dataset: string, was: Wanted): Promise<void> {
+  const now = await wanted(dataset);
+  if (!isDeepStrictEqual(was.declaration, now.declaration))
     throw new Error("The config changed while the file was being read.");
-  };
-  return { dataset, declaration, checkDeclaration };
+  if (was.generation !== now.generation || was.inferred.length !== now.inferred.length)
+    throw new Error("Another file changed the dataset's columns while this one was being read.");
 }
 
 function waitForSwitch(dataset: string, step: string, rebuild: string): Waiting {
   return new Waiting(
     switchKey(folderOf(dataset), step, rebuild),
-    `${dataset} is being rebuilt for its changed declaration, and its old table stays until every file is read again. ` +
+    `${dataset} is being rebuilt for its changed columns, and its old table stays until every file is read again. ` +
       "Mend or remove any that has failed.",
   );
 }

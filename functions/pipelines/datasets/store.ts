@@ -25,7 +25,7 @@ export interface Load {
   dataset: string;
   key: string;
   declaration: Declaration;
-  added: Column[];
+  inferred: Column[];
   checkDeclaration(): Promise<void>;
 }
 
@@ -99,16 +99,16 @@ function inTurn<Value>(database: Database, dataset: string, work: () => Promise<
 
 /** The table that takes the file, with all the columns that it needs. */
 async function prepare(database: Database, load: Load): Promise<DatasetTable> {
-  const { dataset, declaration, added } = load;
+  const { dataset, declaration, inferred } = load;
   const { schema, live, next, lost } = await readTables(database, dataset);
   for (const table of lost) await forgetTable(database, table);
-  const fresh = shapeFor(declaration, added);
+  const fresh = shapeFor(declaration, inferred);
   await refuseOthersTables(database, dataset, fresh, live);
-  const shape = live && widen(live.shape, declaration, added);
+  const shape = live && widen(live.shape, declaration, inferred);
   if (shape) return widenTable(database, live, shape);
   if (live) await load.checkDeclaration();
   if (live) await refuseIfAttached(database, live);
-  const staged = live && next && widen(next.shape, declaration, added);
+  const staged = live && next && widen(next.shape, declaration, inferred);
   if (staged) return widenTable(database, next, staged);
   if (next) await dropTable(database, next);
   const table = { schema, dataset, shape: fresh, isNext: !!live, rebuild: live && String(Date.now()) };

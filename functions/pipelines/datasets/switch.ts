@@ -70,7 +70,7 @@ export async function refuseIfAttached(database: Database, live: DatasetTable): 
   const attached = await attachedTo(database, live);
   if (attached.length === 0) return;
   throw new BadFile(
-    `The table ${live.dataset} must be built anew for its changed declaration, and stays as it is, because of ` +
+    `The table ${live.dataset} must be built anew for its changed columns, and stays as it is, because of ` +
       `${attached.join(", ")}. Drop that, run \`dropoff retry\`, and create it again.`,
   );
 }

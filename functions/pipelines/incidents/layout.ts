@@ -1,4 +1,4 @@
-import { BadFile } from "../../errors.ts";
+import { BadFile, IF_OWN_TABLE } from "../../errors.ts";
 import { filledWidth } from "../../formats/csv/fields.ts";
 import type { CsvRecord } from "../../formats/csv/records.ts";
 import { type DateOrder, orderNamed } from "../../formats/date-order.ts";
@@ -47,7 +47,9 @@ export function findLayout(head: CsvRecord[]): Layout {
   const lacking = NAMES.filter((column) => positions[column] === undefined);
   if (lacking.length > 0) {
     const lacks = `it lacks the column${lacking.length > 1 ? "s" : ""} ${lacking.join(", ")}`;
-    throw new BadFile(`This is not a file of incidents: ${lacks}. Add or rename them in its header.`);
+    throw new BadFile(
+      `This is not a file of incidents: ${lacks}. Add or rename them in its header. ${IF_OWN_TABLE}`,
+    );
   }
   // Sorting a file's lines leaves its header among the rows.
   const isRow = ({ fields }: CsvRecord): boolean =>
@@ -72,7 +74,7 @@ export function isHeader(names: string[]): boolean {
 }
 
 /** Without names to go by, one row must plainly be an incident, and the first must be no other header. */
-function firstRowWithoutHeader(head: CsvRecord[]): CsvRecord | undefined {
+export function firstRowWithoutHeader(head: CsvRecord[]): CsvRecord | undefined {
   const rows = head.map(({ fields }) => fields.slice(0, filledWidth(fields)));
   const first = rows.findIndex((row) => startsWithId(row) || row.length >= NAMES.length);
   const row = rows[first] ?? [];

@@ -1,4 +1,4 @@
-import { BadFile } from "../../errors.ts";
+import { BadFile, IF_OWN_TABLE } from "../../errors.ts";
 import { type HeaderNames, headerFinder } from "../../formats/headers.ts";
 import { MOST_COLUMNS } from "../../formats/limits.ts";
 import { listed } from "../../formats/remarks.ts";
@@ -47,7 +47,7 @@ export function matchColumns(dataset: Dataset, given: SourceColumn[]): Match[] {
   if (missing.length === 0) return matches.sort((a, b) => isPickup(b) - isPickup(a));
   throw new BadFile(
     `This is not a file of ${dataset.name} trips: it lacks ${missing.map(({ name }) => name).join(", ")}. ` +
-      `Its columns are ${listNames(given)}.`,
+      `Its columns are ${listNames(given)}. ${IF_OWN_TABLE}`,
   );
 }
 

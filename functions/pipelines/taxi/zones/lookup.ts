@@ -1,4 +1,4 @@
-import { BadFile } from "../../../errors.ts";
+import { BadFile, IF_OWN_TABLE } from "../../../errors.ts";
 import { type CellRow, KIND } from "../../../formats/cells.ts";
 import { filledWidth, fits } from "../../../formats/csv/fields.ts";
 import type { CsvRecord } from "../../../formats/csv/records.ts";
@@ -36,7 +36,9 @@ function isHeader(names: string[]): boolean {
 async function readZones(file: RowFile): Promise<Lookup> {
   const header = file.head.find(({ fields }) => isHeader(fields));
   if (!header)
-    throw new BadFile("This is not the zone lookup: it needs the columns LocationID, Borough and Zone.");
+    throw new BadFile(
+      `This is not the zone lookup: it needs the columns LocationID, Borough and Zone. ${IF_OWN_TABLE}`,
+    );
   const width = filledWidth(header.fields);
   const find = headerFinder(header.fields);
   const positions = [...LOOKUP_COLUMNS, { names: ["service_zone"] }].map((column) => find(column)[0] ?? -1);

@@ -1,0 +1,42 @@
+import type { Declaration } from "../../config/declaration.ts";
+import { queryRows, withDuck } from "../../duckdb/session.ts";
+import { blameFile } from "../../formats/parquet/table.ts";
+import type { Finding } from "../../formats/sql/finding.ts";
+import { inferColumns } from "../../formats/sql/infer.ts";
+import type { StepInput } from "../../runtime/step.ts";
+import { openFile } from "./open.ts";
+
+export interface Examined {
+  /** For each of its undeclared columns, in its order. */
+  findings: (Finding & { name: string })[];
+  /** Of the reader. The steps give them too. */
+  warnings: string[];
+  /** If all its lines are malformed: why the first is. */
+  unreadable?: string;
+}
+
+/** Reads all of a file, unless it has only declared columns. It needs no bucket. */
+export function examine(input: StepInput, declaration: Declaration): Promise<Examined> {
+  return withDuck(input.scratch, async (duck) => {
+    const file = await openFile(duck, input, declaration, []);
+    if (file.layout.added.length === 0 && !file.mayWiden) return { findings: [], warnings: [] };
+    const { table, layout } = await file.read();
+    const added = layout.matches.filter(({ column }) => layout.added.includes(column));
+    const sources = (matches: typeof added): Finding["source"][] => matches.map(({ source }) => source);
+    return blameFile(duck, table, async () => {
+      const found = await inferColumns(duck, table, sources(added), sources(layout.matches));
+      const [sound] = await queryRows(duck, `SELECT 1 FROM (${table.query}) WHERE malformed IS NULL LIMIT 1`);
+      const [first] = sound
+        ? []
+        : await queryRows<{ malformed: string }>(
+            duck,
+            `SELECT malformed FROM (${table.query}) WHERE source_row = 1`,
+          );
+      return {
+        findings: found.map((finding, at) => ({ ...finding, name: added[at]?.column.name ?? "" })),
+        warnings: [...table.warnings, ...layout.warnings],
+        unreadable: first?.malformed,
+      };
+    });
+  });
+}

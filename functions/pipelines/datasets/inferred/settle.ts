@@ -1,0 +1,64 @@
+/** Brings a dataset's schema up to date with its markers, and its other files with the schema. */
+import { randomUUID } from "node:crypto";
+import { isDeepStrictEqual } from "node:util";
+import pMap from "p-map";
+import type { Declaration } from "../../../config/declaration.ts";
+import { requeue, type TaskFilter } from "../../../runtime/dispatch.ts";
+import { PROFILE, type Receipt } from "../../../runtime/receipt.ts";
+import { listReceipts } from "../../../runtime/receipt-store.ts";
+import { MIB } from "../../../units.ts";
+import { bytesBeside, type DatasetKey, liveShapes } from "./markers.ts";
+import { changedColumns, keepingTypes, mergeShapes } from "./schema.ts";
+import { datasetSettings } from "./settings.ts";
+import { addedColumns, type Schema, updateSchema } from "./store.ts";
+
+export async function isTooLargeToRebuild(file: DatasetKey): Promise<boolean> {
+  return (await bytesBeside(file)) > datasetSettings().DROPOFF_REBUILD_LIMIT_MB * MIB;
+}
+
+/** Call it once the file has its marker, or has none. Its `news` are what was passed on. */
+export async function settleSchema(file: DatasetKey, declaration: Declaration): Promise<Schema> {
+  const { folder } = file;
+  let isLarge: Promise<boolean> | undefined;
+  const schema = await updateSchema(folder, async (known) => {
+    const before = addedColumns(known?.columns, declaration);
+    let columns = mergeShapes(await liveShapes(folder));
+    if (changedColumns(before, columns).length > 0) {
+      isLarge ??= isTooLargeToRebuild(file);
+      if (await isLarge) columns = keepingTypes(before, columns);
+    }
+    const rereads = changedColumns(before, columns).length > 0;
+    const isNews = rereads || addedColumns(columns, declaration).length > before.length;
+    return {
+      columns,
+      generation: known && !rereads ? known.generation : randomUUID(),
+      news: isNews ? { id: randomUUID(), rereads: rereads || !!known?.news?.rereads } : known?.news,
+    };
+  });
+  const { news } = schema;
+  if (!news) return schema;
+  // Whoever finds news passes them on, since their writer may have been killed.
+  await passOn(folder, schema, declaration);
+  await updateSchema(folder, async (now = schema) =>
+    now.news?.id === news.id ? { ...now, news: undefined } : now,
+  );
+  return schema;
+}
+
+/** A new column leaves finished files alone. Those under way may have chosen their table by the schema before. */
+async function passOn(folder: string, { generation, news }: Schema, declaration: Declaration): Promise<void> {
+  const isStale: TaskFilter = ({ state, inferred }, name) => {
+    if (name === PROFILE || state === "queued") return false;
+    return (
+      state === "running" || state === "waiting" || (!!news?.rereads && inferred?.generation !== generation)
+    );
+  };
+  const hasWork = ({ source, profile, steps, refused }: Receipt): boolean =>
+    !!source &&
+    !refused &&
+    profile?.state !== "failed" &&
+    Object.entries(steps).some(([name, task]) => isStale(task, name));
+  const redo = ({ key, profile }: Receipt): Promise<void> =>
+    requeue(key, isStale, { keepsProfile: isDeepStrictEqual(profile?.declaration, declaration) });
+  await pMap((await listReceipts(folder)).filter(hasWork), redo, { concurrency: 8 });
+}

@@ -23,7 +23,7 @@ const MEND = "Mend the file, and drop it again:";
 
 /** Failures that are no fault of the file. A receipt tells them apart only by how they begin, which no file decides. */
 const NOT_THE_FILE: [RegExp, string][] = [
-  [/^There is no dataset /, "Declare the dataset, and try again:"],
+  [/^There is no dataset |^It was not profiled /, "Try again:"],
   [/^The rule .+ fails on a row /, "Mend the rule, and try again:"],
   [/^With this file's columns the table /, "Change the config, and try again:"],
   [/^The table \S+ (must be built anew|was not made by dropoff)/, "Once that is out of the way, try again:"],
@@ -112,6 +112,7 @@ export function datasetCommands(name: string): DatasetSummary["commands"] {
     run: `run FILE --into ${wordFor(name, "NAME")}`,
     redo: withKey("retry --outdated", name),
     rejected: lakeCommand(`FROM ${rejectedView(name)}`),
+    schema: `schema ${wordFor(name, "NAME")}`,
     // As a folder, because one that was never declared may be named like an option or a month.
     remove: `remove ${wordFor(folderOf(name), "FOLDER")}`,
   };

@@ -48,14 +48,14 @@ export interface DatasetSummary {
   reasons: Record<string, number>;
   warned: Record<string, number>;
   columns: DatasetColumn[];
-  /** Only `remove` is sure to be right for one that is not declared. */
-  commands: Record<"run" | "redo" | "rejected" | "remove", string>;
+  /** Only `remove` is sure to be right for a folder whose name no dataset can have. */
+  commands: Record<"run" | "schema" | "redo" | "rejected" | "remove", string>;
 }
 
 export interface DatasetColumn {
   name: string;
   type: string;
-  role: "key" | "required" | "declared" | "added" | "no longer declared";
+  role: "key" | "required" | "declared" | "added" | "inferred" | "no longer declared";
 }
 
 export interface FileDetail {

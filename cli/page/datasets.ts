@@ -52,11 +52,15 @@ function columnsOf({ columns, key = [] }: Declaration, receipts: Receipt[]): Dat
     const role = key.includes(name) ? "key" : required ? "required" : "declared";
     all.set(name, { name, type, role });
   }
-  for (const receipt of receipts) {
+  for (const receipt of receipts.filter(({ source }) => source)) {
     for (const { name, type } of receipt.columns ?? []) {
       if (all.has(name)) continue;
       const wasDeclared = declarationOf(receipt)?.columns.some((column) => column.name === name);
-      all.set(name, { name, type, role: wasDeclared ? "no longer declared" : "added" });
+      all.set(name, {
+        name,
+        type,
+        role: wasDeclared ? "no longer declared" : columns.length > 0 ? "added" : "inferred",
+      });
     }
   }
   return [...all.values()];

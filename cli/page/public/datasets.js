@@ -40,14 +40,16 @@ function datasetCard(dataset, files) {
 
 /** @type {(dataset: DatasetSummary) => TemplateResult} */
 function undeclared({ columns, commands }) {
-  const [what, fate] =
-    columns.length > 0
-      ? ["No longer declared.", "Its rows stay, and new files fail."]
-      : ["Not declared.", "Its files cannot be read."];
+  if (columns.length === 0) return html``;
+  if (columns.every(({ role }) => role === "inferred"))
+    return advice(
+      "Its types follow its files. To pin them, put what this prints in dropoff.config.ts:",
+      commands.schema,
+    );
   return notice(
     "warning",
     html`
-      <p><strong>${what}</strong> ${fate}</p>
+      <p><strong>No longer declared.</strong> Its next file has it rebuilt with inferred types, and with no rules or key.</p>
       ${advice("Declare it in dropoff.config.ts, or delete its files and tables:", commands.remove)}`,
   );
 }
@@ -98,7 +100,7 @@ function columnPane({ name, columns }) {
             <tr>
               <th scope="row">${visible(column.name)}</th>
               <td class="quiet">${column.type}</td>
-              <td class=${column.role === "declared" ? "quiet" : ""}>${column.role}</td>
+              <td class=${["declared", "inferred"].includes(column.role) ? "quiet" : ""}>${column.role}</td>
             </tr>`,
         )}
       </tbody>

@@ -11,6 +11,7 @@ import * as put from "./commands/put.ts";
 import * as remove from "./commands/remove.ts";
 import * as retry from "./commands/retry.ts";
 import * as run from "./commands/run.ts";
+import * as schema from "./commands/schema.ts";
 import * as sql from "./commands/sql.ts";
 import * as status from "./commands/status.ts";
 import * as up from "./commands/up.ts";
@@ -39,6 +40,7 @@ const commands = [
   invoke,
   env,
   config,
+  schema,
 ];
 
 const program = new Command("dropoff")

@@ -26,10 +26,21 @@ export function jsonOption(): Option {
 export interface DropOptions {
   replace?: boolean;
   into?: string;
+  sheet?: string;
+}
+
+export function sheetOption(): Option {
+  return new Option(
+    "--sheet <name>",
+    "of a workbook of your own, read this sheet (default: the first that holds a table)",
+  );
 }
 
 export function intoOption(): Option {
-  return new Option("--into <dataset>", "drop the files into this dataset of dropoff.config.ts");
+  return new Option(
+    "--into <dataset>",
+    "drop the files into this dataset (default: one named after each file)",
+  );
 }
 
 export function replaceOption(): Option {

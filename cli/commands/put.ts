@@ -1,7 +1,14 @@
 import type { Command } from "commander";
 import { withStack } from "../connection.ts";
 import { findFiles } from "../drop/paths.ts";
-import { type DropOptions, intoOption, type JsonOption, jsonOption, replaceOption } from "../options.ts";
+import {
+  type DropOptions,
+  intoOption,
+  type JsonOption,
+  jsonOption,
+  replaceOption,
+  sheetOption,
+} from "../options.ts";
 
 export function register(program: Command): void {
   program
@@ -9,9 +16,10 @@ export function register(program: Command): void {
     .description("drop files without waiting for the steps")
     .argument(
       "<file...>",
-      "trips, zones, incidents, weather readings or a dataset's: files, folders or wildcards",
+      "tables of your own, trips, zones, incidents or weather readings: files, folders or wildcards",
     )
     .addOption(intoOption())
+    .addOption(sheetOption())
     .addOption(replaceOption())
     .addOption(jsonOption())
     .action(put);

@@ -16,6 +16,7 @@ import {
   type RangeOptions,
   rangeOf,
   replaceOption,
+  sheetOption,
   withRangeOptions,
 } from "../options.ts";
 
@@ -28,9 +29,10 @@ export function register(program: Command): void {
     )
     .argument(
       "[file...]",
-      "trips, zones, incidents, weather readings or a dataset's: files, folders or wildcards",
+      "tables of your own, trips, zones, incidents or weather readings: files, folders or wildcards",
     )
     .addOption(intoOption())
+    .addOption(sheetOption())
     .addOption(replaceOption())
     .addOption(jsonOption())
     .action(run);
@@ -38,24 +40,31 @@ export function register(program: Command): void {
 
 async function run(paths: string[], options: RangeOptions & JsonOption & DropOptions): Promise<void> {
   const files = findFiles(paths, options.into !== undefined);
-  const { start, end, dataset, save, replace, into, json } = options;
-  if (into !== undefined && files.length === 0) throw new UsageError("--into needs files to drop.");
+  const { start, end, dataset, save, replace, into, sheet, json } = options;
+  if ((into ?? sheet) !== undefined && files.length === 0)
+    throw new UsageError(`${into === undefined ? "--sheet" : "--into"} needs files to drop.`);
   const { START_DATE, END_DATE } = settings();
   const wantsMonths = start || end || (files.length === 0 && (dataset || save || START_DATE || END_DATE));
   if (files.length === 0 && !wantsMonths) return (await import("../sample/index.ts")).runSample(json);
 
-  const job = { files, fetches: wantsMonths ? plan(rangeOf(options)) : [], saveIn: save, replace, into };
-  const hasMonths = into || files.some((file) => dropOf(RAW + basename(file)));
-  await withStack(
-    { functions: "all", warm: ["route", ...(hasMonths ? (routes.month ?? []) : [])] },
-    async (stack) => {
-      const { runAll, showReceipts, failIfAny, failIfMissing, withOutdated } = await import(
-        "../jobs/index.ts"
-      );
-      const receipts = await runAll(job, stack);
-      showReceipts(json, await withOutdated(receipts, stack), "Nothing to load.");
-      failIfAny(receipts, ["failed", "waiting"]);
-      await failIfMissing(receipts.map(({ key }) => key));
-    },
-  );
+  const job = {
+    files,
+    fetches: wantsMonths ? plan(rangeOf(options)) : [],
+    saveIn: save,
+    replace,
+    into,
+    sheet,
+  };
+  const hasMonths = files.some((file) => dropOf(RAW + basename(file)));
+  const steps = into ? routes.dataset : hasMonths ? routes.month : [];
+  await withStack({ functions: "all", warm: ["route", ...(steps ?? [])] }, async (stack) => {
+    const { runAll, showReceipts, showInferred, failIfAny, failIfMissing, withOutdated } = await import(
+      "../jobs/index.ts"
+    );
+    const receipts = await runAll(job, stack);
+    showReceipts(json, await withOutdated(receipts, stack), "Nothing to load.");
+    if (!json) await showInferred(receipts, stack);
+    failIfAny(receipts, ["failed", "waiting"]);
+    await failIfMissing(receipts.map(({ key }) => key));
+  });
 }

@@ -3,34 +3,41 @@ import { mkdtemp } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
 import { BadFile } from "../../functions/errors.ts";
 import { refuseLfsPointer } from "../../functions/formats/bytes.ts";
-import { countColumns, namesAll } from "../../functions/formats/headers.ts";
+import { namesAll } from "../../functions/formats/headers.ts";
 import { LIMITS, type Limits } from "../../functions/formats/limits.ts";
 import { partsIn } from "../../functions/formats/parts.ts";
 import { headerCandidates } from "../../functions/formats/peek.ts";
 import { EmptyFile } from "../../functions/formats/source.ts";
 import { INCIDENTS } from "../../functions/pipelines/incidents/keys.ts";
+import { firstRowWithoutHeader } from "../../functions/pipelines/incidents/layout.ts";
 import { RAW } from "../../functions/pipelines/taxi/datasets/keys.ts";
-import { month, zoneLookup } from "../../functions/pipelines/taxi/drops.ts";
+import { month, zoneLookup, zoneShapes } from "../../functions/pipelines/taxi/drops.ts";
 import { YEAR_LIMITS } from "../../functions/pipelines/taxi/limits.ts";
 import { REFERENCE, ZONE_LOOKUP_KEY } from "../../functions/pipelines/taxi/zones/keys.ts";
 import { WEATHER } from "../../functions/pipelines/weather/keys.ts";
 import { allDrops, type Drop, dropOf } from "../../functions/runtime/drops.ts";
+import { nearMiss } from "./near-miss.ts";
 import { isFolder } from "./paths.ts";
 import { keyAsNamed, type Local, placeTrips, type Upload } from "./trips.ts";
 
-/** One name could be chance. */
-const FEWEST_COLUMNS = 2;
-
-interface Match {
-  drop: Drop;
-  names: string[];
-}
+/** In a file's name, these say what it is meant to be, should its columns fall short. */
+const MEANT_AS: Record<string, RegExp> = {
+  month: /(?:yellow|green|fhv|fhvhv)[\W_]*(?:trip|taxi|cab)/i,
+  zoneLookup: /taxi.?_?zone/i,
+  incidents: /incident/i,
+  weather: /weather/i,
+};
 
 /**
- * What to upload for a file or a folder of parts: nothing for a folder that is not trips. A file that no pipeline takes
- * still gets a key, so that its receipt tells why. Throws `BadFile` if the cause is one that no receipt could tell.
+ * What to upload for a file or a folder of parts: nothing, unless it is of a built-in kind or a near miss of one. Such
+ * a file gets a key, so that its receipt tells why it fails. Throws `BadFile` if no receipt could tell that.
+ * `isThere` tells whether a file was dropped under a key before, whose next version this may be.
  */
-export async function identify(path: string, scratch: string): Promise<Upload[]> {
+export async function identify(
+  path: string,
+  scratch: string,
+  isThere: (key: string) => Promise<boolean>,
+): Promise<Upload[]> {
   // macOS may spell a name's accents apart, and the same name must replace the same file.
   const name = basename(resolve(path)).normalize("NFC");
   const local = { path, name, isFolder: isFolder(path), scratch: await mkdtemp(join(scratch, "file-")) };
@@ -38,30 +45,37 @@ export async function identify(path: string, scratch: string): Promise<Upload[]>
   const byName = dropOf(named ?? "");
   // Trips come first, since they may have been joined with zones or weather.
   const drops = [...new Set([month, byName ?? month, ...allDrops().filter(({ columns }) => columns)])];
-  let rows: string[][] = [];
-  try {
-    rows = await topRows(local, drops, byName === month ? LIMITS : YEAR_LIMITS);
-  } catch (error) {
-    // Where the name leads to a step, that will meet the same fault, and put it in the receipt.
-    if (!(error instanceof BadFile && (named || /\.(csv|txt)$/i.test(name)))) throw error;
-  }
-  const [exact] = rows.flatMap((names) =>
+  const rows = await topRows(local, drops, byName === month ? LIMITS : YEAR_LIMITS).catch(
+    (error: unknown) => {
+      // Its step will meet the same fault, and put it in the receipt.
+      if (error instanceof BadFile) return undefined;
+      throw error;
+    },
+  );
+  const [exact] = (rows ?? []).flatMap((names) =>
     drops.flatMap((drop) => (isHeaderOf(drop, names) ? { drop, names } : [])),
   );
-  // A near miss counts only against a name that says no more than the format.
-  const match = exact ?? (byName?.slot ? undefined : nearest(rows));
-  if (named && (!match || (match.drop === byName && byName !== month))) return [{ key: named, path }];
+  const meant = new Set<Drop | undefined>(allDrops().filter((drop) => MEANT_AS[drop.name]?.test(name)));
+  if (byName === zoneShapes) meant.add(byName);
+  for (const key of exact ? [] : [named ?? "", INCIDENTS + name])
+    if (dropOf(key) && (await isThere(key))) meant.add(dropOf(key));
+  // Only a file that cannot be read, or has no header, is left to its name.
+  const isAsNamed = meant.has(byName) && (byName?.slot || !rows || (await isThere(named ?? "")));
+  const match =
+    exact ?? (isAsNamed && byName?.slot ? undefined : nearMiss(rows ?? [], (drop) => meant.has(drop)));
+  if (named && (match ? match.drop === byName && byName !== month : isAsNamed)) return [{ key: named, path }];
   if (match?.drop === month) return placeTrips(local, match.names);
   if (local.isFolder) return [];
-  return [{ key: keyFor(name, match?.drop, exact !== undefined), path }];
+  if (match?.drop === zoneLookup)
+    return [{ key: exact ? ZONE_LOOKUP_KEY.replace(/csv$/, () => `from.${name}`) : REFERENCE + name, path }];
+  // Their reader goes by content, whatever the name.
+  const asIncidents = dropOf(INCIDENTS + name) ? INCIDENTS + name : `${INCIDENTS}${name}.csv`;
+  const areIncidents = match || (rows ? areHeaderlessIncidents(rows) : meant.has(dropOf(asIncidents)));
+  return areIncidents ? [{ key: asIncidents, path }] : [];
 }
 
-function keyFor(name: string, drop: Drop | undefined, isExact: boolean): string {
-  if (drop === zoneLookup)
-    return isExact ? ZONE_LOOKUP_KEY.replace(/csv$/, () => `from.${name}`) : REFERENCE + name;
-  // Incidents need no header, so they are what any other table may be. Their reader goes by content.
-  if (dropOf(INCIDENTS + name) && (drop || !/tripdata|\.parquet$/i.test(name))) return INCIDENTS + name;
-  return isExact ? `${INCIDENTS}${name}.csv` : RAW + name;
+function areHeaderlessIncidents(rows: string[][]): boolean {
+  return firstRowWithoutHeader(rows.map((fields, at) => ({ fields, line: at + 1 }))) !== undefined;
 }
 
 function isHeaderOf({ columns, isHeader }: Drop, names: string[]): boolean {
@@ -89,12 +103,4 @@ async function topRows(
     }
   }
   throw new EmptyFile();
-}
-
-/** The kind of file whose columns one of the rows names best. */
-function nearest(rows: string[][]): Match | undefined {
-  const scores = allDrops().flatMap((drop) =>
-    rows.map((names) => ({ drop, names, found: countColumns(names, drop.columns ?? []) })),
-  );
-  return scores.filter(({ found }) => found >= FEWEST_COLUMNS).sort((a, b) => b.found - a.found)[0];
 }

@@ -1,23 +1,21 @@
-/** The keys of local files that the user has put into a dataset. Nothing is read. */
+/** The keys of local files that go into a dataset. Nothing is read. */
 import { dirname, relative, resolve, sep } from "node:path";
 import { UsageError } from "../../functions/errors.ts";
 import { isHidden } from "../../functions/formats/parts.ts";
 import { folderOf, PARTS } from "../../functions/pipelines/datasets/keys.ts";
+import { undeclaredNameFault } from "../../functions/pipelines/names.ts";
 import { type CheckedConfig, declarationIn } from "../../functions/runtime/config.ts";
-import { checkParts, isFolder, isPartition } from "./paths.ts";
+import { checkParts, exportFolder, isFolder } from "./paths.ts";
 import type { Upload } from "./trips.ts";
 
-export function checkDeclared(dataset: string, config: CheckedConfig): void {
-  if (declarationIn(config, dataset)) return;
-  const names = Object.keys(config.datasets);
-  const known = names.length > 0 ? ` These are declared: ${names.join(", ")}.` : "";
-  throw new UsageError(`There is no dataset ${dataset}. Declare it in dropoff.config.ts.${known}`);
+export function checkName(dataset: string, config: CheckedConfig): void {
+  const fault = !declarationIn(config, dataset) && undeclaredNameFault(dataset, config);
+  if (fault) throw new UsageError(`There can be no dataset ${JSON.stringify(dataset)}: ${fault}.`);
 }
 
 export function placeInto(dataset: string, path: string): Upload[] {
-  let root = resolve(path);
   // `country=FR` names no export, and every export has its own `part-0`.
-  while (isPartition(root) || isPartition(dirname(root))) root = dirname(root);
+  const root = exportFolder(path);
   // macOS may spell a name's accents apart, and the same name must replace the same file.
   const name = relative(dirname(root), resolve(path)).replaceAll(sep, "/").normalize("NFC");
   if (name.split("/").some(isHidden))

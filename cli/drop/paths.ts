@@ -1,6 +1,6 @@
 /** From what the user typed to the files to drop. A folder of parts counts as one. */
 import { existsSync, globSync, readdirSync, statSync } from "node:fs";
-import { basename, dirname, join, normalize } from "node:path";
+import { basename, dirname, join, normalize, resolve } from "node:path";
 import { BadFile, UsageError } from "../../functions/errors.ts";
 import { tableStem } from "../../functions/formats/names.ts";
 import { isHidden, isPart, SUCCESS } from "../../functions/formats/parts.ts";
@@ -27,6 +27,13 @@ export function isPartition(path: string): boolean {
   return /^[^=]+=/.test(basename(path)) && isFolder(path);
 }
 
+/** The folder that a partition's writer was given. Any other path stands for itself. */
+export function exportFolder(path: string): string {
+  let root = resolve(path);
+  while (isPartition(root) || isPartition(dirname(root))) root = dirname(root);
+  return root;
+}
+
 export function isFolder(path: string): boolean {
   return statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
 }
@@ -48,7 +55,7 @@ function visibleIn(folder: string): string[] {
     .sort();
 }
 
-function holdsParts(folder: string): boolean {
+export function holdsParts(folder: string): boolean {
   const { parts = [], others = [] } = Object.groupBy(visibleIn(folder), (name) =>
     LIKE_A_PART.test(name) ? "parts" : "others",
   );

@@ -1,9 +1,18 @@
 /** Decides, before anything is uploaded, what each file becomes or why it is turned away. */
+
+import pMap from "p-map";
 import { BadFile, UsageError } from "../../functions/errors.ts";
+import { openRows } from "../../functions/formats/open.ts";
+import { unpack } from "../../functions/formats/unpack.ts";
+import { parseDatasetKey } from "../../functions/pipelines/datasets/keys.ts";
+import { LIMITS } from "../../functions/pipelines/datasets/limits.ts";
+import type { CheckedConfig } from "../../functions/runtime/config.ts";
 import { dropOf, originOf, slotOf } from "../../functions/runtime/drops.ts";
+import type { DropOptions } from "../options.ts";
+import { datasetNameFor } from "./dataset-name.ts";
 import { identify } from "./identify.ts";
 import { placeInto } from "./into.ts";
-import { withPartsJoined } from "./paths.ts";
+import { isFolder, withPartsJoined } from "./paths.ts";
 import type { Upload } from "./trips.ts";
 
 export interface Plan {
@@ -13,17 +22,24 @@ export interface Plan {
   refused?: string;
 }
 
-const NOT_TRIPS =
-  "Only trips can be a folder of parts, and these are none. Drop it --into a dataset, or save the table as one file.";
+export interface Placing extends DropOptions {
+  config: CheckedConfig;
+  /** Whether a file was dropped under this key before. */
+  isThere(key: string): Promise<boolean>;
+}
 
 /** In the order in which to drop them. Files under their slot's own name come first, as they have the better claim. */
-export async function planDrops(paths: string[], scratch: string, into?: string): Promise<Plan[]> {
+export async function planDrops(paths: string[], scratch: string, placing: Placing): Promise<Plan[]> {
   const plans: Plan[] = [];
   for (const { path, members } of withPartsJoined(paths)) {
-    const plan = await planDrop(path, scratch, into);
-    if (plan.refused || plan.uploads.length > 0) plans.push(plan);
-    else if (members) for (const member of members) plans.push(await planDrop(member, scratch));
-    else plans.push({ ...plan, refused: `${path}: ${NOT_TRIPS}` });
+    const plan = await planDrop(path, scratch, placing);
+    // Incidents are never a folder, though their files may be named like parts.
+    const isOwn = members && !placing.into && plan.uploads.every(({ key }) => parseDatasetKey(key));
+    const single = isOwn
+      ? await pMap(members, (member) => planDrop(member, scratch, placing), { concurrency: 1 })
+      : [];
+    const areBuiltIn = single.some(({ uploads }) => uploads.some(({ key }) => !parseDatasetKey(key)));
+    plans.push(...(areBuiltIn && !plan.refused ? single : [plan]));
   }
   const all = plans.flatMap((plan) => plan.uploads.map(({ key }) => ({ key, plan })));
   for (const [key, [first, second]] of Map.groupBy(all, (each) => each.key)) {
@@ -48,11 +64,27 @@ export async function planDrops(paths: string[], scratch: string, into?: string)
   return plans.sort((a, b) => isGuest(a) - isGuest(b));
 }
 
-async function planDrop(path: string, scratch: string, into?: string): Promise<Plan> {
+async function planDrop(
+  path: string,
+  scratch: string,
+  { into, sheet, config, isThere }: Placing,
+): Promise<Plan> {
   try {
-    return { path, uploads: into ? placeInto(into, path) : await identify(path, scratch) };
+    // Only a dataset's reader can be told a sheet.
+    const builtIn = (into ?? sheet) === undefined ? await identify(path, scratch, isThere) : [];
+    if (builtIn.length > 0) return { path, uploads: builtIn };
+    const uploads = placeInto(into ?? datasetNameFor(path, config), path);
+    if (sheet !== undefined) await checkSheet(path, sheet, scratch);
+    return { path, uploads: uploads.map((upload) => ({ ...upload, sheet })) };
   } catch (error) {
     if (!(error instanceof BadFile)) throw error;
     return { path, uploads: [], refused: `${path}: ${error.message}` };
   }
+}
+
+/** Or a slip of the pen would replace the workbook's object with one that no step can read. */
+async function checkSheet(path: string, sheet: string, scratch: string): Promise<void> {
+  const content = isFolder(path) ? undefined : await unpack(path, scratch, LIMITS.mostBytes);
+  if (content?.format !== "workbook") throw new BadFile("It is no workbook, so --sheet does not apply.");
+  await openRows(content, { ...LIMITS, sheet });
 }

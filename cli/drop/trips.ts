@@ -18,6 +18,8 @@ export interface Upload {
   /** A folder's ends in a slash. */
   key: string;
   path: string;
+  /** Of a dataset's workbook. */
+  sheet?: string;
 }
 
 /** Its key in `folder`, if the bucket would take it there by its name. TLC's own names are put in lower case. */

@@ -3,12 +3,13 @@ import { join } from "node:path";
 import { deleteObject, listObjects, writeObject } from "../../functions/bucket/objects.ts";
 import { uploadFile } from "../../functions/bucket/transfer.ts";
 import { partsIn, SUCCESS } from "../../functions/formats/parts.ts";
+import { sheetMetadata } from "../../functions/runtime/download.ts";
 import { MAY_REPLACE, wholeOf } from "../../functions/runtime/drops.ts";
 import { transferProgress } from "../jobs/progress.ts";
 import type { Upload } from "./trips.ts";
 
-export async function upload({ key, path }: Upload): Promise<void> {
-  if (!key.endsWith("/")) return send(key, [{ key, path }]);
+export async function upload({ key, path, sheet }: Upload): Promise<void> {
+  if (!key.endsWith("/")) return send(key, [{ key, path, sheet }]);
   // Without its mark, no step reads the folder while it holds parts of two versions.
   await deleteObject(key + SUCCESS);
   const parts = (await partsIn(path)).map((name) => ({ key: key + name, path: join(path, name) }));
@@ -30,8 +31,8 @@ async function send(label: string, files: Upload[]): Promise<void> {
   );
   let before = 0;
   try {
-    for (const { key, path, size } of sized) {
-      await uploadFile(key, path, (bytes) => progress.update(before + bytes));
+    for (const { key, path, sheet, size } of sized) {
+      await uploadFile(key, path, (bytes) => progress.update(before + bytes), sheetMetadata(sheet));
       before += size;
     }
   } finally {

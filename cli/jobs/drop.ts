@@ -1,15 +1,15 @@
 import { basename } from "node:path";
 import { writeObject } from "../../functions/bucket/objects.ts";
-import { folderOf } from "../../functions/pipelines/datasets/keys.ts";
+import { folderOf, parseDatasetKey } from "../../functions/pipelines/datasets/keys.ts";
 import { RAW } from "../../functions/pipelines/taxi/datasets/keys.ts";
 import { MAY_REPLACE, originOf, slotOf } from "../../functions/runtime/drops.ts";
 import { findRival, refusedReceipt, wouldReplace } from "../../functions/runtime/held-back.ts";
 import { observe } from "../../functions/runtime/observe.ts";
 import type { Receipt } from "../../functions/runtime/receipt.ts";
-import { listReceipts } from "../../functions/runtime/receipt-store.ts";
+import { listReceipts, readReceipt } from "../../functions/runtime/receipt-store.ts";
 import { route } from "../../functions/runtime/route.ts";
 import { configInForce } from "../config/in-force.ts";
-import { checkDeclared } from "../drop/into.ts";
+import { checkName } from "../drop/into.ts";
 import { type Plan, planDrops } from "../drop/plan.ts";
 import type { Upload } from "../drop/trips.ts";
 import { twinRefusal } from "../drop/twins.ts";
@@ -30,14 +30,16 @@ export interface Dropped {
 export async function dropFiles(
   paths: string[],
   stack: Stack,
-  { replace = false, into }: DropOptions = {},
+  { replace = false, into, sheet }: DropOptions = {},
 ): Promise<Dropped> {
-  if (into !== undefined) checkDeclared(into, await configInForce(stack));
+  if (paths.length === 0) return { keys: [], refused: [] };
+  const config = await configInForce(stack);
+  if (into !== undefined) checkName(into, config);
   return withScratch(async (scratch) => {
     const dropped: Dropped = { keys: [], refused: [] };
     // One at a time, so that of a month's CSV and Parquet the one named last is the newer.
-    for (const plan of await planDrops(paths, scratch, into)) {
-      const refused = plan.refused ?? (await refusalOf(plan, { replace, into }));
+    for (const plan of await planDrops(paths, scratch, { into, sheet, config, isThere: wasLoaded })) {
+      const refused = plan.refused ?? (await refusalOf(plan, replace));
       if (refused) {
         dropped.refused.push(refusedReceipt(keyShown(plan, into), refused));
         continue;
@@ -55,13 +57,20 @@ export async function dropFiles(
   });
 }
 
+async function wasLoaded(key: string): Promise<boolean> {
+  const receipt = await readReceipt(key);
+  return (
+    !!receipt?.source && receipt.key === key && Object.values(receipt.steps).some((task) => task.published)
+  );
+}
+
 /** The key that it would have had, if that is known. */
 function keyShown({ path, uploads: [only, ...others] }: Plan, into?: string): string {
   return only && others.length === 0 ? only.key : (into ? folderOf(into) : RAW) + basename(path);
 }
 
-async function refusalOf({ uploads }: Plan, { replace, into }: DropOptions): Promise<string | undefined> {
-  if (into !== undefined) return uploads[0] && twinRefusal(uploads[0].key);
+async function refusalOf({ uploads }: Plan, replace: boolean): Promise<string | undefined> {
+  if (uploads[0] && parseDatasetKey(uploads[0].key)) return twinRefusal(uploads[0].key);
   if (replace) return undefined;
   const rivals = (await Promise.all(uploads.map(({ key }) => findRival(key)))).filter(
     (rival) => rival !== undefined,
@@ -69,9 +78,9 @@ async function refusalOf({ uploads }: Plan, { replace, into }: DropOptions): Pro
   return uploads[0] && rivals.length > 0 ? wouldReplace(uploads[0].key, rivals) : undefined;
 }
 
-async function drop({ key, path }: Upload, stack: Stack, replace: boolean): Promise<Receipt> {
+async function drop({ key, path, sheet }: Upload, stack: Stack, replace: boolean): Promise<Receipt> {
   if (replace && originOf(key)) await writeObject(key + MAY_REPLACE, Buffer.alloc(0));
-  await upload({ key, path });
+  await upload({ key, path, sheet });
   const receipt = await (stack.notifies ? observe(key) : route(key));
   const { source, deleted, held_back = [], replaces = [] } = receipt;
   const isTaken = source && !deleted && receipt.key === key;

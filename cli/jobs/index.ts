@@ -1,6 +1,7 @@
 /** All that needs the AWS SDK, which is slow to load. Commands import this once their stack is starting. */
 
 export { failIfMissing } from "../missing/index.ts";
+export { showInferred } from "./columns.ts";
 export { dropFiles } from "./drop.ts";
 export { fetchMonths } from "./months.ts";
 export { withOutdated } from "./outdated.ts";

@@ -1,0 +1,31 @@
+/** Tells a faulty file of a built-in kind from a table of the user's own that has a few of the same names. */
+import { filledWidth } from "../../functions/formats/csv/fields.ts";
+import { countColumns } from "../../functions/formats/headers.ts";
+import { month } from "../../functions/pipelines/taxi/drops.ts";
+import { allDrops, type Drop } from "../../functions/runtime/drops.ts";
+
+export interface Match {
+  drop: Drop;
+  names: string[];
+}
+
+/** One name could be chance. */
+const FEWEST_COLUMNS = 2;
+/** Any shop has a `vendor_id` and a `total_amount`. */
+const OF_TRIPS = /trip|fare|pickup|dropoff|passenger/i;
+
+/** The kind whose columns one of the rows names best. Fewer names do for a kind that the file `isMeantAs`. */
+export function nearMiss(rows: string[][], isMeantAs: (drop: Drop) => boolean): Match | undefined {
+  const scores = allDrops().flatMap((drop) =>
+    rows.map((names) => ({ drop, names, found: countColumns(names, drop.columns ?? []) })),
+  );
+  const isNear = ({ drop, names, found }: (typeof scores)[number]): boolean => {
+    if (found < FEWEST_COLUMNS) return false;
+    if (isMeantAs(drop)) return true;
+    if (2 * found <= filledWidth(names)) return false;
+    return drop === month
+      ? names.some((name) => OF_TRIPS.test(name))
+      : found + 1 >= (drop.columns?.length ?? 0);
+  };
+  return scores.filter(isNear).sort((a, b) => b.found - a.found)[0];
+}

@@ -29,15 +29,15 @@ const MEANT_AS: Record<string, RegExp> = {
 };
 
 /**
- * What to upload for a file or a folder of parts: nothing, unless it is of a built-in kind or a near miss of one. Such
- * a file gets a key, so that its receipt tells why it fails. Throws `BadFile` if no receipt could tell that.
- * `isThere` tells whether a file was dropped under a key before, whose next version this may be.
+ * What to upload for a file or a folder of parts: undefined for a table of the user's own, and nothing for a folder of
+ * another kind than trips. A near miss gets a key, so that its receipt tells why it fails. Throws `BadFile` if no receipt
+ * could tell that. `isThere` tells whether a file was dropped under a key before, whose next version this may be.
  */
 export async function identify(
   path: string,
   scratch: string,
   isThere: (key: string) => Promise<boolean>,
-): Promise<Upload[]> {
+): Promise<Upload[] | undefined> {
   // macOS may spell a name's accents apart, and the same name must replace the same file.
   const name = basename(resolve(path)).normalize("NFC");
   const local = { path, name, isFolder: isFolder(path), scratch: await mkdtemp(join(scratch, "file-")) };
@@ -48,7 +48,7 @@ export async function identify(
   const rows = await topRows(local, drops, byName === month ? LIMITS : YEAR_LIMITS).catch(
     (error: unknown) => {
       // Its step will meet the same fault, and put it in the receipt.
-      if (error instanceof BadFile) return undefined;
+      if (error instanceof BadFile && (named || /\.(csv|txt)$/i.test(name))) return undefined;
       throw error;
     },
   );
@@ -65,13 +65,13 @@ export async function identify(
     exact ?? (isAsNamed && byName?.slot ? undefined : nearMiss(rows ?? [], (drop) => meant.has(drop)));
   if (named && (match ? match.drop === byName && byName !== month : isAsNamed)) return [{ key: named, path }];
   if (match?.drop === month) return placeTrips(local, match.names);
-  if (local.isFolder) return [];
+  if (local.isFolder) return match ? [] : undefined;
   if (match?.drop === zoneLookup)
     return [{ key: exact ? ZONE_LOOKUP_KEY.replace(/csv$/, () => `from.${name}`) : REFERENCE + name, path }];
   // Their reader goes by content, whatever the name.
   const asIncidents = dropOf(INCIDENTS + name) ? INCIDENTS + name : `${INCIDENTS}${name}.csv`;
   const areIncidents = match || (rows ? areHeaderlessIncidents(rows) : meant.has(dropOf(asIncidents)));
-  return areIncidents ? [{ key: asIncidents, path }] : [];
+  return areIncidents ? [{ key: asIncidents, path }] : undefined;
 }
 
 function areHeaderlessIncidents(rows: string[][]): boolean {

@@ -1,10 +1,8 @@
 /** Decides, before anything is uploaded, what each file becomes or why it is turned away. */
 
-import pMap from "p-map";
 import { BadFile, UsageError } from "../../functions/errors.ts";
 import { openRows } from "../../functions/formats/open.ts";
 import { unpack } from "../../functions/formats/unpack.ts";
-import { parseDatasetKey } from "../../functions/pipelines/datasets/keys.ts";
 import { LIMITS } from "../../functions/pipelines/datasets/limits.ts";
 import type { CheckedConfig } from "../../functions/runtime/config.ts";
 import { dropOf, originOf, slotOf } from "../../functions/runtime/drops.ts";
@@ -22,6 +20,9 @@ export interface Plan {
   refused?: string;
 }
 
+const NOT_TRIPS =
+  "Only trips and datasets can be a folder of parts. Drop it --into a dataset, or save the table as one file.";
+
 export interface Placing extends DropOptions {
   config: CheckedConfig;
   /** Whether a file was dropped under this key before. */
@@ -33,13 +34,9 @@ export async function planDrops(paths: string[], scratch: string, placing: Placi
   const plans: Plan[] = [];
   for (const { path, members } of withPartsJoined(paths)) {
     const plan = await planDrop(path, scratch, placing);
-    // Incidents are never a folder, though their files may be named like parts.
-    const isOwn = members && !placing.into && plan.uploads.every(({ key }) => parseDatasetKey(key));
-    const single = isOwn
-      ? await pMap(members, (member) => planDrop(member, scratch, placing), { concurrency: 1 })
-      : [];
-    const areBuiltIn = single.some(({ uploads }) => uploads.some(({ key }) => !parseDatasetKey(key)));
-    plans.push(...(areBuiltIn && !plan.refused ? single : [plan]));
+    if (plan.refused || plan.uploads.length > 0) plans.push(plan);
+    else if (members) for (const member of members) plans.push(await planDrop(member, scratch, placing));
+    else plans.push({ ...plan, refused: `${path}: ${NOT_TRIPS}` });
   }
   const all = plans.flatMap((plan) => plan.uploads.map(({ key }) => ({ key, plan })));
   for (const [key, [first, second]] of Map.groupBy(all, (each) => each.key)) {
@@ -71,8 +68,8 @@ async function planDrop(
 ): Promise<Plan> {
   try {
     // Only a dataset's reader can be told a sheet.
-    const builtIn = (into ?? sheet) === undefined ? await identify(path, scratch, isThere) : [];
-    if (builtIn.length > 0) return { path, uploads: builtIn };
+    const builtIn = (into ?? sheet) === undefined ? await identify(path, scratch, isThere) : undefined;
+    if (builtIn) return { path, uploads: builtIn };
     const uploads = placeInto(into ?? datasetNameFor(path, config), path);
     if (sheet !== undefined) await checkSheet(path, sheet, scratch);
     return { path, uploads: uploads.map((upload) => ({ ...upload, sheet })) };

@@ -21,50 +21,48 @@ interface Table {
 
 /** `tail` is the table's last rows, and the footnotes are the last of those. */
 export function findFootnotes(tail: Row[], { top, width, isCsv }: Table): Row[] {
+  if (width < 2) return [];
   const isShort = ({ fields }: Outline): boolean => isCsv && fields.length < width;
   const rows = outlinesOf(tail, isCsv);
-  const known = outlinesOf(top, isCsv);
-  const body = [...known, ...rows].filter((row) => row.filled > 1 && !isShort(row) && !isNote(row.label));
-  if (width < 2 || body.length === 0) return [];
-  const valueColumns = columnsOfValues(body);
+  const earlier = outlinesOf(top, isCsv).filter(({ line }) => line < (tail[0]?.line ?? 0));
+  const full = [...earlier, ...rows].filter((row) => row.filled > 1 && !isShort(row));
+  const valueColumns = columnsOfValues(full.filter((row) => row.hasValues));
   const isSparse = (row: Outline): boolean => {
-    const fitsColumns = valueColumns.some((at) => isValue(row.looks[at]) && at > 0);
-    const isPair = row.filled === 2 && width > 2 && !fitsColumns;
+    const isPair =
+      row.filled === 2 && width > 2 && !valueColumns.some((at) => at > 0 && isValue(row.looks[at]));
     return row.filled === 1 || isShort(row) || isPair || (isNote(row.label) && !row.hasValues);
   };
-  const data = body.filter((row) => !isSparse(row));
-  const hasGaps = data.filter(({ isAfterGap }) => isAfterGap).length > 1;
-
-  const isFirstNote = (row: Outline): boolean => {
-    const column = row.looks.findIndex((look) => look !== "blank");
-    const cells = data.map(({ fields }) => fields[column]?.trim() ?? "");
-    const text = isShort(row) ? row.fields.join(" ") : row.label;
-    const words = text.split(/\s+/).length;
-    if (isNote(row.label)) return !data.some(({ label }) => isNote(label)) || row.filled === 1;
-    if (row.looks[column] !== "word" && !(row.filled === 2 && row.isAfterGap && !hasGaps)) return false;
-    if (
-      row.isAfterGap &&
-      !hasGaps &&
-      (words > 2 ||
-        isShort(row) ||
-        /:/.test(text) ||
-        (row.filled === 2 && /\s\S+\s/.test(row.fields.join(""))))
-    )
-      return true;
-    if (row.filled > 1 && !isShort(row)) return false;
-    if (valueColumns.includes(column)) return /\p{L}{5}|\p{L}\s\S|\S\s\p{L}/u.test(row.label);
-    const isLonger = cells.every((cell) => cell.length < text.length);
-    const isProseColumn =
-      cells.filter((cell) => cell.split(/\s+/).length >= SENTENCE_WORDS).length * 4 > cells.length;
-    const isSentence =
-      words >= SENTENCE_WORDS && isLonger && (/[.:]/.test(text) || words >= 2 * SENTENCE_WORDS);
-    return (
-      !isProseColumn && (isSentence || (/^[^:]+: \S/.test(text) && !cells.some((cell) => cell.includes(":"))))
-    );
-  };
   const sparse = rows.slice(rows.findLastIndex((row) => !isSparse(row)) + 1);
-  const first = sparse.findIndex(isFirstNote);
-  return first < 0 || data.length === 0 ? [] : tail.slice(first - sparse.length);
+  const first = sparse.findIndex((row) =>
+    opensFootnotes(
+      row,
+      isShort(row),
+      full.filter(({ line }) => line < row.line),
+    ),
+  );
+  return first < 0 ? [] : tail.slice(first - sparse.length);
+}
+
+/** Whether a row of few cells is unlike the `data` above it. `isShort` means that it lacks their separators too. */
+function opensFootnotes(row: Outline, isShort: boolean, data: Outline[]): boolean {
+  if (data.length === 0) return false;
+  if (isNote(row.label)) return !data.some(({ label }) => isNote(label));
+  const column = row.looks.findIndex((look) => look !== "blank");
+  const text = row.fields.join(" ").trim();
+  const standsApart = row.isAfterGap && !data.some(({ isAfterGap }) => isAfterGap);
+  if (standsApart && /\p{L}/u.test(text) && (wordsIn(text) > 2 || isShort || text.includes(":"))) return true;
+  if (row.looks[column] !== "word" || (row.filled > 1 && !isShort)) return false;
+  if (columnsOfValues(data).includes(column)) return /\p{L}{5}|\p{L}\s\S|\S\s\p{L}/u.test(row.label);
+
+  const cells = data.map(({ fields }) => fields[column]?.trim() ?? "");
+  if (4 * cells.filter((cell) => wordsIn(cell) >= SENTENCE_WORDS).length > cells.length) return false;
+  const isSentence = wordsIn(text) >= (/[.:]/.test(text) ? SENTENCE_WORDS : 2 * SENTENCE_WORDS);
+  const isLabelled = /^[^:]+: \S/.test(text) && !cells.some((cell) => cell.includes(":"));
+  return isLabelled || (isSentence && cells.every((cell) => cell.length < text.length));
+}
+
+function wordsIn(text: string): number {
+  return text.split(/\s+/).length;
 }
 
 function isNote(label: string): boolean {

@@ -58,7 +58,7 @@ function withoutComments(rows: Outline[]): Outline[] {
 
 function isAboveTable(rows: Outline[], isCsv: boolean): boolean {
   const [row, next, third] = rows as [Outline, ...Outline[]];
-  if (next && isNumbering(row) && isNames(next, third) && next.filled >= row.filled - 1) return true;
+  if (next && isNumbering(row) && isNames(next, third) && next.filled > 1) return true;
   return rows.some((_, at) => at > 0 && startsTable(rows, at, isCsv));
 }
 

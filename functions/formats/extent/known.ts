@@ -2,10 +2,14 @@
 import { hasNamesOf, type IsHeader, type Row } from "../rows.ts";
 import { findHeader, type Header } from "./header.ts";
 
-export function headerOf(head: Row[], isHeader: IsHeader | undefined, isCsv: boolean): Header {
-  const known = head.find(({ fields }) => isHeader?.(fields));
-  if (!known) return findHeader(head, isCsv);
-  return { ...known, above: head.slice(0, head.indexOf(known)), below: [], isAbsent: false };
+/** Under a known header, a row of units is rejected like any other that does not fit the types. */
+export function headerOf(head: Row[], isHeader: IsHeader, isCsv: boolean): Header {
+  const found = findHeader(head, isCsv);
+  const at = head.findIndex(({ fields }) => isHeader(fields));
+  const known = head[at];
+  if (!known) return found;
+  const { fields } = found.above.length === at && !found.isAbsent ? found : known;
+  return { fields, line: known.line, above: head.slice(0, at), below: [], isAbsent: false };
 }
 
 /** By which to tell a second header further down. */
@@ -14,6 +18,10 @@ export function headerTest(
   { isHeader, findsTable }: { isHeader?: IsHeader; findsTable?: boolean },
   isCsv: boolean,
 ): IsHeader | undefined {
-  const isKnown = !findsTable || head.some(({ fields }) => isHeader?.(fields));
-  return isKnown ? isHeader : hasNamesOf(findHeader(head, isCsv));
+  if (!findsTable) return isHeader;
+  const [known, ...others] = head.filter(({ fields }) => isHeader?.(fields));
+  if (!known) return hasNamesOf(findHeader(head, isCsv));
+  // A survey marks each option that was chosen with its column's name.
+  const echoes = others.length > 2 || others[0] === head[head.indexOf(known) + 1];
+  return others.length > 0 && echoes ? hasNamesOf(known) : isHeader;
 }

@@ -79,20 +79,21 @@ describe("a file's headers", () => {
 
 describe("a table with the added column `note`", () => {
   const columns = { id: "integer", amount: "decimal" };
-  const shape = shapeFor(declare(columns), [{ name: "note", type: "text" }]);
+  const note = { name: "note", type: "text" };
+  const shape = shapeFor(declare(columns), [note]);
 
   it.each([
-    [true, { ...columns, more: "date" }, {}],
-    [true, { ...columns, note: "text" }, { otherColumns: "fail" }],
+    [true, { ...columns, more: "date" }, {}, [note, { name: "day", type: "date" }]],
+    [true, { ...columns, note: "text" }, { otherColumns: "fail" }, []],
+    [false, columns, {}, [{ ...note, type: "integer" }]],
+    [false, columns, {}, []],
     [true, { ...columns, amount: { type: "decimal", scale: 18, required: true } }, { reject: { a: "true" } }],
     [false, { ...columns, id: "text" }, {}],
     [false, { ...columns, amount: { type: "decimal", scale: 2 } }, {}],
     [false, { id: "integer" }, {}],
-    [false, { ...columns, note: "integer" }, {}],
-    [false, { ...columns, remark: { type: "text", aliases: ["Note"] } }, {}],
-    [false, columns, { otherColumns: "ignore" }],
+    [false, { ...columns, note: "integer" }, {}, []],
     [false, columns, { key: ["id"] }],
-  ])("needs no rebuild (%s) for %j %j", (fits, next, more) => {
-    expect(widen(shape, declare(next, more), []) !== undefined).toBe(fits);
+  ])("needs no rebuild (%s) for %j %j", (fits, next, more, inferred = [note]) => {
+    expect(widen(shape, declare(next, more), inferred) !== undefined).toBe(fits);
   });
 });

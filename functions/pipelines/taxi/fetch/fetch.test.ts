@@ -60,7 +60,7 @@ describe("fetch", () => {
     const key = `raw/${nameOf("2019-01")}`;
     const mirrorOfRetry = async (setting) => {
       vi.stubEnv("DROPOFF_TLC_URL", setting);
-      await requeue(key, () => true, askedMirror());
+      await requeue(key, () => true, { mirror: askedMirror() });
       return (await readReceipt(key)).fetch.mirror;
     };
     expect(await fetchMonth("2019-01")).toMatchObject({ state: "failed" });

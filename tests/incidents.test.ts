@@ -51,14 +51,14 @@ it("accounts for a file's rows, keeps their text out of logs, and disarms it in 
   expect(stdout).not.toContain("\x1b[2J");
 });
 
-it("fails a file that is neither incidents nor trips by the columns that it lacks", async () => {
-  const staff = home.file("staff.csv", "Id,name,service\n1,a,Bloc");
+it("fails a near miss of incidents or trips by the columns that it lacks, and offers --into", async () => {
+  const staff = home.file("staff.csv", "Id,titre,service,date\n1,a,Bloc,2024-01-31");
   const trips = home.file("january.csv", "VendorID,trip_distance\n1,2.5");
   const { status, stdout } = await home.dropoff(["run", staff, trips, "--json"]);
   const errors = Object.fromEntries(JSON.parse(stdout).map(({ key, error }) => [key, error]));
   expect(status).toBe(1);
   expect(errors).toEqual({
-    "incidents/staff.csv": expect.stringContaining("lacks the columns titre, description, date"),
+    "incidents/staff.csv": expect.stringMatching(/lacks the column description.*--into/),
     "raw/january.csv": expect.stringContaining("lacks tpep_pickup_datetime"),
   });
 });

@@ -136,9 +136,9 @@ describe("a month with bad rows", () => {
   });
 });
 
-it("shows the accepted names for a file that no pipeline takes", async () => {
+it("says that a file is not what it is named, and keeps its name from the terminal", async () => {
   const { status, stdout } = await home.dropoff(["run", home.file("trips \x1b[31m+é.parquet", "x")]);
   expect(status).toBe(1);
-  expect(stdout).toContain("raw/{yellow,green,fhv,fhvhv}_tripdata_YYYY-MM");
-  expect(stdout).toContain("raw/trips \\u001b[31m+é.parquet");
+  expect(stdout).toContain("The file is not Parquet");
+  expect(stdout).toContain("/trips \\u001b[31m+é.parquet");
 });

@@ -6,9 +6,11 @@ import { identify } from "./identify.ts";
 
 const folder = useFolder();
 
-async function keysOf(name, content) {
+async function keysOf(name, content, known = []) {
   writeFileSync(join(folder, name), content);
-  return (await identify(join(folder, name), folder)).map(({ key }) => key).join();
+  return (await identify(join(folder, name), folder, async (key) => known.includes(key)))
+    ?.map(({ key }) => key)
+    .join();
 }
 
 const TIMES = "2019-01-10 08:00:00,2019-01-10 08:20:00";
@@ -39,7 +41,8 @@ it.each([
   ["taxi_zones (1).zip", "", "reference/taxi_zones (1).zip"],
   ["taxi+_zone_lookup.csv", "", "reference/taxi+_zone_lookup.csv"],
   ["zones.csv", "LocationID,Borough,Zone", "reference/taxi_zone_lookup.from.zones.csv"],
-  ["Paris.jsonl", "", "weather/Paris.jsonl"],
+  ["Paris.jsonl", '{"current":{"temperature_2m":3},"current_units":{}}', "weather/Paris.jsonl"],
+  ["weather.jsonl", "", "weather/weather.jsonl"],
   ["log.json", `{${RECORD},"temperature":20}`, "weather/log.json"],
   ["log.jsonl", `{${RECORD}}`, "incidents/log.jsonl"],
   ["e\u0301te\u0301 + 1.CSV", INCIDENTS, "incidents/été + 1.CSV"],
@@ -47,14 +50,35 @@ it.each([
   ["yellow_2019-01.csv", INCIDENTS, "incidents/yellow_2019-01.csv"],
   ["titled.csv", `${INCIDENTS}\n1,Trip distance,Total amount,Bloc,`, "incidents/titled.csv"],
   ["headless.csv", "1,Trip distance,Total amount,Bloc,2024-01-31", "incidents/headless.csv"],
-  ["empty.csv", "", "incidents/empty.csv"],
-  ["notes.txt", "", "raw/notes.txt"],
+  ["incidents.csv", "", "incidents/incidents.csv"],
+  ["near.csv", "Id,titre,description,date", "incidents/near.csv"],
+  ["incidents 2024.csv", "Id,date,what", "incidents/incidents 2024.csv"],
 ])("drops %s, which starts with %j, as %s", async (name, content, key) => {
   expect(await keysOf(name, content)).toBe(key);
 });
 
 it.each([
-  ["january.csv", "VendorID, Trip_distance,fare_amount", "it lacks tpep_pickup_datetime"],
+  ["bank.csv", "id,date,description,amount"],
+  ["permits.csv", "id,title,description,date,street,town,fee,owner,state"],
+  ["shop.csv", "vendor_id,total_amount,payment_type"],
+  ["green_energy_2024-01.csv", "plant,mwh"],
+  ["202401-citibike-tripdata.csv", "ride_id,started_at"],
+  ["boroughs.csv", "Borough,Zone,area,people,parks"],
+  ["users.json", '[{"id":1,"name":"a"}]'],
+  ["weather.json", '[{"station":"a","rain":1}]'],
+  ["empty.csv", ""],
+])("leaves %s, which starts with %j, to a dataset", async (name, content) => {
+  expect(await keysOf(name, content)).toBeUndefined();
+});
+
+it("takes a faulty file for what its last version was", async () => {
+  expect(await keysOf("ward.csv", "", ["incidents/ward.csv"])).toBe("incidents/ward.csv");
+  expect(await keysOf("ward.csv", "Id,date", ["incidents/ward.csv"])).toBe("incidents/ward.csv");
+  expect(await keysOf("Oslo.json", '{"a":1}', ["weather/Oslo.json"])).toBe("weather/Oslo.json");
+});
+
+it.each([
+  ["january.csv", "VendorID, Trip_distance,fare_amount", /it lacks tpep_pickup_datetime.*--into/],
   ["uber.csv", FHVHV.replace("hvfhs_license_num", "trip_miles"), "it lacks hvfhs_license_num"],
   ["both.csv", YELLOW.replace("\n", ",trip_type\n"), "the columns of yellow and green trips"],
   ["timeless.csv", YELLOW.replaceAll("2019", "1970"), "Neither its name nor any pickup"],

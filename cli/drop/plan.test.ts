@@ -1,6 +1,7 @@
 import { mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { expect, it } from "vitest";
+import { NO_CONFIG } from "../../functions/runtime/config.ts";
 import { useFolder } from "../../tests/support/services.ts";
 import { findFiles } from "./paths.ts";
 import { planDrops } from "./plan.ts";
@@ -17,7 +18,10 @@ async function plan(names, content, typed = "") {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), content);
   }
-  const plans = await planDrops(findFiles([join(folder, typed)]), scratch);
+  const plans = await planDrops(findFiles([join(folder, typed)]), scratch, {
+    config: NO_CONFIG,
+    isThere: async () => false,
+  });
   return plans.map(({ path, uploads, refused }) => refused?.replace(path, basename(path)) ?? uploads[0].key);
 }
 

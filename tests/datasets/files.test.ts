@@ -169,26 +169,28 @@ describe("a dataset's files", () => {
     expect(await amounts()).toEqual([]);
   });
 
-  it("are passed over if hidden, and fail in a folder that is not declared", async () => {
+  it("are passed over if hidden, and fail in a folder whose name no dataset can have", async () => {
     for (const key of ["_SUCCESS", ".a.crc", "_temporary/0/part-0.csv"])
       await writeObject(`data/user/${key}`, "x");
-    expect((await drop("constructor/a.csv", "id\n1\n")).error).toContain('There is no dataset "constructor"');
-    await erase("constructor/a.csv");
+    for (const name of ["incidents", "My Sales", "keyed_versions"]) {
+      expect((await drop(`${name}/a.csv`, "id\n1\n")).error).toContain(`There can be no dataset "${name}"`);
+      await erase(`${name}/a.csv`);
+    }
     expect((await listReceipts()).filter(({ key }) => /\/[_.]/.test(key))).toEqual([]);
     const { status, stderr } = await home.dropoff([
       "run",
       home.file("x.csv", "id\n1\n"),
       "--into",
-      "nothing",
+      "history",
     ]);
-    expect([status, stderr]).toEqual([2, expect.stringContaining("There is no dataset nothing")]);
+    expect([status, stderr]).toEqual([2, expect.stringContaining("dropoff uses that name")]);
   });
 
   it("add, ignore or fail on other columns, whatever those are called", async () => {
     const csv = 'id,amount,order,Price $,Price %,xmin,source_key,"a""; DROP TABLE x; --"\n1,2,o,3,4,5,s,t\n';
     await drop("user/c.csv", csv);
     const added = '"order", price_usd, price_pct, xmin_2, source_key_2, a_drop_table_x';
-    expect(await both(`SELECT ${added} FROM "user"`)).toEqual([["o", "3", "4", "5", "s", "t"]]);
+    expect(await both(`SELECT ${added} FROM "user"`)).toEqual([["o", 3, 4, 5, "s", "t"]]);
     expect((await drop("strict/c.csv", csv)).error).toContain('not declared: "order"');
     await erase("strict/c.csv");
     expect((await drop("narrow/c.csv", csv)).warnings).toEqual([

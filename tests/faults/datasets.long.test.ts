@@ -4,10 +4,12 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { queryLake } from "../../cli/lake/query.ts";
 import { queryWarehouse } from "../../cli/warehouse.ts";
 import { httpStatus } from "../../functions/aws/clients.ts";
+import { writeObject } from "../../functions/bucket/objects.ts";
 import { listReceipts } from "../../functions/runtime/receipt-store.ts";
 import { until } from "../support/home.ts";
 import {
   allSettled,
+  changeFile,
   DATASETS,
   declareDatasets,
   deleteFromDatasets,
@@ -20,13 +22,28 @@ import {
 
 const SEED = Number(process.env.FAULT_SEED ?? 1);
 
-/** What happens to both datasets, in this order. `code` is that column's new type. */
+const INFERRED = "stock";
+const dropStock = (name, last) =>
+  changeFile(`data/${INFERRED}/${name}`, (key) =>
+    writeObject(key, `code,name\n${"75001,a\n".repeat(500)}${last},b\n`),
+  );
+
+/** Once the marker is written, while the other files are being queued, and in each table's rebuild. */
+const REBUILD_KILLS = [
+  "profile killed after PUT schemas",
+  "profile killed before POST queue",
+  "load killed mid-COPY",
+  "history killed after PUT iceberg",
+];
+
+/** What happens to the declared datasets, and then to the inferred one. `code` is that column's new type. */
 const STORY = [
   {
     title: "three files",
     async act() {
       for (const [version, name] of ["a.csv", "b été+1.csv", "c.csv"].entries())
         await dropIntoDatasets(name, version);
+      for (const name of ["a.csv", "b.csv"]) await dropStock(name, "13008");
     },
   },
   {
@@ -62,13 +79,25 @@ const STORY = [
       await deleteFromDatasets("e.csv");
     },
   },
+  {
+    title: "a file that widens an inferred type",
+    inferred: "text",
+    isWatched: true,
+    act: () => dropStock("c.csv", "01400"),
+  },
+  {
+    title: "that file mended, which narrows the type again",
+    inferred: "integer",
+    isWatched: true,
+    act: () => dropStock("c.csv", "14000"),
+  },
 ];
 
 /** Only S3's own refusals are tried again. Any other error is an answer. */
 const patiently = (read) => pRetry(read, { shouldRetry: ({ error }) => httpStatus(error) >= 500 });
 
 /** Each tells a table's rows, and the type of their `code`, from any others. */
-const READERS = DATASETS.flatMap((dataset) => [
+const readersOf = (dataset) => [
   {
     name: `${dataset} in PostgreSQL`,
     pauseMs: 100,
@@ -82,18 +111,19 @@ const READERS = DATASETS.flatMap((dataset) => [
     pauseMs: 500,
     read: () => queryLake(`SELECT min(typeof(code)), count(*), sum(hash(t)) FROM ${inFixedOrder(dataset)} t`),
   },
-]);
+];
+const readersIn = ({ inferred }) => (inferred ? [INFERRED] : DATASETS).flatMap(readersOf);
 
 /** For each reader, the answers that it got in turn: from before `work`, all through it, and after it. */
-async function watch(work) {
-  const seen = Object.fromEntries(READERS.map(({ name }) => [name, []]));
+async function watch(readers, work) {
+  const seen = Object.fromEntries(readers.map(({ name }) => [name, []]));
   const look = async ({ name, read }) => {
     const answer = await patiently(read).then(({ rows }) => rows.join(), String);
     if (answer !== seen[name].at(-1)) seen[name].push(answer);
   };
-  await Promise.all(READERS.map(look));
+  await Promise.all(readers.map(look));
   let isOver = false;
-  const reading = READERS.map(async (reader) => {
+  const reading = readers.map(async (reader) => {
     for (; !isOver; await sleep(reader.pauseMs)) await look(reader);
     await look(reader);
   });
@@ -126,14 +156,15 @@ function useStory(plan) {
     return () => up.stop();
   });
 
-  async function play({ code, isWatched, act }) {
+  async function play(chapter) {
+    const { code, inferred, isWatched, act } = chapter;
     if (code) {
       const told = up.stderr.length;
       declareDatasets(home, code);
       await until(() => up.stderr.slice(told).includes("The changed config holds"));
     }
     const work = async () => {
-      home.sabotage(plan);
+      home.sabotage({ ...plan, certain: plan.kill && inferred ? REBUILD_KILLS : [] });
       await act(home);
       const receipts = await runItsCourse(home);
       // Only a step that ran out of attempts may need a person, and it holds up only its own dataset.
@@ -143,7 +174,7 @@ function useStory(plan) {
       if (stuck.length > 0) await recover(home);
       home.sabotage({});
     };
-    const seen = isWatched ? await watch(work) : await work();
+    const seen = isWatched ? await watch(readersIn(chapter), work) : await work();
     return { seen, ...(await outcome(home)) };
   }
   return { home, play };
@@ -154,14 +185,14 @@ const calm = new Map();
 describe("with no faults", () => {
   const { play } = useStory({});
 
-  it.each(STORY)("two datasets take $title", async (chapter) => {
+  it.each(STORY)("datasets take $title", async (chapter) => {
     const result = await play(chapter);
     calm.set(chapter, result);
     expect(result.relations.flat().filter((name) => name.startsWith("dropoff_new"))).toEqual([]);
     const type = { text: /^(text|VARCHAR),/, integer: /^bigint,/i, double: /^double/i }[
-      chapter.code ?? "text"
+      chapter.code ?? chapter.inferred ?? "text"
     ];
-    for (const { name, read } of READERS) {
+    for (const { name, read } of readersIn(chapter)) {
       const now = (await read()).rows.join();
       expect(now, name).toMatch(type);
       if (chapter.isWatched)
@@ -173,8 +204,11 @@ describe("with no faults", () => {
 describe("under SIGKILLs and a failing S3", () => {
   const { home, play } = useStory({ seed: SEED, kill: 0.008, refuse: 0.1 });
 
-  it.each(STORY)("two datasets end the same after $title", async (chapter) => {
+  it.each(STORY)("datasets end the same after $title", async (chapter) => {
+    const before = home.deeds(/killed/).length;
     expect(await play(chapter)).toEqual(calm.get(chapter));
+    if (chapter.inferred)
+      expect(home.deeds(/killed/).slice(before)).toEqual(expect.arrayContaining(REBUILD_KILLS));
   });
 
   it("has met each kind of fault", () => {

@@ -25,8 +25,14 @@ function note(deed) {
   appendFileSync(`${planFile}.log`, `${role ?? "server"} ${deed}\n`);
 }
 
+/** Each of the plan's `certain` deeds is done once, unless the log has it after `since` characters. */
+function isDue(deed) {
+  const { certain = [], since } = JSON.parse(readFileSync(planFile, "utf8"));
+  return certain.includes(deed) && !readFileSync(`${planFile}.log`, "utf8").includes(deed, since);
+}
+
 function maybeDie(point, weight) {
-  if (!strikes("kill", weight)) return;
+  if (!isDue(`${role} killed ${point}`) && !strikes("kill", weight)) return;
   note(`killed ${point}`);
   process.kill(process.pid, "SIGKILL");
 }

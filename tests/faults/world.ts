@@ -28,9 +28,10 @@ export function useSabotagedHome() {
   home.settings.NODE_OPTIONS = `--import ${pathToFileURL(join(import.meta.dirname, "saboteur.ts"))}`;
   return {
     ...home,
-    /** `kill` and `refuse` are the chances of a SIGKILL at each point, and of S3 failing each request. */
+    /** `kill` and `refuse` are the chances of a SIGKILL at each point, and of S3 failing each request. `certain` lists kills. */
     sabotage(next) {
-      writeFileSync(`${plan}.new`, JSON.stringify(next));
+      const since = readFileSync(`${plan}.log`, "utf8").length;
+      writeFileSync(`${plan}.new`, JSON.stringify({ ...next, since }));
       renameSync(`${plan}.new`, plan);
     },
     deeds: (pattern) =>
@@ -84,11 +85,13 @@ export function deleteFromDatasets(name) {
 }
 
 async function inBothDatasets(name, change) {
-  for (const key of DATASETS.map((dataset) => `data/${dataset}/${name}`)) {
-    await pRetry(() => change(key));
-    // As `dropoff put` does, so that the receipt is unsettled from here on.
-    await pRetry(() => observe(key));
-  }
+  for (const dataset of DATASETS) await changeFile(`data/${dataset}/${name}`, change);
+}
+
+export async function changeFile(key, change) {
+  await pRetry(() => change(key));
+  // As `dropoff put` does, so that the receipt is unsettled from here on.
+  await pRetry(() => observe(key));
 }
 
 export function allSettled() {

@@ -17,20 +17,22 @@ import { planFiles } from "./scan.ts";
 import { writeReplacement, writeSwitch } from "./snapshots.ts";
 
 /** The partitions with rows that a rebuild still waits for. None if no rebuild is under way. */
-export async function awaitedPartitions(metadata: Metadata): Promise<string[]> {
+export async function awaitedPartitions(metadata: Metadata, also?: string): Promise<string[]> {
   if (!rebuildOf(metadata)) return [];
   const live = (await planFiles(currentSnapshot(metadata))).filter((file) => file.record_count > 0);
   const staged = await planFiles(stagedSnapshot(metadata));
-  return [...new Set(live.map(partitionOfFile)).difference(new Set(staged.map(partitionOfFile)))];
+  return [
+    ...new Set(live.map(partitionOfFile).concat(also ?? [])).difference(new Set(staged.map(partitionOfFile))),
+  ];
 }
 
 /** Switches to the rebuild if it is complete, now that `partition` has changed. Without one, any may have. */
-export async function switchIfComplete(base: Table, partition?: string): Promise<Metadata> {
+export async function switchIfComplete(base: Table, partition?: string, also?: string): Promise<Metadata> {
   const { metadata } = base;
   const rebuild = rebuildOf(metadata);
   const staged = stagedSnapshot(metadata);
   if (!rebuild || !staged || (partition && rebuild.lacks && rebuild.lacks !== partition)) return metadata;
-  const awaited = await awaitedPartitions(metadata);
+  const awaited = await awaitedPartitions(metadata, also);
   // Chosen at random, it comes up only about ln(n) times in whatever order n partitions arrive.
   if (awaited.length > 0)
     return withRebuild(metadata, { ...rebuild, lacks: awaited[randomInt(awaited.length)] });

@@ -10,6 +10,8 @@ export interface Change extends Omit<Replacement, "files"> {
   files: DataFile[] | undefined;
   /** Given a rebuild's note, whether this change may complete it. */
   maySwitchTo?(note: string): boolean;
+  /** A partition that a rebuild must have, though main may not. */
+  awaited?: string;
 }
 
 export interface Outcome {
@@ -41,7 +43,7 @@ export async function replacePartition(
     if (rebuild && !staging) metadata = await unstage({ ...base, metadata }, rebuild, change.partition);
     const left = rebuildOf(metadata);
     if (left && (staging || (files?.length === 0 && change.maySwitchTo?.(left.note)))) {
-      metadata = await switchIfComplete({ ...base, metadata }, change.partition);
+      metadata = await switchIfComplete({ ...base, metadata }, change.partition, change.awaited);
     } else if (left?.lacks === change.partition) {
       // Main may no longer have it, and then the rebuild would wait for it for ever.
       metadata = withRebuild(metadata, { ...left, lacks: undefined });

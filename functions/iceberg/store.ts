@@ -31,6 +31,7 @@ export interface LocalPartition {
   /** A folder to work in. */
   scratch: string;
   summary?: Replacement["summary"];
+  awaited?: Change["awaited"];
 }
 
 export interface Stored extends Outcome {
@@ -46,7 +47,7 @@ export interface Stored extends Outcome {
  * It may be killed and called again, but one partition must have one writer at a time.
  */
 export async function storePartition(target: Target, given: LocalPartition): Promise<Stored> {
-  const { partition, summary, scratch } = given;
+  const { partition, summary, scratch, awaited } = given;
   checkPartition(target.table.name, partition);
   // A rebuild tells by their files which partitions it has.
   const local =
@@ -60,7 +61,7 @@ export async function storePartition(target: Target, given: LocalPartition): Pro
   const outcome =
     isHeld && !rebuildOf(table.metadata)
       ? { table, changed: false }
-      : await replacePartition(table, { partition, files, summary }, destination);
+      : await replacePartition(table, { partition, files, summary, awaited }, destination);
   const warnings = await finish(
     outcome.table,
     partition,
@@ -76,11 +77,12 @@ export async function removePartition(
   name: string,
   partition: string,
   maySwitchTo: Change["maySwitchTo"] = () => true,
+  awaited?: string,
 ): Promise<{ rebuilt?: string }> {
   checkPartition(name, partition);
   const known = await (isDataset(name) ? loadOwnTable(name).catch(unlessForeign) : loadTable(name));
   if (!known) return {};
-  const { table } = await replacePartition(known, { partition, files: [], maySwitchTo });
+  const { table } = await replacePartition(known, { partition, files: [], maySwitchTo, awaited });
   await finish(table, partition);
   return { rebuilt: table.metadata.properties[REBUILT] };
 }

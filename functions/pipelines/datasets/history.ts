@@ -14,8 +14,8 @@ import { datasetStep, type Job, type Written } from "./step.ts";
 
 export const historyStep: Step = datasetStep("history", {
   replace,
-  remove: (key, isWanted) =>
-    removePartition(historyTable(datasetOf(key)), key, (note) => isWanted(parseShape(note))),
+  remove: (key, isWanted, awaited) =>
+    removePartition(historyTable(datasetOf(key)), key, (note) => isWanted(parseShape(note)), awaited),
 });
 
 async function replace(job: Job): Promise<Written> {
@@ -31,6 +31,7 @@ async function replace(job: Job): Promise<Written> {
   const local = { partition: key, paths, scratch, fingerprint: await fingerprint(duck, paths) };
   const { table, changed, ...stored } = await storePartition(target, {
     ...local,
+    awaited: job.awaited,
     summary: { [SUMMARY_SOURCE]: key },
   });
   const snapshot = stored.awaits ? undefined : currentSnapshot(table.metadata);

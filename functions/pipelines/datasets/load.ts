@@ -14,7 +14,8 @@ import { removeRows, replaceRows } from "./store.ts";
 export const loadStep: Step = datasetStep("load", {
   replace: (job) =>
     withDatabase((database) => replaceRows(database, job, (table) => copyRows(database, table, job))),
-  remove: (key, isWanted) => withDatabase((database) => removeRows(database, datasetOf(key), key, isWanted)),
+  remove: (key, isWanted, awaited) =>
+    withDatabase((database) => removeRows(database, datasetOf(key), key, isWanted, awaited)),
 });
 
 async function copyRows(

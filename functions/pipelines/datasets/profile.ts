@@ -68,7 +68,7 @@ async function record(
     file,
     findings?.map(({ name, evidence }) => ({ name, evidence })),
   );
-  const schema = await settleSchema(file, declaration);
+  const schema = await settleSchema(file, declaration, !findings);
   const [before, now] = [
     addedColumns(known?.columns, declaration),
     addedColumns(schema.columns, declaration),

@@ -21,11 +21,13 @@ export interface Job extends DatasetFile, Judged, StepInput {
   dataset: string;
   /** The undeclared columns of all its files. */
   inferred: Column[];
+  /** A file that a rebuild must have, besides all those of the old table. */
+  awaited?: string;
   /** Throws if the config or those have changed since the file was read. Call it before a rebuild is begun. */
   checkDeclaration(): Promise<void>;
 }
 
-type Wanted = Pick<Job, "declaration" | "inferred"> & { generation?: string };
+type Wanted = Pick<Job, "declaration" | "inferred" | "awaited"> & { generation?: string };
 
 /** Where a table's rebuild stands. Each is the id of one. */
 export interface Progress {
@@ -41,7 +43,7 @@ export type Written = Progress & Partial<Pick<Counts, "fingerprint" | "details" 
 interface Store {
   replace(job: Job): Promise<Written>;
   /** That may complete a rebuild, which switches only if its shape is still wanted. */
-  remove(key: string, isWanted: (shape: Shape) => boolean): Promise<Progress>;
+  remove(key: string, isWanted: (shape: Shape) => boolean, awaited?: string): Promise<Progress>;
 }
 
 export function datasetStep(name: string, store: Store): Step {
@@ -51,7 +53,7 @@ export function datasetStep(name: string, store: Store): Step {
   const run = async (input: StepInput): Promise<StepResult> => {
     const dataset = datasetOf(input.key);
     const terms = await wanted(dataset);
-    const { declaration, generation } = terms;
+    const { declaration, generation, awaited } = terms;
     const commas = new Set(input.profile?.decimal_commas);
     const marked = terms.inferred.map(
       (column): InferredColumn => (commas.has(column.name) ? { ...column, mark: "," } : column),
@@ -64,7 +66,12 @@ export function datasetStep(name: string, store: Store): Step {
         throw new BadFile(
           `It was not profiled for ${listed(unknown.map((column) => column.name))}. Run \`dropoff retry\`.`,
         );
-      const job = { dataset, inferred: terms.inferred, checkDeclaration: () => checkWanted(dataset, terms) };
+      const job = {
+        dataset,
+        inferred: terms.inferred,
+        awaited,
+        checkDeclaration: () => checkWanted(dataset, terms),
+      };
       const judged = await judgeRows(file, input, name);
       checkCounts(judged.counts);
       const {
@@ -92,9 +99,9 @@ export function datasetStep(name: string, store: Store): Step {
     });
   };
   const remove = async (key: string): Promise<void> => {
-    const { declaration, inferred } = await wanted(datasetOf(key));
+    const { declaration, inferred, awaited } = await wanted(datasetOf(key));
     const isWanted = (shape: Shape): boolean => !!widen(shape, declaration, inferred);
-    await announce(key, await store.remove(key, isWanted));
+    await announce(key, await store.remove(key, isWanted, awaited));
     await deleteObject(rejectedKey(key, name));
   };
   return { name, run, remove };
@@ -104,7 +111,12 @@ export function datasetStep(name: string, store: Store): Step {
 async function wanted(dataset: string): Promise<Wanted> {
   const [config, schema] = await Promise.all([readConfig(), readSchema(folderOf(dataset))]);
   const declaration = declarationFor(config, dataset);
-  return { declaration, inferred: columnsIn(schema, declaration), generation: schema?.generation };
+  return {
+    declaration,
+    inferred: columnsIn(schema, declaration),
+    generation: schema?.generation,
+    awaited: schema?.cause,
+  };
 }
 
 async function checkWanted(dataset: string, was: Wanted): Promise<void> {

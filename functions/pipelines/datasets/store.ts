@@ -26,6 +26,7 @@ export interface Load {
   key: string;
   declaration: Declaration;
   inferred: Column[];
+  awaited?: string;
   checkDeclaration(): Promise<void>;
 }
 
@@ -50,7 +51,8 @@ export async function replaceRows(
       key,
     ]);
     if (!live || !next) return { rebuilt: table.rebuild };
-    if (table.isNext && (await isComplete(database, dataset))) return switched(database, live, next);
+    if (table.isNext && (await isComplete(database, dataset, load.awaited)))
+      return switched(database, live, next);
     await abandonIfEmpty(database, next);
     return table.isNext ? { awaits: next.rebuild } : { rebuilt: live.rebuild };
   });
@@ -62,12 +64,16 @@ export function removeRows(
   dataset: string,
   key: string,
   isWanted: (shape: Shape) => boolean,
+  awaited?: string,
 ): Promise<Progress> {
   return inTurn(database, dataset, async () => {
     const { live, next } = await readTables(database, dataset);
     for (const table of [live, next]) if (table) await takeOut(database, table, key);
     const isDue =
-      live && next && !(await abandonIfEmpty(database, next)) && (await isComplete(database, dataset));
+      live &&
+      next &&
+      !(await abandonIfEmpty(database, next)) &&
+      (await isComplete(database, dataset, awaited));
     if (isDue && isWanted(next.shape) && (await attachedTo(database, live)).length === 0)
       return switched(database, live, next);
     return { rebuilt: live?.rebuild };
@@ -124,10 +130,13 @@ async function takeOut(database: Database, table: DatasetTable, key: string): Pr
   );
 }
 
-async function isComplete(database: Database, dataset: string): Promise<boolean> {
+async function isComplete(database: Database, dataset: string, awaited?: string): Promise<boolean> {
   const { rowCount } = await database.query(
-    "SELECT FROM dropoff_dataset_files WHERE dataset = $1 GROUP BY source_key HAVING NOT bool_or(is_next) LIMIT 1",
-    [dataset],
+    `SELECT FROM (
+       SELECT source_key, is_next FROM dropoff_dataset_files WHERE dataset = $1
+       UNION ALL SELECT $2, false WHERE $2::text IS NOT NULL) AS files
+     GROUP BY source_key HAVING NOT bool_or(is_next) LIMIT 1`,
+    [dataset, awaited],
   );
   return rowCount === 0;
 }

@@ -17,7 +17,11 @@ export async function isTooLargeToRebuild(file: DatasetKey): Promise<boolean> {
 }
 
 /** Call it once the file has its marker, or has none. Its `news` are what was passed on. */
-export async function settleSchema(file: DatasetKey, declaration: Declaration): Promise<Schema> {
+export async function settleSchema(
+  file: DatasetKey,
+  declaration: Declaration,
+  isGone: boolean,
+): Promise<Schema> {
   const { folder } = file;
   let isLarge: Promise<boolean> | undefined;
   const schema = await updateSchema(folder, async (known) => {
@@ -28,10 +32,14 @@ export async function settleSchema(file: DatasetKey, declaration: Declaration): 
       if (await isLarge) columns = keepingTypes(before, columns);
     }
     const rereads = changedColumns(before, columns).length > 0;
-    const isNews = rereads || addedColumns(columns, declaration).length > before.length;
+    const latest = rereads ? file.key : known?.cause;
+    const cause = isGone && latest === file.key ? undefined : latest;
+    const isNews =
+      rereads || cause !== known?.cause || addedColumns(columns, declaration).length > before.length;
     return {
       columns,
       generation: known && !rereads ? known.generation : randomUUID(),
+      cause,
       news: isNews ? { id: randomUUID(), rereads: rereads || !!known?.news?.rereads } : known?.news,
     };
   });

@@ -11,6 +11,8 @@ export interface Schema {
   columns: Inferred[];
   /** Changes when files that were read before have to be read again. Each step records it. */
   generation: string;
+  /** The file that brought this generation about. No rebuild ends without it, or readers would see its types before its rows. */
+  cause?: string;
   /** A change of which the dataset's other files have yet to hear. */
   news?: { id: string; rereads: boolean };
 }
@@ -25,8 +27,12 @@ function schemaKey(folder: string): string {
 
 async function readStored(folder: string): Promise<{ schema?: Schema; etag?: string }> {
   const stored = await readPossiblyDamaged(schemaKey(folder));
-  const { columns, generation, news } = (stored && parseStored<Schema>(schemaKey(folder), stored.body)) ?? {};
-  return { schema: columns && generation ? { columns, generation, news } : undefined, etag: stored?.etag };
+  const { columns, generation, cause, news } =
+    (stored && parseStored<Schema>(schemaKey(folder), stored.body)) ?? {};
+  return {
+    schema: columns && generation ? { columns, generation, cause, news } : undefined,
+    etag: stored?.etag,
+  };
 }
 
 /** Undefined if there is none, or it is damaged. The next `profile` makes it anew of the markers. */

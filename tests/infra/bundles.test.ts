@@ -9,7 +9,7 @@ import { serve } from "../../cli/sample/server.ts";
 import { queryWarehouse } from "../../cli/warehouse.ts";
 import { sqs } from "../../functions/aws/clients.ts";
 import { queueUrl } from "../../functions/aws/queues.ts";
-import { writeObject } from "../../functions/bucket/objects.ts";
+import { deleteObject, writeObject } from "../../functions/bucket/objects.ts";
 import { uploadFile } from "../../functions/bucket/transfer.ts";
 import { config, declared } from "../../functions/pipelines/datasets/sample.ts";
 import { pipelines } from "../../functions/pipelines/index.ts";
@@ -93,10 +93,15 @@ describeWith([sstPlatform], "each function, bundled as SST would and run from an
     },
   );
 
-  it("has DuckDB in the three steps that trips and datasets share, and nowhere else", () => {
+  it("has DuckDB in the three steps that trips and datasets share and in profile, and nowhere else", () => {
     const has = ({ folder: code }) =>
       readFileSync(join(code, "bundle.mjs"), "utf8").includes("@duckdb/node-");
-    expect(Object.keys(lambdas).filter((name) => has(lambdas[name]))).toEqual(["clean", "load", "history"]);
+    expect(Object.keys(lambdas).filter((name) => has(lambdas[name]))).toEqual([
+      "clean",
+      "load",
+      "history",
+      "profile",
+    ]);
   });
 
   describeWith([python], "fed by its queue or its schedule", () => {
@@ -111,7 +116,8 @@ describeWith([sstPlatform], "each function, bundled as SST would and run from an
 
     async function drop(name, write) {
       await write(join(folder, name));
-      for (const { key, path } of await identify(join(folder, name), folder)) await uploadFile(key, path);
+      for (const { key, path } of await identify(join(folder, name), folder, async () => false))
+        await uploadFile(key, path);
     }
 
     /** Hands the first batch that there is to its function. False when all queues are empty. */
@@ -177,7 +183,7 @@ describeWith([sstPlatform], "each function, bundled as SST would and run from an
       },
     );
 
-    it.each(functions.filter(({ trigger }) => trigger.drops))(
+    it.each(functions.filter(({ name, trigger }) => trigger.drops && name !== "profile"))(
       "$name keeps rows of a file",
       async ({ name }) => {
         const kept = (await listReceipts()).map(({ steps }) => steps[name]?.kept ?? 0);
@@ -248,6 +254,20 @@ describeWith([sstPlatform], "each function, bundled as SST would and run from an
       expect((await listReceipts("data/")).map(({ state }) => state)).toEqual(["done", "done"]);
       const { Table } = await glue().getTable({ DatabaseName: graph.stage.glueDatabase, Name: "orders" });
       expect(Table.StorageDescriptor.Columns).toContainEqual({ Name: "zip", Type: "bigint" });
+    }, 600_000);
+
+    it("widens an inferred type with no sweep, and narrows it again", async () => {
+      const zips = async () => {
+        while (await deliver());
+        const query = "SELECT zip FROM towns ORDER BY source_key";
+        return [(await queryWarehouse(query)).rows.flat(), (await queryLake(query)).rows.flat()];
+      };
+      await writeObject("data/towns/a.csv", "zip\n75001\n");
+      expect(await zips()).toEqual([[75_001], [75_001]]);
+      await writeObject("data/towns/b.csv", "zip\n01400\n");
+      expect(await zips()).toEqual(Array(2).fill(["75001", "01400"]));
+      await deleteObject("data/towns/b.csv");
+      expect(await zips()).toEqual([[75_001], [75_001]]);
     }, 600_000);
 
     it("has asked nothing of the bucket that its deployed policy forbids", () => {

@@ -7,6 +7,7 @@ import { synthesize, useStage } from "./support/synthesize.ts";
 
 const deployed = functions.filter(({ trigger }) => trigger.type !== "kafka").map(({ name }) => name);
 const STEPS = ["clean", "load", "history"];
+const READERS = [...STEPS, "profile"];
 const WIDE = Array.from({ length: 300 }, (_, at) => `a_column_with_a_long_name_${at}`);
 
 const FILES = {
@@ -49,8 +50,8 @@ describeWith([sstPlatform], "a deployment", () => {
     });
 
     it("tells the steps that there is one, and only once it is stored", () => {
-      expect(deployed.filter((name) => variablesOf(name).DROPOFF_HAS_CONFIG)).toEqual(STEPS);
-      for (const name of STEPS) expect(graph.lambda(name).dependsOn).toContain(stored().logicalName);
+      expect(deployed.filter((name) => variablesOf(name).DROPOFF_HAS_CONFIG)).toEqual(READERS);
+      for (const name of READERS) expect(graph.lambda(name).dependsOn).toContain(stored().logicalName);
     });
 
     it("fits 300 columns, which Lambda's environment would not hold", () => {
@@ -69,17 +70,18 @@ describeWith([sstPlatform], "a deployment", () => {
           events: ["s3:ObjectCreated:*", "s3:ObjectRemoved:*"],
         },
       ]);
-      const written = ["cleaned", "rejected", "iceberg", "rebuilds", "receipts"].map(
+      const written = ["cleaned", "rejected", "iceberg", "rebuilds", "schemas", "receipts"].map(
         (top) => `${top}/data/orders/a`,
       );
       expect([...written, stored().key].flatMap(hearing)).toEqual([]);
-      expect(JSON.parse(variablesOf("route").DROPOFF_ROUTES).dataset).toEqual(STEPS);
+      expect(JSON.parse(variablesOf("route").DROPOFF_ROUTES).dataset).toEqual(READERS);
     });
 
     it.each([
-      ["config/dropoff.json", STEPS, [], []],
+      ["config/dropoff.json", READERS, [], []],
       ["config/other.json", [], [], []],
-      ["data/orders/a.csv", STEPS, [], []],
+      ["data/orders/a.csv", READERS, [], []],
+      ["schemas/data/orders/schema.json", READERS, ["profile"], ["profile"]],
       ["cleaned/data/orders/a.parquet", [], ["clean"], ["clean"]],
       ["rejected/data/orders/a/load.parquet", [], STEPS, STEPS],
       ["iceberg/data/orders/metadata/v1.metadata.json", ["history"], ["history"], ["history"]],

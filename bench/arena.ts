@@ -5,7 +5,7 @@ import { promisify } from "node:util";
 import { deleteObject } from "../functions/bucket/objects.ts";
 import { uploadFile } from "../functions/bucket/transfer.ts";
 import { generateMonth, type MonthOptions } from "../functions/pipelines/taxi/sample/trips.ts";
-import type { Task } from "../functions/runtime/receipt.ts";
+import { type Receipt, type Task, tasksOf } from "../functions/runtime/receipt.ts";
 import { readReceipt } from "../functions/runtime/receipt-store.ts";
 import { withDatabase } from "../functions/warehouse/connect.ts";
 import type { Figures } from "./race.ts";
@@ -46,7 +46,7 @@ export async function makeMonth(
 export async function stepAlone(step: string, key: string, file: string): Promise<Required<Task>> {
   await uploadFile(key, file);
   await dropoff(["invoke", step, "--key", key]);
-  const task = (await readReceipt(key))?.steps[step] as Required<Task>;
+  const task = tasksOf((await readReceipt(key)) as Receipt)[step] as Required<Task>;
   await deleteObject(key);
   return task;
 }

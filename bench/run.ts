@@ -10,7 +10,7 @@ import { userSettings } from "../functions/pipelines/settings.ts";
 import type { Arena } from "./arena.ts";
 import { chart } from "./chart.ts";
 import type { Result } from "./race.ts";
-import { largeFile, smallFiles } from "./races/datasets.ts";
+import { inferredFile, largeFile, smallFiles } from "./races/datasets.ts";
 import { history } from "./races/history.ts";
 import { incidents } from "./races/incidents.ts";
 import { clean, load, pipeline } from "./races/month.ts";
@@ -29,6 +29,7 @@ const RACES = {
   incidents,
   weather,
   zones,
+  inference: inferredFile,
   "large-file": largeFile,
   "small-files": smallFiles,
 };

@@ -11,7 +11,9 @@ import { withDuck } from "../../functions/duckdb/session.ts";
 import { sum } from "../../functions/iceberg/data-file.ts";
 import { metadataFolder } from "../../functions/iceberg/layout.ts";
 import { historyTable } from "../../functions/pipelines/datasets/history-table.ts";
-import { isSettled } from "../../functions/runtime/receipt.ts";
+import { readSchema } from "../../functions/pipelines/datasets/inferred/store.ts";
+import { folderOf } from "../../functions/pipelines/datasets/keys.ts";
+import { isSettled, PROFILE } from "../../functions/runtime/receipt.ts";
 import { readReceipt } from "../../functions/runtime/receipt-store.ts";
 import { routes } from "../../stacks/wiring.ts";
 import { type Arena, dropoff, seconds, sql, stepAlone } from "../arena.ts";
@@ -57,11 +59,37 @@ async function declare({ folder }: Arena): Promise<void> {
   await reloadConfig();
 }
 
-export async function largeFile(arena: Arena, runs: number): Promise<Result> {
-  await declare(arena);
+async function writeLargeFile(arena: Arena): Promise<string> {
   const file = join(arena.folder, "orders.csv");
   const rows = orders(0, Math.round(LARGE_ROWS * arena.scale));
   await withDuck(arena.folder, (duck) => duck.run(`COPY (${rows}) TO ${literal(file)}`));
+  return file;
+}
+
+/** The same file with no config, so that all its columns are inferred. */
+export async function inferredFile(arena: Arena, runs: number): Promise<Result> {
+  const file = await writeLargeFile(arena);
+  const profile: Contestant = {
+    name: PROFILE,
+    async lap() {
+      const { seconds, peak_memory_mb } = await stepAlone(PROFILE, "data/inferred/orders.csv", file);
+      const types = (await readSchema(folderOf("inferred")))?.columns.map(({ column }) => column.type).join();
+      await dropoff(["remove", "inferred"]);
+      return { seconds, memoryMb: peak_memory_mb, figures: { types } };
+    },
+  };
+  const standings = await race(runs, [profile]);
+  const targets = [atMost(MEMORY_MB, "profile, peak MB", standings[0]?.memoryMb ?? Number.NaN)];
+  return {
+    title: `The types of a CSV of ${Math.round((await stat(file)).size / 1e6)} MB`,
+    standings,
+    targets,
+  };
+}
+
+export async function largeFile(arena: Arena, runs: number): Promise<Result> {
+  await declare(arena);
+  const file = await writeLargeFile(arena);
   const alone = (step: string): Contestant => ({
     name: step,
     async lap() {
@@ -75,7 +103,7 @@ export async function largeFile(arena: Arena, runs: number): Promise<Result> {
       return { seconds, memoryMb: peak_memory_mb, figures: { kept, rejected } };
     },
   });
-  const standings = await race(runs, (routes.dataset ?? []).map(alone));
+  const standings = await race(runs, (routes.dataset ?? []).filter((step) => step !== PROFILE).map(alone));
   const targets = standings.map(({ name, memoryMb = Number.NaN }) =>
     atMost(MEMORY_MB, `${name}, peak MB`, memoryMb),
   );

@@ -5,6 +5,7 @@ import { UsageError, withFileName } from "../../functions/errors.ts";
 import { refuseLfsPointer } from "../../functions/formats/bytes.ts";
 import { declare } from "../../functions/formats/evidence.ts";
 import { examine } from "../../functions/pipelines/datasets/examine.ts";
+import { withMarks } from "../../functions/pipelines/datasets/inferred/marks.ts";
 import { columnsIn, readSchema } from "../../functions/pipelines/datasets/inferred/store.ts";
 import { folderOf } from "../../functions/pipelines/datasets/keys.ts";
 import { likeness } from "../../functions/pipelines/datasets/layout.ts";
@@ -37,9 +38,19 @@ export function declarationOfFile(path: string, sheet: string | undefined): Prom
       .then(() => examine(input, UNDECLARED))
       .catch((error: unknown) => Promise.reject(withFileName(path, error)));
     if (findings.length === 0) throw new Error(`${path} has no columns.`);
-    for (const warning of [...warnings, ...findings.flatMap((finding) => finding.warnings)])
-      note(printable(`Warning: ${warning}`));
     const columns = findings.map((finding) => declare(finding.name, finding.evidence));
+    const undecided = findings.flatMap((each) =>
+      each.evidence.traits.includes("undecided") ? each.name : [],
+    );
+    const all = [
+      ...warnings,
+      ...findings.flatMap((finding) => finding.warnings),
+      ...withMarks(columns, findings).warnings,
+      ...undecided.map(
+        (each) => `${each}: No date shows whether the day or the month comes first. Give it a dateOrder.`,
+      ),
+    ];
+    for (const warning of all) note(printable(`Warning: ${warning}`));
     const headers = findings.map((finding) => ({ name: finding.name, header: finding.source.name }));
     return { name, declaration: { ...UNDECLARED, columns: withAliases(columns, headers) } };
   });

@@ -64,6 +64,8 @@ it.each([
   ["green_energy_2024-01.csv", "plant,mwh"],
   ["202401-citibike-tripdata.csv", "ride_id,started_at"],
   ["boroughs.csv", "Borough,Zone,area,people,parks"],
+  ["london.csv", "Borough,Zone,Population"],
+  ["vitals.json", '[{"patient":1,"temperature":37.2,"pulse":60}]'],
   ["users.json", '[{"id":1,"name":"a"}]'],
   ["weather.json", '[{"station":"a","rain":1}]'],
   ["empty.csv", ""],

@@ -1,7 +1,7 @@
 /** Tells a local file by what it holds, and gives it its key in the bucket. */
 import { mkdtemp } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
-import { BadFile } from "../../functions/errors.ts";
+import { BadFile, IF_OWN_TABLE } from "../../functions/errors.ts";
 import { refuseLfsPointer } from "../../functions/formats/bytes.ts";
 import { namesAll } from "../../functions/formats/headers.ts";
 import { LIMITS, type Limits } from "../../functions/formats/limits.ts";
@@ -16,7 +16,8 @@ import { YEAR_LIMITS } from "../../functions/pipelines/taxi/limits.ts";
 import { REFERENCE, ZONE_LOOKUP_KEY } from "../../functions/pipelines/taxi/zones/keys.ts";
 import { WEATHER } from "../../functions/pipelines/weather/keys.ts";
 import { allDrops, type Drop, dropOf } from "../../functions/runtime/drops.ts";
-import { nearMiss } from "./near-miss.ts";
+import { note, printable } from "../output.ts";
+import { isMostlyWeather, nearMiss } from "./near-miss.ts";
 import { isFolder } from "./paths.ts";
 import { keyAsNamed, type Local, placeTrips, type Upload } from "./trips.ts";
 
@@ -52,14 +53,18 @@ export async function identify(
       throw error;
     },
   );
-  const [exact] = (rows ?? []).flatMap((names) =>
-    drops.flatMap((drop) => (isHeaderOf(drop, names) ? { drop, names } : [])),
-  );
   const meant = new Set<Drop | undefined>(allDrops().filter((drop) => MEANT_AS[drop.name]?.test(name)));
   if (byName === zoneShapes) meant.add(byName);
-  for (const key of exact ? [] : [named ?? "", INCIDENTS + name])
+  for (const key of [named ?? "", INCIDENTS + name])
     if (dropOf(key) && (await isThere(key))) meant.add(dropOf(key));
-  // Only a file that cannot be read, or has no header, is left to its name.
+  const isOwn = (drop: Drop, names: string[]): boolean =>
+    drop.folder === WEATHER && !meant.has(drop) && !isMostlyWeather(names);
+  const [exact] = (rows ?? []).flatMap((names) =>
+    drops.flatMap((drop) => (isHeaderOf(drop, names) && !isOwn(drop, names) ? { drop, names } : [])),
+  );
+  if (exact?.drop.folder === WEATHER && !meant.has(exact.drop))
+    note(printable(`${name} is taken for weather readings. ${IF_OWN_TABLE}`));
+  // JSON may be about the weather and have no readings, so its name counts only if it cannot be read.
   const isAsNamed = meant.has(byName) && (byName?.slot || !rows || (await isThere(named ?? "")));
   const match =
     exact ?? (isAsNamed && byName?.slot ? undefined : nearMiss(rows ?? [], (drop) => meant.has(drop)));

@@ -1,6 +1,6 @@
 /** The keys of local files that go into a dataset. Nothing is read. */
 import { dirname, relative, resolve, sep } from "node:path";
-import { UsageError } from "../../functions/errors.ts";
+import { BadFile, UsageError } from "../../functions/errors.ts";
 import { isHidden } from "../../functions/formats/parts.ts";
 import { folderOf, PARTS } from "../../functions/pipelines/datasets/keys.ts";
 import { undeclaredNameFault } from "../../functions/pipelines/names.ts";
@@ -19,7 +19,7 @@ export function placeInto(dataset: string, path: string): Upload[] {
   // macOS may spell a name's accents apart, and the same name must replace the same file.
   const name = relative(dirname(root), resolve(path)).replaceAll(sep, "/").normalize("NFC");
   if (name.split("/").some(isHidden))
-    throw new UsageError(`${path} would be passed over, since its name starts with _ or a dot. Rename it.`);
+    throw new BadFile("It would be passed over, since its name starts with _ or a dot. Rename it.");
   if (isFolder(path)) checkParts(path, root);
   return [{ key: folderOf(dataset) + name + (isFolder(path) ? PARTS : ""), path }];
 }

@@ -1,7 +1,7 @@
 /** Tells a faulty file of a built-in kind from a table of the user's own that has a few of the same names. */
 import { filledWidth } from "../../functions/formats/csv/fields.ts";
 import { countColumns } from "../../functions/formats/headers.ts";
-import { month } from "../../functions/pipelines/taxi/drops.ts";
+import { month, zoneLookup } from "../../functions/pipelines/taxi/drops.ts";
 import { allDrops, type Drop } from "../../functions/runtime/drops.ts";
 
 export interface Match {
@@ -23,9 +23,24 @@ export function nearMiss(rows: string[][], isMeantAs: (drop: Drop) => boolean): 
     if (found < FEWEST_COLUMNS) return false;
     if (isMeantAs(drop)) return true;
     if (2 * found <= filledWidth(names)) return false;
+    if (drop === zoneLookup && countColumns(names, [{ names: ["LocationID"] }]) === 0) return false;
     return drop === month
       ? names.some((name) => OF_TRIPS.test(name))
       : found + 1 >= (drop.columns?.length ?? 0);
   };
   return scores.filter(isNear).sort((a, b) => b.found - a.found)[0];
+}
+
+/** What a reading may have besides its temperature and wind. */
+const OF_WEATHER =
+  /temp|wind|gust|humid|press|precip|rain|snow|cloud|weather|current|hourly|daily|^(?:lat|lon|lng)|elevation|time|date|^ts$|unit|city|country|location|place|station|^(?:id|name|source)$/i;
+
+/** A patient and a language model have a temperature too. */
+export function isMostlyWeather(keys: string[]): boolean {
+  const hasBoth = [/^temperature/, /^wind_?speed/].every((name) => keys.some((key) => name.test(key)));
+  return (
+    hasBoth ||
+    keys.includes("current_weather") ||
+    2 * keys.filter((key) => OF_WEATHER.test(key)).length > keys.length
+  );
 }

@@ -2,6 +2,7 @@
 
 import { columnsIn, readSchema } from "../../functions/pipelines/datasets/inferred/store.ts";
 import { folderOf } from "../../functions/pipelines/datasets/keys.ts";
+import { rejectedView } from "../../functions/pipelines/names.ts";
 import { declarationFor } from "../../functions/runtime/config.ts";
 import type { Receipt } from "../../functions/runtime/receipt.ts";
 import { configInForce } from "../config/in-force.ts";
@@ -50,6 +51,9 @@ export async function showInferred(receipts: Receipt[], stack: Stack): Promise<v
       table(["Column", "Type", "Header"], rows),
       ...(columns.length > rows.length ? [`And ${count(columns.length - rows.length)} more.`] : []),
       printable(`Try: dropoff sql ${word}`),
+      ...(own.some(({ steps }) => steps.load?.rejected)
+        ? [`Why rows were rejected: dropoff sql --lake "SELECT detail FROM ${rejectedView(dataset)}"`]
+        : []),
       `To pin these types, paste what \`dropoff schema ${dataset}\` prints into dropoff.config.ts.`,
     ];
     print(`\n${lines.join("\n")}`);

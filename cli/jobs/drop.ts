@@ -80,6 +80,8 @@ async function refusalOf({ uploads }: Plan, replace: boolean): Promise<string | 
 
 async function drop({ key, path, sheet }: Upload, stack: Stack, replace: boolean): Promise<Receipt> {
   if (replace && originOf(key)) await writeObject(key + MAY_REPLACE, Buffer.alloc(0));
+  if (parseDatasetKey(key) && (await wasLoaded(key)))
+    note(printable(`${key}: replacing the file of that name, and its rows`));
   await upload({ key, path, sheet });
   const receipt = await (stack.notifies ? observe(key) : route(key));
   const { source, deleted, held_back = [], replaces = [] } = receipt;

@@ -20,6 +20,8 @@ const column = z.strictObject({
   nulls: z.array(words).optional(),
   /** How to read a date such as 3/4/2025 in a file whose own dates and header do not show it. */
   dateOrder: z.enum(["day-first", "month-first"]).optional(),
+  /** How to read a number such as 1,234 in a file whose other numbers in this column do not show it. */
+  decimalMark: z.enum([".", ","]).optional(),
   /** Parquet's bytes become text in hexadecimal, as PostgreSQL writes them: `\x01ff`. */
   hex: z.boolean().optional(),
 });

@@ -25,10 +25,10 @@ const TIME = new RegExp(`(?:[t:_]|,? (?:at |a |- )?)${CLOCK.source}${HALF_DAY.so
 /** Takes the time of day off the end of a date in lower case. Undefined if there is one that no clock shows. */
 export function splitClock(date: string): Clock | undefined {
   const text = date
-    // 20240131234500, 23.45.00, and the year last as `date` and Java print it.
+    // 20240131234500, 23.45.00, and the year last as `date`, Java and Twitter print it.
     .replace(/^(\d{8})[t _]?(\d\d)(\d\d)(\d\d)(?!\d)/, "$1 $2:$3:$4")
     .replace(/(?<=\d,? \d\d?)\.(\d\d)\.(\d\d)(?!\d)/, ":$1:$2")
-    .replace(/( \d\d:\d\d:\d\d(?: [a-z]+)?)( \d{4})$/, "$2$1");
+    .replace(/( \d\d:\d\d:\d\d(?: [a-z]+| [-+]\d{4})?)( \d{4})$/, "$2$1");
   const found = TIME.exec(text);
   if (!found) return { rest: text };
   const [, hours, minutes = 0, seconds = 0, fraction = "", half, zone, sign, offsetHours, offsetMinutes = 0] =

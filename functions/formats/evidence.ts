@@ -27,6 +27,10 @@ export type Trait =
   | DateOrder
   /** A file's dates need an order, and show none. */
   | "undecided"
+  /** A file's numbers show this decimal mark. */
+  | `mark ${"." | ","}`
+  /** A file has a number such as 1,234, and none in that column that shows the mark. */
+  | "doubtful"
   | `currency ${string}`
   | `placeholder ${string}`;
 
@@ -46,7 +50,7 @@ export function merge(a: Evidence, b: Evidence): Evidence {
   };
 }
 
-function traitsOfKind({ traits }: Evidence, kind: "currency" | "placeholder"): string[] {
+function traitsOfKind({ traits }: Evidence, kind: "currency" | "placeholder" | "mark"): string[] {
   return traits.flatMap((trait) => (trait.startsWith(`${kind} `) ? trait.slice(kind.length + 1) : []));
 }
 
@@ -77,6 +81,10 @@ export function declare(name: string, evidence: Evidence, candidate = bestFit(ev
     evidence.traits.includes(each),
   );
   if (order && !rival) column.dateOrder = order;
+  // Such a number fits these types under either mark.
+  const [mark, other] = traitsOfKind(evidence, "mark") as ("." | ",")[];
+  if (mark && !other && evidence.traits.includes("doubtful") && (type === "decimal" || type === "double"))
+    column.decimalMark = mark;
   const nulls = traitsOfKind(evidence, "placeholder");
   return nulls.length > 0 ? { ...column, nulls } : column;
 }

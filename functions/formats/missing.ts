@@ -5,7 +5,7 @@ export const MISSING = ["", "NAN", "-NAN", "NAT", "NA", "N/A", "#N/A", "#NV", "#
 /** These may also mean a zero or a fault, so they are null only where a column names them, or with a warning. */
 // biome-ignore format: a line per kind
 export const PLACEHOLDERS = [
-  "-", "--", "---", "–", "—", ".", "..", "...", "…", ":", "?",
+  "-", "--", "---", "–", "—", ".", "..", "...", "…", ":", "?", "*", "**", "***", "****",
   "N.A.", "N.A", "N/D", "N.D.", "(NULL)",
   "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!",
 ];

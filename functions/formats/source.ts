@@ -36,7 +36,7 @@ export interface SourceColumn {
 }
 
 /** What a column of the file is to be read as. */
-export interface Cast extends Pick<Column, "nulls" | "dateOrder" | "hex"> {
+export interface Cast extends Pick<Column, "nulls" | "dateOrder" | "decimalMark" | "hex"> {
   source: SourceColumn;
   /** What it is called in a user's table. */
   name?: string;

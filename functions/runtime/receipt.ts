@@ -1,4 +1,5 @@
 import type { Column } from "../config/declaration.ts";
+import type { Doubt } from "../formats/doubt.ts";
 import type { Choices } from "../formats/settings.ts";
 
 export const RECEIPT_FORMAT = 1;
@@ -33,8 +34,8 @@ export interface Counts {
 }
 
 export interface InferredColumn extends Column {
-  /** In this file. Without it, a point. */
-  mark?: ",";
+  /** The decimal mark in this file. Without it, a point. */
+  mark?: "." | ",";
 }
 
 /** A column of a file, and what it is in the table. */
@@ -60,8 +61,8 @@ export interface Task extends Partial<Counts> {
   gave_up?: true;
   /** For a fetch: the server that it was asked of, if not the function's own. */
   mirror?: string;
-  /** For a profile: the inferred columns whose numbers have a decimal comma. */
-  decimal_commas?: string[];
+  /** For a profile: the decimal marks of those inferred columns that have a comma or a doubt. */
+  marks?: { name: string; mark: "." | ","; doubt?: Doubt }[];
   seconds?: number;
   peak_memory_mb?: number;
   /** What the last success was made from. It outlives a later failure, as the output does. */

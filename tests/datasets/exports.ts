@@ -44,7 +44,7 @@ export const EXPORTS = {
   },
   "prices with three lines of header": {
     content: lines("Price,Close,Volume", "Ticker,ACME,ACME", "Date,,", "2025-01-02,243.58219909667969,55740700", "2025-01-03,243.0927276611328,40244100"),
-    columns: "price date, close decimal, volume integer",
+    columns: "date date, close decimal, volume integer",
     rows: 2, last: ["2025-01-03", "243.0927276611328", "40244100"], said: /more of the header.*Ticker/,
   },
   "prices in dollars, with a day that had no trade": {
@@ -91,7 +91,7 @@ export const EXPORTS = {
   },
   "measurements under eighty comments, the last of which is the header": {
     content: lines(...Array(80).fill('# Use freely, at your own risk, and "cite us", please'), "# year,month,ppm", "1958,3,315.71", "1958,4,317.45"),
-    columns: "no_year integer, month integer, ppm decimal",
+    columns: "year integer, month integer, ppm decimal",
     rows: 2, last: ["1958", "4", "317.45"], said: /and 70 more, up to line 80/,
   },
   "a forecast under a wider table of its place": {
@@ -137,6 +137,51 @@ export const EXPORTS = {
     content: book({ rows: [[1, 2, 3, 4, 5], ["Region", "Men", null, "Women", null], [null, "young", "old", "young", "old"], ["East", 1, 7, 2, 9], ["West", 4, 4, 3, 1]] }),
     columns: "region text, young integer, old integer, young_2 integer, old_2 integer",
     rows: 2, last: ["West", "4", "4", "3", "1"], said: /line 1 "1 \| 2/,
+  },
+  "a series under facts about it": {
+    content: lines('"Title","Prices"', '"Code","AB12"', '"Unit","Index"', '"Release date","22-04-2025"', '"Next release","Soon"', '"Notes",', '"2023","99.5"', '"2024","100.0"', '"2024 Q1","100.5"'),
+    columns: "title text, prices decimal",
+    rows: 3, last: ["2024 Q1", "100.5"], said: /line 2 "Code/,
+  },
+  "a catalogue with units under some of its names": {
+    content: lines("Name,Area,Cells,Current,Voltage", "Units,,,A,V", "P1,1.3,72,5.5,42.8", "P2,1.6,60,8.3,35.3"),
+    columns: "name text, area decimal, cells integer, current decimal, voltage decimal",
+    rows: 2, last: ["P2", "1.6", "60", "8.3", "35.3"], said: /line 2 "Units/,
+  },
+  "R's, whose header lacks the rows' names": {
+    content: lines('"mpg","cyl"', '"Car A",21.5,6', '"Car B",22,4'),
+    columns: "column_1 text, mpg decimal, cyl integer",
+    rows: 2, last: ["Car B", "22", "4"], said: /one field less/,
+  },
+  "films, of which the last have only a title": {
+    content: lines("title,year,gross", "Up,2009,7.5", "Heat,1995,1.8", "Mission: Impossible 9,,", "Call me when the film is finally made.,,"),
+    columns: "title text, year integer, gross decimal",
+    rows: 4, last: ["Call me when the film is finally made.", null, null],
+  },
+  "contacts, with half of their names blank": {
+    content: lines("Name,Email,,", "Ann,a@x.example,VIP,call back", "Bob,b@x.example,new,none"),
+    columns: "name text, email text, column_3 text, column_4 text",
+    rows: 2, last: ["Bob", "b@x.example", "new", "none"],
+  },
+  "a French bank's, with its balance among the dates": {
+    content: lines("Date;Libellé;Montant", "13/01/2025;Loyer;–800,00", "14/01/2025;Salaire;2 784,50\t", "", "Solde au 15/01/2025;;1 984,50"),
+    columns: "date date, libelle text, montant decimal",
+    rows: 2, last: ["2025-01-14", "Salaire", "2784.50"], said: /Footnotes.*Solde/,
+  },
+  "a monthly series with the month first": {
+    content: lines("month,rate", "11/1/1985,1.5", "12/1/1985,***", "1/1/1986,1.25", "2/1/1986,1"),
+    columns: "month date, rate decimal",
+    rows: 4, last: ["1986-02-01", "1"], said: /read month-first/,
+  },
+  "a workbook whose format gives its codes their zeros, behind its method": {
+    content: zipOf(workbookParts([{ name: "Nota metodologica", rows: [["a", "b"], ["c", "d"]] }, { rows: [["zip", "n"], [styled(75001), 1], [styled(501), 2]] }], { formats: ["00000"] })),
+    columns: "zip text, n integer",
+    rows: 2, last: ["00501", "2"], said: /Nota/,
+  },
+  "numbers between spaces": {
+    content: lines("a b", "1 2.5", "3 4.5"),
+    columns: "a_b text",
+    rows: 2, last: ["3 4.5"], said: /No separator/,
   },
   "a log whose key first comes after 20,000 records": {
     content: lines(...Array(20_001).fill('{"at":"2025-01-01T00:00:00Z","id":1}'), '{"id":"a7","extra":{"k":[1]}}'),

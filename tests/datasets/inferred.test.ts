@@ -78,6 +78,7 @@ describe("a file with no config", () => {
 
   it("prints a declaration that gives the same table, with no rebuild", async () => {
     await run("sales_2025-05.csv", "Zip,Amount,1960,Day,a b,ab\n1,-,2.5,1/31/2025,x,y\n");
+    await run("sales_2025-06.csv", 'Zip,1960\n2,"1,200"\n');
     const snapshot = async () => [
       await sql("SELECT 'sales'::regclass::oid"),
       await sql("SELECT to_jsonb(s) FROM sales s ORDER BY zip"),
@@ -89,7 +90,11 @@ describe("a file with no config", () => {
       home.configPath,
       `export default { datasets: { orders: ${JSON.stringify(declared.datasets.orders)}, ${stdout} } }`,
     );
-    expect((await home.json(["retry", "--outdated"])).map(({ state }) => state)).toEqual(["done", "done"]);
+    expect((await home.json(["retry", "--outdated"])).map(({ state }) => state)).toEqual([
+      "done",
+      "done",
+      "done",
+    ]);
     expect(await snapshot()).toEqual(before);
   });
 
@@ -130,8 +135,18 @@ describe("a folder under data/", () => {
     expect(await both("SELECT day::text FROM days ORDER BY n")).toEqual([["2025-03-04"], ["2025-03-24"]]);
   });
 
+  it("takes its decimal mark from any of its files", async () => {
+    await drop("euros/a.csv", "n;x\n2.500;a\n");
+    await drop("euros/b.csv", "n;x\n1.234,50;b\n");
+    await quiet("euros");
+    expect(await both("SELECT sum(n) FROM euros")).toEqual([["3734.50"]]);
+    expect((await readReceipt("data/euros/a.csv")).warnings).toEqual([
+      expect.stringContaining("with thousands, going by the dataset's"),
+    ]);
+  });
+
   it("keeps each file's decimal mark, an infinity, and a partition's value", async () => {
-    await drop("marks/year=2024/a.csv", 'n,x\n"1,234",inf\n7,1\n');
+    await drop("marks/year=2024/a.csv", 'n,x\n"1,234.0",inf\n7,1\n');
     await drop("marks/year=2025/b.csv", "n;x\n0,5;2\n");
     expect((await drop("marks/c.json", "[]")).state).toBe("done");
     await quiet("marks");

@@ -4,6 +4,7 @@ import { identifier } from "../../functions/duckdb/quote.ts";
 import { queryRows } from "../../functions/duckdb/session.ts";
 import { declare } from "../../functions/formats/evidence.ts";
 import { examine } from "../../functions/pipelines/datasets/examine.ts";
+import { withMarks } from "../../functions/pipelines/datasets/inferred/marks.ts";
 import { UNREADABLE_COLUMN, withFile, writtenName } from "../../functions/pipelines/datasets/read.ts";
 import { UNDECLARED } from "../../functions/runtime/config.ts";
 import { useFolder } from "../support/services.ts";
@@ -17,7 +18,8 @@ export function useReader() {
     if (typeof content === "function") await content(input.file);
     else writeFileSync(input.file, content);
     const { findings } = await examine(input, declaration);
-    const inferred = findings.map(({ name, evidence, mark }) => ({ ...declare(name, evidence), mark }));
+    const own = findings.map(({ name, evidence }) => declare(name, evidence));
+    const { columns: inferred, warnings: doubts } = withMarks(own, findings);
     return withFile(
       input,
       { declaration, inferred, choices: {} },
@@ -35,7 +37,7 @@ export function useReader() {
           columns: columns.map(({ name, type }) => `${name} ${type}`).join(", "),
           rows: all.filter(({ cause }) => !cause).map(({ cells }) => cells),
           rejected: all.flatMap(({ cause }) => cause ?? []),
-          warnings: [...warnings, ...findings.flatMap((finding) => finding.warnings)].join("\n"),
+          warnings: [...warnings, ...doubts, ...findings.flatMap((finding) => finding.warnings)].join("\n"),
         };
       },
     );

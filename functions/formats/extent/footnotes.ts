@@ -5,12 +5,12 @@ import { columnsOfValues, isValue, type Outline, outlinesOf } from "./outline.ts
 /** Footnotes are looked for among this many rows at the end, blank ones aside. */
 export const TAIL_ROWS = 200;
 
-const SIGN = /^(?:(?:#+|\/\/|\(\w\)|\[\w\]|\w[)/])\s+\S|[*†‡©¹²³⁴⁵⁶⁷⁸⁹]+\s*\p{L}|[-_=*]{4,}$)/u;
+const SIGN = /^(?:(?:#+|\/\/|\(\w\)|\[\w\]|\w[)/])\s+\S|[*†‡©¹²³⁴⁵⁶⁷⁸⁹]+\s*\p{L}|[-_=*`]{3,}$)/u;
 const HEADING =
-  /^(?:(?:foot)?notes?|notas?|sources?|quellen?|fuentes?|fontes?|bron|anmerkung(?:en)?|legende?|copyright|disclaimer)\s*(?:\(s\))?\s*(?::|$)/i;
+  /^(?:(?:foot)?notes?|notas?|sources?|quellen?|fuentes?|fontes?|bron|anmerkung(?:en)?|legende?|copyright|disclaimer|(?:last )?updated|stand)\s*(?:\(s\))?\s*(?::|$)/i;
 const SENTENCE_WORDS = 5;
 const TOTAL =
-  /^(?:(?:grand|overall)\s+)?(?:totals?|totale|totaal|totaux|summe|gesamt(?:summe)?|insgesamt)\b/i;
+  /^(?:(?:grand|overall)\s+)?(?:totals?|totale|totaal|totaux|summe|gesamt(?:summe)?|insgesamt|solde|saldo|(?:closing|ending) balance)\b/i;
 
 interface Table {
   /** Its first rows, below the header. */
@@ -32,13 +32,19 @@ export function findFootnotes(tail: Row[], { top, width, isCsv }: Table): Row[] 
       row.filled === 2 && width > 2 && !valueColumns.some((at) => at > 0 && isValue(row.looks[at]));
     return row.filled === 1 || isShort(row) || isPair || (isNote(row.label) && !row.hasValues);
   };
-  const sparse = rows.slice(rows.findLastIndex((row) => !isSparse(row)) + 1);
-  const first = sparse.findIndex((row) =>
-    opensFootnotes(
-      row,
-      isShort(row),
-      full.filter(({ line }) => line < row.line),
-    ),
+  // Among dates or ids, such a label shows that its row is none of them.
+  const isFooter = (row: Outline): boolean =>
+    isTotal(row) &&
+    columnsOfValues(full.filter(({ line }) => line < row.line)).includes(row.looks.indexOf("word"));
+  const sparse = rows.slice(rows.findLastIndex((row) => !isSparse(row) && !isFooter(row)) + 1);
+  const first = sparse.findIndex(
+    (row) =>
+      isFooter(row) ||
+      opensFootnotes(
+        row,
+        isShort(row),
+        full.filter(({ line }) => line < row.line),
+      ),
   );
   return first < 0 ? [] : tail.slice(first - sparse.length);
 }
@@ -57,8 +63,9 @@ function opensFootnotes(row: Outline, isShort: boolean, data: Outline[]): boolea
   const cells = data.map(({ fields }) => fields[column]?.trim() ?? "");
   if (4 * cells.filter((cell) => wordsIn(cell) >= SENTENCE_WORDS).length > cells.length) return false;
   const isSentence = wordsIn(text) >= (/[.:]/.test(text) ? SENTENCE_WORDS : 2 * SENTENCE_WORDS);
-  const isLabelled = /^[^:]+: \S/.test(text) && !cells.some((cell) => cell.includes(":"));
-  return isLabelled || (isSentence && cells.every((cell) => cell.length < text.length));
+  if (isShort) return isSentence || /^[^:]+: \S/.test(text);
+  // With all its separators and no gap, it is a row unless it is far longer than any.
+  return wordsIn(text) >= 2 * SENTENCE_WORDS && cells.every((cell) => 2 * cell.length < text.length);
 }
 
 function wordsIn(text: string): number {
@@ -69,7 +76,7 @@ function isNote(label: string): boolean {
   return SIGN.test(label) || HEADING.test(label);
 }
 
-/** Such a row is kept, as subtotals are, but it doubles every sum. */
+/** Such a row doubles every sum. */
 export function isTotal({ fields }: Row): boolean {
   return TOTAL.test(fields.find((field) => field.trim())?.trim() ?? "");
 }

@@ -2,6 +2,7 @@
 import type { Row } from "../rows.ts";
 import { mayBeComment } from "./comments.ts";
 import { columnsOfValues, isValue, type Outline, outlinesOf } from "./outline.ts";
+import { subheader } from "./subheader.ts";
 
 /** Its `line` is the last one before the data. */
 export interface Header extends Row {
@@ -11,10 +12,9 @@ export interface Header extends Row {
   below: Row[];
   /** The table has none, so the fields are blank. */
   isAbsent: boolean;
+  /** It names all columns but the first, for which a blank field was added. */
+  lacksFirst?: boolean;
 }
-
-/** Qualtrics writes two. */
-const MOST_LINES_BELOW = 3;
 
 /** In CSV a row has a field for each column. In a sheet it ends with its last cell. */
 export function findHeader(head: Row[], isCsv: boolean): Header {
@@ -26,14 +26,43 @@ export function findHeader(head: Row[], isCsv: boolean): Header {
     const width = Math.max(first.fields.length, ...(isCsv ? [] : after.map((row) => row.width)));
     return { fields: Array(width).fill(""), line: first.line - 1, above, below: [], isAbsent: true };
   }
-  const below = linesBelow(after);
+  const below = subheader(after);
   const isUpperHalf = before && !first.isAfterGap && before.filled > 1 && 2 * before.width > first.width;
-  const halves = [first, ...below, ...(isUpperHalf ? [before] : [])];
-  const fields = first.fields.map(
+  const fields = namesOf(first, below, isUpperHalf ? [before] : []);
+  const lacksFirst = isCsv && hasRowNames(first, after);
+  return {
+    fields: lacksFirst ? ["", ...fields] : fields,
+    line: (below.at(-1) ?? first).line,
+    above,
+    below,
+    isAbsent: false,
+    lacksFirst,
+  };
+}
+
+/** The header's other rows give the names that it lacks. pandas puts the name of its index alone in the last. */
+function namesOf(header: Outline, below: Outline[], above: Outline[]): string[] {
+  const index = below.slice(1, 3).filter((row) => row === below.at(-1) && row.width === 1);
+  const halves = [...index, header, ...below, ...above];
+  const [first = "", ...others] = header.fields.map(
     (field, at) =>
-      (field.trim() ? undefined : halves.find(({ looks }) => looks[at] === "word"))?.fields[at] ?? field,
+      halves.find((row) => (row === header ? field.trim() : row.looks[at] === "word"))?.fields[at] ?? field,
   );
-  return { fields, line: (below.at(-1) ?? first).line, above, below, isAbsent: false };
+  return [first.replace(/^(?:#+|\/\/) +(?!of\b|de\b)(?=\S)/, ""), ...others];
+}
+
+/** R writes a name before each row, and none for that column. A space after a comma shows prose instead. */
+function hasRowNames(header: Outline, after: Outline[]): boolean {
+  const isOneWider = ({ fields }: Outline): boolean =>
+    fields.length === header.fields.length + 1 && !fields.some((field) => field.startsWith(" "));
+  return (
+    header.filled === header.fields.length &&
+    header.filled > 1 &&
+    after.length > 1 &&
+    after.every(isOneWider) &&
+    2 * after.filter(({ width }) => width > header.width).length > after.length &&
+    new Set(after.map(({ fields }) => fields[0])).size === after.length
+  );
 }
 
 /** The last of them stays if it is the header, as in `# date,value`. */
@@ -78,14 +107,13 @@ function startsTable(rows: Outline[], at: number, isCsv: boolean): boolean {
   // pandas leaves the name of its index blank.
   if (widest === 1)
     return (
-      !(at === 1 && top.width === 2 && row.width === 2) &&
-      (isCsv || 4 * body.length >= below.length || !row.hasValues)
+      !(at === 1 && top.width === row.width) && (isCsv || 4 * body.length >= below.length || !row.hasValues)
     );
   if (!isNames(row, below[0])) return false;
   const namesValues = columnsOfValues(body).some((column) => row.looks[column] === "word");
   const standsApart = !fits(top) || (row.isAfterGap && !below[0]?.isAfterGap);
   if (widest < row.filled)
-    return 2 * widest <= row.filled || namesValues || standsApart || top.label.endsWith(":");
+    return (at > 1 ? 2 : 3) * widest <= row.filled || namesValues || standsApart || top.label.endsWith(":");
   return namesValues && standsApart && at <= body.length && !continues(above, row, body);
 }
 
@@ -132,23 +160,4 @@ function isData(row: Outline, after: Outline[]): boolean {
   if (after.length === 0) return !row.looks.includes("word");
   const looks = columnsOfValues(after).map((column) => row.looks[column]);
   return looks.some(isValue) && !looks.includes("word");
-}
-
-/** Rows with a word over each column of values. A row of data with no values has a label of its own, too. */
-function linesBelow(after: Outline[]): Outline[] {
-  const count = after.findIndex(({ hasValues }) => hasValues);
-  const body = after.slice(count).filter(({ filled }) => filled > 1);
-  if (count < 1 || count > MOST_LINES_BELOW || body.length < 2) return [];
-  const columns = columnsOfValues(body);
-  const known = new Set(body.flatMap(({ fields }) => fields));
-  const wordsOf = ({ fields, looks }: Outline): string[] =>
-    columns.flatMap((at) => (looks[at] === "word" && !known.has(fields[at] ?? "") ? (fields[at] ?? []) : []));
-  const isLine = (row: Outline, turn: number): boolean => {
-    const words = wordsOf(row);
-    if (turn === 0 && (words.length < 2 || 2 * words.length <= columns.length)) return false;
-    const hasLabel = row.looks.some((look, at) => look === "word" && !columns.includes(at));
-    return hasLabel ? new Set(words).size > 2 : words.length > 0;
-  };
-  const end = after.slice(0, count).findIndex((row, turn) => !isLine(row, turn));
-  return after.slice(0, end < 0 ? count : end);
 }

@@ -8,8 +8,10 @@ export function headerOf(head: Row[], isHeader: IsHeader, isCsv: boolean): Heade
   const at = head.findIndex(({ fields }) => isHeader(fields));
   const known = head[at];
   if (!known) return found;
-  const { fields } = found.above.length === at && !found.isAbsent ? found : known;
-  return { fields, line: known.line, above: head.slice(0, at), below: [], isAbsent: false };
+  const header = { ...known, above: head.slice(0, at), below: [], isAbsent: false };
+  // The names that a declaration was printed with may come from the header's other rows.
+  const isSame = found.above.length === at && !found.isAbsent && isHeader(found.fields);
+  return isSame ? { ...header, fields: found.fields, lacksFirst: found.lacksFirst } : header;
 }
 
 /** By which to tell a second header further down. */

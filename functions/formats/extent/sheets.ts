@@ -4,7 +4,7 @@ import { outlinesOf } from "./outline.ts";
 
 /** What covers, lists of contents and explanations are called. */
 const FRONT_MATTER =
-  /^[\W\d_]*(?:read.?me|notes?|cover(?: ?(?:sheet|page))?|(?:table of )?contents|index|about|info(?:rmation)?|intro(?:duction)?|instructions|meta.?data|title|lisez.?moi|sommaire|inhalt|hinweise)[\W\d_]*$/i;
+  /^[\W\d_]*(?:read.?me|notes?|cover(?: ?(?:sheet|page))?|(?:table of )?contents|index|about|info(?:rmation)?|intro(?:duction)?|instructions|meta.?data|title|lisez.?moi|sommaire|inhalt|hinweise)[\W\d_]*$|^(?:not[ae]s?|m[eé]th?od\p{L}*|glossar\p{L}*|definitions|erläuterung\p{L}*)(?!\p{L})/iu;
 
 /** How plainly a sheet that starts with `head` holds a table, from 0 to 1. */
 export function rateSheet(name: string, head: Row[]): number {

@@ -20,6 +20,7 @@ export function trimmed(table: SourceTable, rows: Rows): SourceTable & { lastLin
   const top = head.filter(({ line }) => line > header.line);
   const notes = findFootnotes(tail, { top, width, isCsv });
   const last = tail.at(-1 - notes.length);
+  const total = [last, top[0]].find((row) => row && isTotal(row));
   const firstLine = header.isAbsent ? header.line + 1 : header.line - header.below.length;
   const warnings = [
     header.above.length > 0 &&
@@ -29,9 +30,12 @@ export function trimmed(table: SourceTable, rows: Rows): SourceTable & { lastLin
     header.below.length > 0 &&
       `These were taken for more of the header, and left out: ${quoted(header.below)}.`,
     notes.length > 0 && `Footnotes below the table were left out: ${quoted(notes)}.`,
-    last &&
-      isTotal(last) &&
-      `The last row may be a total, and was kept, so sums count it too: ${quoted([last])}.`,
+    header.lacksFirst &&
+      "The header has one field less than the rows, so their first was taken for a column with no name, as R writes it.",
+    total && `This may be a total, and was kept, so sums count it too: ${quoted([total])}.`,
+    width === 1 &&
+      isSpaced(top) &&
+      "No separator was found, so each line is one cell. If spaces part its columns, save it with commas or tabs.",
   ];
   const kept = table.rows - notes.length;
   return {
@@ -41,6 +45,13 @@ export function trimmed(table: SourceTable, rows: Rows): SourceTable & { lastLin
     warnings: [...warnings.flatMap((warning) => warning || []), ...table.warnings],
     lastLine: last?.line,
   };
+}
+
+function isSpaced(rows: Row[]): boolean {
+  const numbered = rows.filter(
+    ({ fields: [cell = ""] }) => /\d\s+[-+.]?\d/.test(cell) && !/\d:\d/.test(cell),
+  );
+  return 2 * numbered.length > rows.length;
 }
 
 function quoted(rows: Row[]): string {

@@ -23,6 +23,8 @@ type Form = "serial" | "unix" | "year" | "labelled" | "unlabelled";
 interface Survey extends Cast {
   votes: OrderVotes;
   forms: Set<Form>;
+  /** Its dates of three numbers. Those with a 1 in them have their own years. */
+  dates: Set<string>;
 }
 
 /** SQL that is true for text that may be a time, but is not the usual one of its type. */
@@ -37,7 +39,12 @@ export async function detectOrders(
   casts: Cast[],
   { choices, hasUnusual }: { choices: Choices; hasUnusual: boolean },
 ): Promise<{ orders: Map<SourceColumn, DateOrder>; warnings: string[] }> {
-  const surveys = casts.map((cast) => ({ ...cast, votes: noVotes(), forms: storedForms(cast.source) }));
+  const surveys = casts.map((cast) => ({
+    ...cast,
+    votes: noVotes(),
+    forms: storedForms(cast.source),
+    dates: new Set<string>(),
+  }));
   const texts = surveys.filter(({ source }) => !holdsTimes(source));
   if (hasUnusual) await survey(duck, table, texts);
   const ownOrder = ({ votes, source }: Survey) => orderShown(votes) ?? orderNamed(source.name);
@@ -45,15 +52,31 @@ export async function detectOrders(
   const orders = new Map<SourceColumn, DateOrder>();
   const warnings = surveys.flatMap((column) => {
     const known = ownOrder(column) ?? column.dateOrder ?? (rival ? undefined : shared);
-    const { order, warnings } = decideOrder(column.votes, known, choices.DROPOFF_DATE_ORDER ?? "day-first");
+    const monthly = known || choices.DROPOFF_DATE_ORDER ? undefined : orderOfMonths(column.dates);
+    const { order, warnings } = decideOrder(
+      column.votes,
+      known,
+      choices.DROPOFF_DATE_ORDER ?? monthly ?? "day-first",
+    );
     orders.set(column.source, order);
     if (column.inferredMark && column.dateOrder && column.votes.either > 0 && !ownOrder(column))
       warnings.push(
         `No date shows whether the day or the month comes first, so they were read ${order}, as in the dataset's other files.`,
       );
-    return [...warnings, ...formWarnings(column)].map((warning) => `${column.source.name}: ${warning}`);
+    return [...warnings, ...formWarnings(column)].map(
+      (warning) => `${column.source.name || column.name}: ${warning}`,
+    );
   });
   return { orders, warnings };
+}
+
+/** A better guess for a monthly series, which would otherwise be twelve days of January in each year. */
+function orderOfMonths(dates: Set<string>): DateOrder | undefined {
+  const parts = [...dates].map((date) => date.split("/").map(Number));
+  const distinct = (at: number): number => new Set(parts.map((each) => each[at])).size;
+  return parts.every(([, second]) => second === 1) && distinct(0) > 2 && distinct(2) > 1
+    ? "month-first"
+    : undefined;
 }
 
 function storedForms(source: SourceColumn): Set<Form> {
@@ -66,11 +89,11 @@ async function survey(duck: Duck, { query }: SourceTable, columns: Survey[]): Pr
   const unusual = Object.keys(USUAL).map(
     (type) => `WHEN '${type}' THEN ${isUnusual("text", type as TimeType)}`,
   );
-  // A year of four digits says nothing of the order, so one stands for all, and the groups stay few.
+  // A year of four digits says nothing of the order, so one stands for all but in the first of a month, and the groups stay few.
   const groups = await queryRows<{ date: string; form: Form; places: number[]; counts: number[] }>(
     duck,
     String.raw`SELECT date, form, list(place) AS places, list(rows) AS counts FROM (
-       SELECT place, if(regexp_matches(start, '\d{4}$'), left(start, -4) || '2000', start) AS date,
+       SELECT place, if(regexp_matches(start, '\d{4}$') AND NOT regexp_matches(start, '(^|\D)0?1\D'), left(start, -4) || '2000', start) AS date,
          CASE WHEN isPlain THEN 'unlabelled'
            WHEN regexp_matches(trim(text), '${SERIAL.source}') THEN 'serial'
            WHEN regexp_matches(trim(text), '${UNIX.source}') THEN 'unix'
@@ -90,7 +113,8 @@ async function survey(duck: Duck, { query }: SourceTable, columns: Survey[]): Pr
   for (const { date, form, places, counts } of groups) {
     const numeric = readTime(date, "day-first")?.numeric;
     for (const [at, place] of places.entries()) {
-      const { votes, forms } = columns[place] as Survey;
+      const { votes, forms, dates } = columns[place] as Survey;
+      if (numeric) dates.add(numeric);
       voteOnOrder(votes, numeric, counts[at]);
       forms.add(form);
     }

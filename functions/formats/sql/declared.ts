@@ -24,6 +24,9 @@ export function declaredReading(duck: Duck, table: SourceTable, casts: Cast[], c
       !inferredMark && isText(source) && /^(int|long|decimal|double)$/.test(type),
   );
   const wholes = numbers.filter(({ type }) => type === "int" || type === "long");
+  const given = new Map(
+    numbers.flatMap(({ source, decimalMark }) => (decimalMark ? [[source, decimalMark]] : [])),
+  );
   const times = casts.filter(({ type }) => isTimeType(type));
   const losses = casts.flatMap(({ source: { name, loss } }) => (loss ? `${name} ${loss}.` : []));
   const unusual = (["date", "timestamp", "instant"] as const).flatMap((type) =>
@@ -45,8 +48,11 @@ export function declaredReading(duck: Duck, table: SourceTable, casts: Cast[], c
     questions: new Map(raised.filter(([, condition]) => condition)),
     async settle(asked) {
       if (casts.length > MOST_UNSHARED) await makeRoom(duck, casts.length * BYTES_PER_COLUMN);
-      const columns = asked.includes("marks") ? numbers.map(({ source }) => source) : [];
-      const marks = await decimalMarks(duck, table, columns, { wholes: wholes.map(({ source }) => source) });
+      const columns = asked.includes("marks") || given.size > 0 ? numbers.map(({ source }) => source) : [];
+      const marks = await decimalMarks(duck, table, columns, {
+        wholes: wholes.map(({ source }) => source),
+        given,
+      });
       const orders = await detectOrders(duck, table, times, { choices, hasUnusual: asked.includes("times") });
       const styleOf = ({ source, inferredMark }: Cast): Style => ({
         mark: inferredMark ?? marks.marks.get(source) ?? ".",

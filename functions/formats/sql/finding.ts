@@ -1,3 +1,4 @@
+import type { Doubt } from "../doubt.ts";
 import type { Evidence } from "../evidence.ts";
 import type { SourceColumn } from "../source.ts";
 import type { Group } from "./forms.ts";
@@ -8,6 +9,8 @@ export interface Finding {
   source: SourceColumn;
   evidence: Evidence;
   mark: DecimalMark;
+  /** If none of its numbers shows that mark. */
+  doubt?: Doubt;
   /** Its values by their forms, with what each shows. */
   groups: (Group & Evidence)[];
   /** What had to be chosen. */

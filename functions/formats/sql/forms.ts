@@ -47,14 +47,14 @@ const DATES = [
   String.raw`\d\d?/\d\d?/\d\d|\d\d\.\d\d\.\d\d|\d\d?[.-]\d\d?[.-]\d\d${CLOCK}`,
   String.raw`${DAY}[ ./-]*${MONTH}[ ,/-]*(?:${YEAR}|\d\d)`,
   String.raw`${MONTH}[ -]${DAY},?[ -](?:${YEAR}|\d\d)`,
-  String.raw`${MONTH} +\d\d? \d\d:\d\d:\d\d(?: \pL+)? ${YEAR}`,
+  String.raw`${MONTH} +\d\d? \d\d:\d\d:\d\d(?: \pL+| [-+]\d{4})? ${YEAR}`,
   String.raw`${YEAR}\d{4}t\d{6}z?`,
 ];
 const TIME = String.raw`(?i)${SPACE}(?:\pL{3,9}\.?,? )?(?:${DATES.join("|")})${CLOCK}?${SPACE}`;
 const DAY_AND_MONTH = String.raw`^\D*(\d\d?)[/.-](\d\d?)[/.-]\d\d`;
 const SHORT_YEAR = String.raw`^\D*\d\d?(?:[/.-]\d\d?[/.-]|\D*[\pL ]\D*)\d\d(?:$|[^\d:])`;
 
-const SIGNS = String.raw`[-+−(]?\pZ*(?:${CURRENCY})?\pZ*[-+−(]?\pZ*`;
+const SIGNS = String.raw`[-+−–(]?\pZ*(?:${CURRENCY})?\pZ*[-+−–(]?\pZ*`;
 /** `12E3` is more often a code. */
 const SCIENTIFIC = String.raw`[-+]?(?:\d*[.,]\d+[eE][-+]?|\d+[eE][-+]|[1-9]e)\d{1,3}`;
 const NUMBER = String.raw`${SPACE}(?:${SCIENTIFIC}|${SIGNS}[.,]?\d[\d.,''’\pZ]*\)?(?:${CURRENCY})?[-)]?|(?:${CURRENCY}) *-|- *(?:${CURRENCY}))${SPACE}`;

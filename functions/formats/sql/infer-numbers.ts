@@ -52,7 +52,7 @@ export function hasDiallingCodes(groups: Group[]): boolean {
   const isSigned = ({ example }: Group): boolean => /^\s*\+[\d\s]+$/.test(example);
   return (
     numbers.some((group) => isSigned(group) && group.example.length > 9) ||
-    (numbers.some(isSigned) && !numbers.some(({ example }) => /[-−.,]/.test(example)))
+    (numbers.some(isSigned) && !numbers.some(({ example }) => /[-−–.,]/.test(example)))
   );
 }
 

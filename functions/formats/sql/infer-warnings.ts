@@ -6,14 +6,8 @@ import { currencyOf, isCode } from "./infer-numbers.ts";
 
 type Found = Omit<Finding, "warnings">;
 
-/** A number that could be read with either mark, and whether the file's other columns did not help. */
-interface Doubt {
-  example: string;
-  isGuess: boolean;
-}
-
-export function inferenceWarnings(found: Found, doubt: Doubt | undefined, separator?: string): string[] {
-  const warnings = bestFit(found.evidence) === "text" ? [whyText(found)] : choices(found, doubt, separator);
+export function inferenceWarnings(found: Found, separator?: string): string[] {
+  const warnings = bestFit(found.evidence) === "text" ? [whyText(found)] : choices(found, separator);
   return warnings.flatMap((warning) =>
     warning ? `${found.source.name || "A column with no name"}: ${warning}` : [],
   );
@@ -21,7 +15,7 @@ export function inferenceWarnings(found: Found, doubt: Doubt | undefined, separa
 
 function choices(
   { evidence, groups, mark }: Found,
-  doubt: Doubt | undefined,
+
   separator?: string,
 ): (string | false | undefined)[] {
   const { nulls } = declare("", evidence);
@@ -30,9 +24,6 @@ function choices(
   const isList =
     mark === "," && separator === "," && numbers.every(({ example }) => /^\d\d?(,\d\d?)?$/.test(example));
   return [
-    doubt &&
-      `${listed([doubt.example])} could have decimals or thousands, and was read with ` +
-        `${doubt.example.includes(mark) ? "decimals" : "thousands"}${doubt.isGuess ? "" : ", going by the other columns"}.`,
     isList && "Its commas were read as decimal marks. If they part the items of a list, declare it as text.",
     bracketed && `Numbers in brackets, such as ${listed([bracketed.example])}, were read as negative.`,
     nulls &&
@@ -61,5 +52,5 @@ function whyText({ groups }: Found): string | undefined {
     .sort((a, b) => rowsOf(a) - rowsOf(b));
   if (odd.length === 0 || 3 * rowsOf(odd) > rowsOf(values)) return undefined;
   const examples = listed(odd.slice(0, 3).map(({ example }) => example));
-  return `It is text, because ${rowsOf(odd)} of its ${rowsOf(values)} values would lose by the others' type, such as ${examples}.`;
+  return `It is text, because ${rowsOf(odd)} of its ${rowsOf(values)} values are unlike the others, such as ${examples}.`;
 }

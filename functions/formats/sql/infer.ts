@@ -50,9 +50,18 @@ export async function inferColumns(
     const mark =
       markShownBy(own) ?? (doubtful ? (fileMark ?? guessMark(own, doubtful, table.separator)) : ".");
     const judged = judge(own, mark);
-    const finding = { source, mark, groups: judged, evidence: evidenceOf(source, judged) };
-    const doubt = doubtful && { example: doubtful.example, isGuess: !fileMark };
-    return { ...finding, warnings: inferenceWarnings(finding, doubt, table.separator) };
+    const evidence = evidenceOf(source, judged);
+    const finding = { source, mark, groups: judged, evidence };
+    const warnings = inferenceWarnings(finding, table.separator);
+    if (evidence.fits.length === 1) return { ...finding, warnings };
+    const shown = markShownBy(own);
+    const traits: Trait[] = shown ? [`mark ${shown}`] : doubtful ? ["doubtful"] : [];
+    const doubt = doubtful && {
+      example: doubtful.example,
+      basis: fileMark && "the other columns",
+      isPlain: table.separator === "," && !doubtful.example.includes(","),
+    };
+    return { ...finding, evidence: merge(evidence, { ...NO_EVIDENCE, traits }), doubt, warnings };
   });
 }
 

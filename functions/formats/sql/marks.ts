@@ -29,13 +29,13 @@ const NO_VOTES: Votes = {
 
 /**
  * A column's own numbers decide, and else the file's: a spreadsheet may have converted only some columns.
- * `declared` is for a user's table, and tells which of its columns hold whole numbers.
+ * `declared` is for a user's table, and tells which of its columns hold whole numbers, and which have a mark to fall back on.
  */
 export async function decimalMarks(
   duck: Duck,
   table: SourceTable,
   columns: SourceColumn[],
-  declared?: { wholes: SourceColumn[] },
+  declared?: { wholes: SourceColumn[]; given: Map<SourceColumn, DecimalMark> },
 ): Promise<{ marks: Map<SourceColumn, DecimalMark>; warnings: string[] }> {
   const votes = await countVotes(duck, table, columns, Boolean(declared));
   const fileLead = votes.reduce((sum, { points, commas }) => sum + points - commas, 0);
@@ -44,6 +44,11 @@ export async function decimalMarks(
   for (const [at, column] of columns.entries()) {
     const own = votes[at] as Votes;
     const { points, commas } = own;
+    const given = points + commas === 0 && declared?.given.get(column);
+    if (given) {
+      marks.set(column, given);
+      continue;
+    }
     const doubtful = own.withComma ?? own.withPoint;
     const lead = points - commas || fileLead;
     const mark = lead < 0 ? "," : ".";

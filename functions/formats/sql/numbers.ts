@@ -41,7 +41,7 @@ export function parseNumber(
 /** Numbers as a spreadsheet shows them: $1,234.50, (4.50), 1 234.5, 1,23,456, −3, 3.50-, and an accountant's zero, $ -. */
 export const NUMBER_MACROS = String.raw`
   CREATE MACRO plain_signs(text) AS regexp_replace(
-    regexp_replace(trim(replace(text, '−', '-')), '^([-+(]?)\pZ*\$\pZ*|\pZ*\$(\)?)$', '\1\2'),
+    regexp_replace(trim(translate(text, '−–' || chr(9), '-- ')), '^([-+(]?)\pZ*\$\pZ*|\pZ*\$(\)?)$', '\1\2'),
     '^\((.*)\)$|^(.*[.,]\d+)-$', '-\1\2');
   CREATE MACRO valid_number(text) AS
     regexp_extract(text, '^[-+]?([1-9]\d{0,2}([,\pZ''’]\d{3})+|[1-9]\d?(,\d\d)+,\d{3}|\d*)(\.\d*)?$');

@@ -35,6 +35,7 @@ export async function openWorkbook(zip: Zip, options: ReadOptions): Promise<Cell
   }
   const workbook = {
     ...flags,
+    keepsZeros: options.findsTable,
     formats: await readStyles(zip, styles),
     strings: await readSharedStrings(zip, strings),
   };

@@ -6,6 +6,9 @@ import { readIndex } from "./parts.ts";
 /** What a format shows of a count of days. `duration` is in hours, past 24 too. */
 export type TimeFormat = "date" | "time" | "duration";
 
+/** A number is that of the digits to which zeros fill a code, as `00000` does a ZIP code. */
+export type CellFormat = TimeFormat | number | undefined;
+
 /** Formats that have a number and no code, with those of East Asian and Thai editions. */
 // biome-ignore format: a line per kind
 const BUILT_IN: Record<TimeFormat, number[]> = {
@@ -19,15 +22,19 @@ const LONGEST_CODE = 1000;
 /** Text in quotes, an escaped or padding character, a colour, condition or locale, and the name of the plain format. */
 const LITERAL = /"[^"]*"|[\\_*].|\[(?!(?:h+|m+|s+)\])[^\]]*\]|General|Standard/gi;
 
-/** The time format, if any, of each style that a cell can name. */
-export async function readStyles(zip: Zip, entry: Entry | undefined): Promise<(TimeFormat | undefined)[]> {
+/** The format of each style that a cell can name. */
+export async function readStyles(zip: Zip, entry: Entry | undefined): Promise<CellFormat[]> {
   if (!entry) return [];
-  const formats = new Map<number, TimeFormat | undefined>(
+  const formats = new Map<number, CellFormat>(
     Object.entries(BUILT_IN).flatMap(([format, ids]) => ids.map((id) => [id, format as TimeFormat])),
   );
   const ids: number[] = [];
   await readIndex(zip, entry, (name, { numFmtId, formatCode = "" }, parent) => {
-    if (name === "numFmt" && parent === "numFmts") formats.set(Number(numFmtId), timeFormatOf(formatCode));
+    if (name === "numFmt" && parent === "numFmts")
+      formats.set(
+        Number(numFmtId),
+        /^0{2,15}$/.test(formatCode) ? formatCode.length : timeFormatOf(formatCode),
+      );
     if (name === "xf" && parent === "cellXfs") ids.push(Number(numFmtId ?? 0));
   });
   return ids.map((id) => formats.get(id));

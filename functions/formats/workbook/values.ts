@@ -3,13 +3,15 @@ import { isoText, numberText, timeText } from "./numbers.ts";
 import type { Parts } from "./parts.ts";
 import type { SavedCell } from "./sheet.ts";
 import { type SharedStrings, unescaped } from "./strings.ts";
-import type { TimeFormat } from "./styles.ts";
+import type { CellFormat } from "./styles.ts";
 import { damaged } from "./xml.ts";
 
 /** What the cells of all sheets refer to. */
 export interface Workbook extends Pick<Parts, "isFrom1904" | "isUncomputed"> {
   strings: SharedStrings;
-  formats: (TimeFormat | undefined)[];
+  formats: CellFormat[];
+  /** A number whose format gives it leading zeros is a code, and has them. */
+  keepsZeros?: boolean;
 }
 
 /** Stands for such a cell, and is no number, date or flag. */
@@ -37,7 +39,9 @@ export function cellValue(cell: SavedCell, workbook: Workbook): [text: string, k
   }
   if (!NUMBER.test(saved)) return [unescaped(saved), KIND.text];
   const format = workbook.formats[style];
-  const time = format && timeText(Number(saved), format, workbook.isFrom1904);
+  if (typeof format === "number" && workbook.keepsZeros && /^\d+$/.test(saved))
+    return [saved.padStart(format, "0"), KIND.text];
+  const time = typeof format === "string" && timeText(Number(saved), format, workbook.isFrom1904);
   return time ? [time, KIND.text] : [numberText(saved), KIND.number];
 }
 

@@ -1,7 +1,7 @@
 /** What a file does to its dataset's columns, in words. */
 import type { Column } from "../../config/declaration.ts";
 import { BadFile } from "../../errors.ts";
-import { allows, candidateOf, merge } from "../../formats/evidence.ts";
+import { allows, bestFit, candidateOf, merge } from "../../formats/evidence.ts";
 import { MOST_COLUMNS } from "../../formats/limits.ts";
 import { listed } from "../../formats/remarks.ts";
 import type { Examined } from "./examine.ts";
@@ -63,6 +63,17 @@ export function describeChanges(
   });
   const names = listed(gone.map(({ name }) => name));
   return [...retyped, ...(gone.length > 0 ? [`No file has ${names} any more, so ${rebuilt}.`] : [])];
+}
+
+/** Where no type has changed, because the file that makes a column text came first. */
+export function describeTexts(findings: Findings, now: Inferred[]): string[] {
+  const texts = new Set(now.flatMap(({ column }) => (column.type === "text" ? column.name : [])));
+  const names = findings.flatMap(({ name, evidence }) =>
+    texts.has(name) && bestFit(evidence) !== "text" ? name : [],
+  );
+  return names.length > 0
+    ? [`Beside the dataset's other files, only text keeps all values of ${listed(names)}.`]
+    : [];
 }
 
 /** A renamed header, or a file of another kind, shows as columns that the others do not have. */

@@ -8,7 +8,7 @@ import type { Receipt } from "../../runtime/receipt.ts";
 import { withoutLine } from "../../runtime/rejected.ts";
 import { withSource } from "../../runtime/step.ts";
 import type { Work } from "../../runtime/task.ts";
-import { describeChanges, describeNewColumns, refuseMisfits } from "./changes.ts";
+import { describeChanges, describeNewColumns, describeTexts, refuseMisfits } from "./changes.ts";
 import { type Examined, examine } from "./examine.ts";
 import { markShape } from "./inferred/markers.ts";
 import type { Inferred } from "./inferred/schema.ts";
@@ -74,17 +74,18 @@ async function record(
     addedColumns(schema.columns, declaration),
   ];
   const own = findings ?? [];
-  const commas = own.flatMap(({ name, mark }) => (mark === "," ? name : []));
+  const marks = own.flatMap(({ name, mark, doubt }) => (mark === "," || doubt ? { name, mark, doubt } : []));
   const rereads = schema.news?.rereads || (known !== undefined && known.generation !== schema.generation);
   const warnings = [
     ...own.flatMap((finding) => finding.warnings),
     ...(findings || now.length > 0 ? describeChanges(key, own, before, now) : []),
+    ...describeTexts(own, now),
     ...(declaration.columns.length === 0 ? describeNewColumns(own, before, now) : []),
   ];
   return {
     declaration,
     warnings,
-    decimal_commas: commas.length > 0 ? commas : undefined,
+    marks: marks.length > 0 ? marks : undefined,
     details: rereads ? { rereads } : undefined,
   };
 }

@@ -81,8 +81,16 @@ export function withFile<Value>(
 
 function castOf({ source, column }: Match, inferred: InferredColumn[] = []): Cast {
   const own = inferred.find((each) => each === column);
-  const { nulls, dateOrder, hex } = column;
-  return { source, ...storedColumn(column), nulls, dateOrder, hex, inferredMark: own && (own.mark ?? ".") };
+  const { nulls, dateOrder, decimalMark, hex } = column;
+  return {
+    source,
+    ...storedColumn(column),
+    nulls,
+    dateOrder,
+    decimalMark,
+    hex,
+    inferredMark: own && (own.mark ?? "."),
+  };
 }
 
 function selectList(columns: Column[], { matches }: Layout): string[] {

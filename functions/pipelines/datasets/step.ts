@@ -9,8 +9,9 @@ import { declarationFor } from "../../runtime/config.ts";
 import { readConfig } from "../../runtime/config-store.ts";
 import { checkCounts } from "../../runtime/counts.ts";
 import { announceSwitch, switchKey } from "../../runtime/rebuild.ts";
-import type { Counts, InferredColumn } from "../../runtime/receipt.ts";
+import type { Counts } from "../../runtime/receipt.ts";
 import type { Step, StepInput, StepResult } from "../../runtime/step.ts";
+import { withMarks } from "./inferred/marks.ts";
 import { columnsIn, readSchema } from "./inferred/store.ts";
 import { type Judged, judgeRows } from "./judge.ts";
 import { datasetOf, folderOf, rejectedKey } from "./keys.ts";
@@ -54,10 +55,7 @@ export function datasetStep(name: string, store: Store): Step {
     const dataset = datasetOf(input.key);
     const terms = await wanted(dataset);
     const { declaration, generation, awaited } = terms;
-    const commas = new Set(input.profile?.decimal_commas);
-    const marked = terms.inferred.map(
-      (column): InferredColumn => (commas.has(column.name) ? { ...column, mark: "," } : column),
-    );
+    const { columns: marked, warnings: doubts } = withMarks(terms.inferred, input.profile?.marks);
     const choices = readerChoices(input.earlierChoices);
     return withFile(input, { declaration, inferred: marked, choices: choices ?? {} }, async (file) => {
       // The schema lacks a column only if it was lost, or the config has changed since the profile.
@@ -85,7 +83,7 @@ export function datasetStep(name: string, store: Store): Step {
       return {
         ...judged.counts,
         ...written,
-        warnings: [...judged.counts.warnings, ...warnings],
+        warnings: [...judged.counts.warnings, ...doubts, ...warnings],
         declaration,
         inferred: { generation, columns: file.added },
         read_with: choices,

@@ -4,7 +4,7 @@ import { allows, bestFit, CANDIDATES, merge, NO_EVIDENCE } from "../../../format
 import { changedColumns, keepingTypes, mergeShapes } from "./schema.ts";
 
 // biome-ignore format: one list
-const TRAITS = ["values", "nested", "binary", "day-first", "month-first", "undecided", "currency $", "currency €", "placeholder -"];
+const TRAITS = ["values", "nested", "binary", "day-first", "month-first", "undecided", "doubtful", "mark ,", "mark .", "currency $", "currency €", "placeholder -"];
 
 const evidence = fc.record({
   fits: fc.subarray(CANDIDATES.slice(0, -1)).map((fits) => [...fits, "text"]),

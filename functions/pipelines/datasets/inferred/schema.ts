@@ -41,7 +41,8 @@ export function changedColumns(before: Inferred[], now: Inferred[]): Column[] {
       next &&
       candidateOf(next) === candidateOf(column) &&
       next.hex === column.hex &&
-      (next.dateOrder === column.dateOrder || !evidence.traits.includes("undecided"));
+      (next.dateOrder === column.dateOrder || !evidence.traits.includes("undecided")) &&
+      (next.decimalMark === column.decimalMark || !evidence.traits.includes("doubtful"));
     return isSame ? [] : column;
   });
 }

@@ -42,6 +42,7 @@ it.each([
   ["taxi+_zone_lookup.csv", "", "reference/taxi+_zone_lookup.csv"],
   ["zones.csv", "LocationID,Borough,Zone", "reference/taxi_zone_lookup.from.zones.csv"],
   ["Paris.jsonl", '{"current":{"temperature_2m":3},"current_units":{}}', "weather/Paris.jsonl"],
+  ["Oslo.json", '{"latitude":1,"longitude":2,"hourly":{"time":[]}}', "weather/Oslo.json"],
   ["weather.jsonl", "", "weather/weather.jsonl"],
   ["log.json", `{${RECORD},"temperature":20}`, "weather/log.json"],
   ["log.jsonl", `{${RECORD}}`, "incidents/log.jsonl"],

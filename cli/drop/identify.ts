@@ -17,7 +17,7 @@ import { REFERENCE, ZONE_LOOKUP_KEY } from "../../functions/pipelines/taxi/zones
 import { WEATHER } from "../../functions/pipelines/weather/keys.ts";
 import { allDrops, type Drop, dropOf } from "../../functions/runtime/drops.ts";
 import { note, printable } from "../output.ts";
-import { isMostlyWeather, nearMiss } from "./near-miss.ts";
+import { isFromWeatherService, isMostlyWeather, nearMiss } from "./near-miss.ts";
 import { isFolder } from "./paths.ts";
 import { keyAsNamed, type Local, placeTrips, type Upload } from "./trips.ts";
 
@@ -64,6 +64,8 @@ export async function identify(
   );
   if (exact?.drop.folder === WEATHER && !meant.has(exact.drop))
     note(printable(`${name} is taken for weather readings. ${IF_OWN_TABLE}`));
+  if (named && byName?.folder === WEATHER && !exact && rows?.some(isFromWeatherService))
+    return [{ key: named, path }];
   // JSON may be about the weather and have no readings, so its name counts only if it cannot be read.
   const isAsNamed = meant.has(byName) && (byName?.slot || !rows || (await isThere(named ?? "")));
   const match =

@@ -44,3 +44,13 @@ export function isMostlyWeather(keys: string[]): boolean {
     2 * keys.filter((key) => OF_WEATHER.test(key)).length > keys.length
   );
 }
+
+/** The answers of weather services, whose readings lie deeper. */
+const SERVICES = [
+  ["latitude", "longitude", "hourly"],
+  ["coord", "main", "wind"],
+];
+
+export function isFromWeatherService(keys: string[]): boolean {
+  return SERVICES.some((own) => own.every((key) => keys.includes(key)));
+}

@@ -3,9 +3,13 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { literal } from "../../functions/duckdb/quote.ts";
 import { withDuck } from "../../functions/duckdb/session.ts";
+import { groupValues } from "../../functions/formats/sql/forms.ts";
+import { prepareTyping } from "../../functions/formats/sql/query.ts";
+import { useFolder } from "../support/services.ts";
 import { useReader } from "./reader.ts";
 
 const read = useReader();
+const scratch = useFolder();
 const quoted = (cell) => `"${cell.replaceAll('"', '""')}"`;
 /** As JSON, where no cell can be taken for a header or a footnote. */
 const column = (values) => read(values.map((v) => JSON.stringify({ v })).join("\n"));
@@ -122,6 +126,16 @@ describe("a column's type", () => {
       `a${separator}b\nx${separator}${quoted(first)}\ny${separator}${quoted(second)}\n`,
     );
     expect([rows[0][1], warnings]).toEqual([value, expect.stringContaining("decimals or thousands")]);
+  });
+
+  it("is found for many times with no seconds, past whose end DuckDB would read", async () => {
+    const times = "strftime(TIMESTAMP '2020-01-01' + to_seconds(i * 111), '%m/%d/%Y %H:%M')";
+    const groups = await withDuck(scratch, async (duck) => {
+      await prepareTyping(duck, []);
+      await duck.run(`CREATE TABLE times AS SELECT ${times} AS cell FROM range(200000) AS numbers (i)`);
+      return groupValues(duck, "FROM times", [{ name: "at", type: "VARCHAR", id: "cell" }]);
+    });
+    expect(new Set(groups.map(({ form }) => form))).toEqual(new Set(["date", "timestamp"]));
   });
 
   it("is Parquet's own", async () => {

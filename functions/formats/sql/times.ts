@@ -63,8 +63,9 @@ export function parseTime(text: string, notation: TimeNotation): string {
   const call = (asInstant: boolean): string => `read_time(${text}, ${order === "day-first"}, ${asInstant})`;
   const date = order === "day-first" ? "%d/%m" : "%m/%d";
   const numeric = (year: string, clocks = [" %H:%M:%S", " %I:%M:%S %p", " %H:%M"]): string => {
-    const formats = clocks.map((clock) => `'${date}/${year}${clock}'`);
-    return `try_strptime(replace(replace(${text}, '.', '/'), '-', '/'), [${formats.join(", ")}])`;
+    // DuckDB reads past the end of a text that is shorter than its format, and may crash. The bar ends both.
+    const formats = clocks.map((clock) => `'${date}/${year}${clock}|'`);
+    return `try_strptime(replace(replace(${text}, '.', '/'), '-', '/') || '|', [${formats.join(", ")}])`;
   };
   const labelled = zone
     ? clockAt(`TRY_CAST(${text} AS TIMESTAMPTZ)`, notation)

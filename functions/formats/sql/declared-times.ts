@@ -47,7 +47,7 @@ function storedTime({ id, type }: SourceColumn): string {
   return `CASE WHEN NOT isfinite(${id}) THEN NULL WHEN epoch_ns(${id}) % 1000 = 0 THEN ${time} END`;
 }
 
-function utcClock(instant: string): string {
+export function utcClock(instant: string): string {
   return `try(make_timestamp(epoch_us(${instant})))`;
 }
 

@@ -9,9 +9,9 @@ import type { DateOrder } from "../date-order.ts";
 import { MISSING, PLACEHOLDERS } from "../missing.ts";
 import type { SourceColumn } from "../source.ts";
 import { NO_VALUE } from "../workbook/values.ts";
-import { isNested, isNumeric, textOf, word } from "./conversions.ts";
+import { inCalendar, isNested, isNumeric, textOf, word } from "./conversions.ts";
 import { CURRENCY } from "./currencies.ts";
-import { convertTime, holdsTimes, type TimeType, USUAL } from "./declared-times.ts";
+import { convertTime, holdsTimes, type TimeType, USUAL, utcClock } from "./declared-times.ts";
 import { given, plainNumber } from "./exact.ts";
 import { validJson } from "./jsonb.ts";
 import { withPoint } from "./numbers.ts";
@@ -34,11 +34,14 @@ export interface Group {
   ",": string | null;
 }
 
-const SPACE = String.raw`[\s\pZ]*`;
+/** With Unicode's whole classes, the patterns are too large for the quick way of matching. */
+const BLANKS = "\u00a0\u2009\u202f ";
+const LETTER = "[a-zéû]";
+const SPACE = String.raw`[\s${BLANKS}]*`;
 const YEAR = String.raw`(?:(?:1[6-9]|2[0-2])\d\d|9999)`;
-const MONTH = String.raw`\pL{3,9}\.?`;
+const MONTH = String.raw`${LETTER}{3,9}\.?`;
 const DAY = String.raw`\d\d?(?:st|nd|rd|th|er)?`;
-const CLOCK = String.raw`(?:[t_,\s\pZ].*\d(?:[:h]\d\d.*|\.\d\d\.\d\d| ?[ap]m))`;
+const CLOCK = String.raw`(?:[t_,\s${BLANKS}][ -~à${BLANKS}]*\d(?:[:h]\d\d[ -~${BLANKS}]*|\.\d\d\.\d\d| ?[ap]m))`;
 const DATES = [
   ISO_DATE,
   String.raw`${YEAR}(?:-\d\d?-\d\d?|/\d\d?/\d\d?|\.\d\d\.\d\d|[- ]${MONTH}[- ]\d\d?)`,
@@ -47,17 +50,17 @@ const DATES = [
   String.raw`\d\d?/\d\d?/\d\d|\d\d\.\d\d\.\d\d|\d\d?[.-]\d\d?[.-]\d\d${CLOCK}`,
   String.raw`${DAY}[ ./-]*${MONTH}[ ,/-]*(?:${YEAR}|\d\d)`,
   String.raw`${MONTH}[ -]${DAY},?[ -](?:${YEAR}|\d\d)`,
-  String.raw`${MONTH} +\d\d? \d\d:\d\d:\d\d(?: \pL+| [-+]\d{4})? ${YEAR}`,
+  String.raw`${MONTH} +\d\d? \d\d:\d\d:\d\d(?: ${LETTER}+| [-+]\d{4})? ${YEAR}`,
   String.raw`${YEAR}\d{4}t\d{6}z?`,
 ];
-const TIME = String.raw`(?i)${SPACE}(?:\pL{3,9}\.?,? )?(?:${DATES.join("|")})${CLOCK}?${SPACE}`;
+const TIME = String.raw`(?i)${SPACE}(?:${LETTER}{3,9}\.?,? )?(?:${DATES.join("|")})${CLOCK}?${SPACE}`;
 const DAY_AND_MONTH = String.raw`^\D*(\d\d?)[/.-](\d\d?)[/.-]\d\d`;
-const SHORT_YEAR = String.raw`^\D*\d\d?(?:[/.-]\d\d?[/.-]|\D*[\pL ]\D*)\d\d(?:$|[^\d:])`;
+const SHORT_YEAR = String.raw`^\D*\d\d?(?:[/.-]\d\d?[/.-]|\D*[${LETTER} ]\D*)\d\d(?:$|[^\d:])`;
 
-const SIGNS = String.raw`[-+−–(]?\pZ*(?:${CURRENCY})?\pZ*[-+−–(]?\pZ*`;
+const SIGNS = String.raw`[-+−–(]?[${BLANKS}]*(?:${CURRENCY})?[${BLANKS}]*[-+−–(]?[${BLANKS}]*`;
 /** `12E3` is more often a code. */
 const SCIENTIFIC = String.raw`[-+]?(?:\d*[.,]\d+[eE][-+]?|\d+[eE][-+]|[1-9]e)\d{1,3}`;
-const NUMBER = String.raw`${SPACE}(?:${SCIENTIFIC}|${SIGNS}[.,]?\d[\d.,''’\pZ]*\)?(?:${CURRENCY})?[-)]?|(?:${CURRENCY}) *-|- *(?:${CURRENCY}))${SPACE}`;
+const NUMBER = String.raw`${SPACE}(?:${SCIENTIFIC}|${SIGNS}[.,]?\d[\d.,''’${BLANKS}]*\)?(?:${CURRENCY})?[-)]?|(?:${CURRENCY}) *-|- *(?:${CURRENCY}))${SPACE}`;
 /** Any number of so few digits comes back from a double as it was. */
 const DOUBLE_DIGITS = 15;
 const LONGEST_VALUE = 100;
@@ -65,6 +68,7 @@ const LONGEST_VALUE = 100;
 const is = (pattern: string): string => `regexp_full_match(text, '${pattern}')`;
 const isAmong = (words: string[]): string =>
   `list_contains([${words.map(literal).join(", ")}], ${word("text")})`;
+const OF_CLOCK = "CASE WHEN clock = clock::DATE THEN 'date' WHEN clock IS NOT NULL THEN 'timestamp' END";
 const TEXT: SourceColumn = { name: "", type: "VARCHAR", id: "text" };
 
 /** Reads all rows of `query`. A group's `place` is the position of its column among `columns`. */
@@ -127,11 +131,16 @@ function timeOf(column: SourceColumn, type: TimeType, order: DateOrder): string 
 /** The commonest forms come first, as each value is tried against them in turn. */
 function formOf(): string {
   const nested = `CASE WHEN kind <> '${KIND.string}' AND ${validJson("text")} IS NOT NULL THEN 'nested' ELSE 'text' END`;
+  const usualClock = `coalesce(${given("clock", inCalendar("TRY_CAST(text AS TIMESTAMP)"), OF_CLOCK)}, 'text')`;
   return String.raw`CASE
     WHEN kind = '${KIND.escaped}' THEN 'text'
     WHEN ${is(String.raw`[1-9]\d{0,2}|0`)} THEN 'number long double 9'
     WHEN ${is(String.raw`[1-9]\d{3,7}`)} THEN 'number long double 9999'
-    WHEN ${is(String.raw`(?:0|[1-9]\d{0,7})\.\d\d?`)} THEN 'number double 9.99'
+    WHEN ${is(String.raw`(?:0|[1-9]\d{0,7})\.(?:\d\d?|\d{4,7})`)} THEN 'number double 9.99'
+    WHEN ${is(String.raw`-?\d{1,40}(?:\.\d{1,40})?`)} THEN ${numberForm()}
+    WHEN ${is(USUAL.timestamp)} THEN ${usualClock}
+    WHEN ${is(USUAL.instant)} THEN CASE WHEN ${inCalendar(utcClock("TRY_CAST(text AS TIMESTAMPTZ)"))} IS NULL THEN 'text' ELSE 'instant' END
+    WHEN ${is("true|false|True|False|TRUE|FALSE")} THEN 'flag'
     WHEN regexp_matches(text, '^\s*[[{]') THEN ${nested}
     WHEN strlen(text) > ${LONGEST_VALUE} THEN 'text'
     WHEN ${is(TIME)} THEN ${timeForm()}
@@ -161,13 +170,10 @@ function timeForm(): string {
     WHEN parts.first::INTEGER > 12 THEN 'day-first' WHEN parts.second::INTEGER > 12 THEN 'month-first' ELSE 'either' END`;
   const inOrder = (type: TimeType): string =>
     `CASE WHEN shown = 'month-first' THEN ${timeOf(TEXT, type, "month-first")} ELSE ${timeOf(TEXT, type, "day-first")} END`;
-  const isLabelled = `CASE WHEN ${is(USUAL.instant)} THEN true
-    WHEN regexp_matches(text, '${MAY_BE_LABELLED}') THEN read_time(text, true, true) IS NOT NULL END`;
-  const ofClock = "CASE WHEN clock = clock::DATE THEN 'date' WHEN clock IS NOT NULL THEN 'timestamp' END";
+  const isLabelled = `CASE WHEN regexp_matches(text, '${MAY_BE_LABELLED}') THEN read_time(text, true, true) IS NOT NULL END`;
   const type = `CASE WHEN ${isLabelled} THEN CASE WHEN ${inOrder("instant")} IS NOT NULL THEN 'instant' END
-    ELSE ${given("clock", inOrder("timestamp"), ofClock)} END`;
+    ELSE ${given("clock", inOrder("timestamp"), OF_CLOCK)} END`;
   const form = `${type} || ' ' || shown || CASE WHEN regexp_matches(text, '${SHORT_YEAR}') THEN ' short' ELSE '' END`;
   const parts = `regexp_extract(text, '${DAY_AND_MONTH}', ['first', 'second'])`;
-  return `coalesce(CASE WHEN ${is(USUAL.timestamp)} THEN ${given("clock", timeOf(TEXT, "timestamp", "day-first"), ofClock)}
-    ELSE ${given("shown", given("parts", parts, order), form)} END, 'text')`;
+  return `coalesce(${given("shown", given("parts", parts, order), form)}, 'text')`;
 }

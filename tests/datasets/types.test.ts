@@ -67,6 +67,7 @@ const CASES = [
   [["03/04/2025"], "date", ["2025-04-03"], /DROPOFF_DATE_ORDER/],
   [["03/14/2025", "14/03/2025"], "text", undefined, /day first/],
   [["1/31/24 9:05 PM"], "timestamp", ["2024-01-31 21:05:00"], /two digits/],
+  [["5-Feb-24"], "date", ["2024-02-05"], /two digits/],
   [["Jan 5, 2024", "5-Feb-2024", "Wednesday, January 31st, 2024"], "date", ["2024-01-05", "2024-02-05", "2024-01-31"]],
   [["Wed Oct 10 20:19:24 +0200 2018"], "instant", ["2018-10-10 18:19:24+00"]],
   [["2024-01", "2024-02"], "text"],
@@ -132,7 +133,7 @@ describe("a column's type", () => {
     const times = "strftime(TIMESTAMP '2020-01-01' + to_seconds(i * 111), '%m/%d/%Y %H:%M')";
     const groups = await withDuck(scratch, async (duck) => {
       await prepareTyping(duck, []);
-      await duck.run(`CREATE TABLE times AS SELECT ${times} AS cell FROM range(200000) AS numbers (i)`);
+      await duck.run(`CREATE TABLE times AS SELECT ${times} AS cell FROM range(500000) AS numbers (i)`);
       return groupValues(duck, "FROM times", [{ name: "at", type: "VARCHAR", id: "cell" }]);
     });
     expect(new Set(groups.map(({ form }) => form))).toEqual(new Set(["date", "timestamp"]));

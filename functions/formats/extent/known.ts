@@ -2,7 +2,7 @@
 import { hasNamesOf, type IsHeader, type Row } from "../rows.ts";
 import { findHeader, type Header } from "./header.ts";
 
-/** Under a known header, a row of units is rejected like any other that does not fit the types. */
+/** Under a known header, one row of units could as well be a row of bad values, and is rejected as that. */
 export function headerOf(head: Row[], isHeader: IsHeader, isCsv: boolean): Header {
   const found = findHeader(head, isCsv);
   const at = head.findIndex(({ fields }) => isHeader(fields));
@@ -11,6 +11,7 @@ export function headerOf(head: Row[], isHeader: IsHeader, isCsv: boolean): Heade
   const header = { ...known, above: head.slice(0, at), below: [], isAbsent: false };
   // The names that a declaration was printed with may come from the header's other rows.
   const isSame = found.above.length === at && !found.isAbsent && isHeader(found.fields);
+  if (isSame && found.below.length > 1) return found;
   return isSame ? { ...header, fields: found.fields, lacksFirst: found.lacksFirst } : header;
 }
 

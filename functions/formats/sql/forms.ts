@@ -55,9 +55,9 @@ const DATES = [
 ];
 const TIME = String.raw`(?i)${SPACE}(?:${LETTER}{3,9}\.?,? )?(?:${DATES.join("|")})${CLOCK}?${SPACE}`;
 const DAY_AND_MONTH = String.raw`^\D*(\d\d?)[/.-](\d\d?)[/.-]\d\d`;
-const SHORT_YEAR = String.raw`^\D*\d\d?(?:[/.-]\d\d?[/.-]|\D*[${LETTER} ]\D*)\d\d(?:$|[^\d:])`;
+const SHORT_YEAR = String.raw`^\D*\d\d?(?:[/.-]\d\d?[/.-]|\D*[a-zA-Z ]\D*)\d\d(?:$|[^\d:])`;
 
-const SIGNS = String.raw`[-+−–(]?[${BLANKS}]*(?:${CURRENCY})?[${BLANKS}]*[-+−–(]?[${BLANKS}]*`;
+const SIGNS = `[-+−–(]?[${BLANKS}]*(?:${CURRENCY})?[${BLANKS}]*[-+−–(]?[${BLANKS}]*`;
 /** `12E3` is more often a code. */
 const SCIENTIFIC = String.raw`[-+]?(?:\d*[.,]\d+[eE][-+]?|\d+[eE][-+]|[1-9]e)\d{1,3}`;
 const NUMBER = String.raw`${SPACE}(?:${SCIENTIFIC}|${SIGNS}[.,]?\d[\d.,''’${BLANKS}]*\)?(?:${CURRENCY})?[-)]?|(?:${CURRENCY}) *-|- *(?:${CURRENCY}))${SPACE}`;

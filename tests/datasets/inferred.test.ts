@@ -176,6 +176,14 @@ describe("a folder under data/", () => {
     expect(await typesOf("large")).toBe("n numeric, zip bigint");
   });
 
+  it("loses no zero if a file's marker is lost", async () => {
+    await drop("codes/a.csv", "zip\n01400\n");
+    for (const { key } of await listObjects("schemas/data/codes/shapes/")) await deleteObject(key);
+    await drop("codes/b.csv", "zip\n75001\n");
+    await quiet("codes");
+    expect(await both("SELECT zip FROM codes ORDER BY 1")).toEqual([["01400"], ["75001"]]);
+  });
+
   it("gets its schema back if that is lost", async () => {
     for (const { key } of await listObjects("schemas/data/days/")) await deleteObject(key);
     expect((await home.dropoff(["retry", "--all", "days"])).status).toBe(0);

@@ -68,12 +68,15 @@ async function shapeIn(folder: string): Promise<FileShape | undefined> {
   throw new Error(`${key} is damaged. \`dropoff retry --all\` writes it again.`);
 }
 
-/** What a rebuild would have to read, besides the file `key`. */
+/** Returns a test for whether a file has a marker. It lists them all. */
+export async function markedFiles(folder: string): Promise<(key: string) => boolean> {
+  const ids = new Set((await listObjects(shapesFolder(folder))).map(({ key }) => key.split("/").at(-1)));
+  return (key) => ids.has(fileId(key));
+}
+
+/** What a rebuild would have to read, besides this file. */
 export async function bytesBeside({ key, folder }: DatasetKey): Promise<number> {
-  const marked = new Set(
-    (await listObjects(shapesFolder(folder))).map((marker) => marker.key.split("/").at(-1)),
-  );
-  marked.delete(fileId(key));
-  const objects = (await listObjects(folder)).filter((file) => isDropped(file.key));
-  return objects.reduce((sum, file) => sum + (marked.has(fileId(wholeOf(file.key))) ? file.size : 0), 0);
+  const isMarked = await markedFiles(folder);
+  const isRead = (own: string): boolean => isDropped(own) && wholeOf(own) !== key && isMarked(wholeOf(own));
+  return (await listObjects(folder)).reduce((sum, file) => sum + (isRead(file.key) ? file.size : 0), 0);
 }

@@ -7,7 +7,7 @@ import { requeue, type TaskFilter } from "../../../runtime/dispatch.ts";
 import { PROFILE, type Receipt } from "../../../runtime/receipt.ts";
 import { listReceipts } from "../../../runtime/receipt-store.ts";
 import { MIB } from "../../../units.ts";
-import { bytesBeside, type DatasetKey, liveShapes } from "./markers.ts";
+import { bytesBeside, type DatasetKey, liveShapes, markedFiles } from "./markers.ts";
 import { changedColumns, keepingTypes, mergeShapes } from "./schema.ts";
 import { datasetSettings } from "./settings.ts";
 import { addedColumns, type Schema, updateSchema } from "./store.ts";
@@ -66,7 +66,13 @@ async function passOn(folder: string, { generation, news }: Schema, declaration:
     !refused &&
     profile?.state !== "failed" &&
     Object.entries(steps).some(([name, task]) => isStale(task, name));
+  const stale = (await listReceipts(folder)).filter(hasWork);
+  if (stale.length === 0) return;
+  // The types say nothing of a file whose marker was lost.
+  const isMarked = await markedFiles(folder);
   const redo = ({ key, profile }: Receipt): Promise<void> =>
-    requeue(key, isStale, { keepsProfile: isDeepStrictEqual(profile?.declaration, declaration) });
-  await pMap((await listReceipts(folder)).filter(hasWork), redo, { concurrency: 8 });
+    requeue(key, isStale, {
+      keepsProfile: isMarked(key) && isDeepStrictEqual(profile?.declaration, declaration),
+    });
+  await pMap(stale, redo, { concurrency: 8 });
 }

@@ -178,6 +178,16 @@ export const EXPORTS = {
     columns: "zip text, n integer",
     rows: 2, last: ["00501", "2"], said: /Nota/,
   },
+  "one column under a title": {
+    content: lines("Daily takings", "", "amount", "1.5", "2"),
+    columns: "amount decimal",
+    rows: 2, last: ["2"], said: /line 1 "Daily takings"/,
+  },
+  "counts that look like the years above them": {
+    content: lines("Town,2020,2021", "A,1999,2003", "B,1850,1900"),
+    columns: "town text, _2020 integer, _2021 integer",
+    rows: 2, last: ["B", "1850", "1900"],
+  },
   "numbers between spaces": {
     content: lines("a b", "1 2.5", "3 4.5"),
     columns: "a_b text",

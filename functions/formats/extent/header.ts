@@ -88,7 +88,19 @@ function withoutComments(rows: Outline[]): Outline[] {
 function isAboveTable(rows: Outline[], isCsv: boolean): boolean {
   const [row, next, third] = rows as [Outline, ...Outline[]];
   if (next && isNumbering(row) && isNames(next, third) && next.filled > 1) return true;
+  if (rows.every(({ filled }) => filled === 1)) return isAboveList(rows);
   return rows.some((_, at) => at > 0 && startsTable(rows, at, isCsv));
+}
+
+/** In one column, only a blank line and numbers or dates below the next word show a title. */
+function isAboveList(rows: Outline[]): boolean {
+  const count = rows.findIndex(({ hasValues }) => hasValues);
+  return (
+    count > 1 &&
+    count <= 4 &&
+    !!rows[count - 1]?.isAfterGap &&
+    rows[count - 1]?.looks.includes("word") === true
+  );
 }
 
 /** Whether the row `at` starts a table of which those before it are no part. */
@@ -134,7 +146,11 @@ function isNames(row: Outline, next: Outline | undefined): boolean {
     !columns.some((at) => look === "date" && next.looks[at] === look) &&
     !isAll(next, look) &&
     columns.some((at) => next.looks[at] === "number" || columns.length > 2);
+  const countsYears = (each: Outline): boolean =>
+    columns.every((at, turn) => Number(each.fields[at]) === Number(each.fields[columns[0] ?? 0]) + turn);
   if (isRunOf("year") || isRunOf("date")) return true;
+  // Its figures may look like years too.
+  if (isAll(row, "year") && columns.length > 1 && next && countsYears(row) && !countsYears(next)) return true;
   const hasLabel = row.looks.includes("word") || row.label === "0";
   return hasLabel && stepOf(row) !== undefined && !!next && stepOf(next) === undefined;
 }

@@ -28,6 +28,7 @@ describe("an export", () => {
 
   it.each([
     ["<!DOCTYPE html>\n<p>Sign in</p>\n", "web page"],
+    ["Access denied\n", "no table"],
     ["a,b,c\n1,2,3\n4,5", "cut off"],
     ["a,b\n1,2\nb,a\n3,4\n", "another header"],
   ])("fails with the cause: %j", async (content, cause) => {

@@ -1,6 +1,8 @@
 import type { Declaration } from "../../config/declaration.ts";
 import { queryRows, withDuck } from "../../duckdb/session.ts";
+import { BadFile } from "../../errors.ts";
 import { blameFile } from "../../formats/parquet/table.ts";
+import { listed } from "../../formats/remarks.ts";
 import type { Finding } from "../../formats/sql/finding.ts";
 import { inferColumns } from "../../formats/sql/infer.ts";
 import type { StepInput } from "../../runtime/step.ts";
@@ -21,6 +23,12 @@ export function examine(input: StepInput, declaration: Declaration): Promise<Exa
     const file = await openFile(duck, input, declaration, []);
     if (file.layout.added.length === 0 && !file.mayWiden) return { findings: [], warnings: [] };
     const { table, layout } = await file.read();
+    const [only, ...others] = layout.matches;
+    // Such as a server's "Access denied", which would otherwise replace a file's rows with none.
+    if (declaration.columns.length === 0 && table.csvCopy && table.rows === 0 && only && others.length === 0)
+      throw new BadFile(
+        `It holds only the line ${listed([only.source.name])}, and no table. Export it again.`,
+      );
     const added = layout.matches.filter(({ column }) => layout.added.includes(column));
     const sources = (matches: typeof added): Finding["source"][] => matches.map(({ source }) => source);
     return blameFile(duck, table, async () => {

@@ -36,8 +36,8 @@ function remove(names: string[], { json }: JsonOption): Promise<void> {
     }
     show(json, { removed }, () => removed.map((key) => `Removed ${printable(key)}`).join("\n"));
     for (const { dataset = "", profile, source } of receipts) {
-      if (!source && !datasets.includes(dataset))
-        for (const warning of profile?.warnings ?? []) note(printable(warning));
+      const changes = !source && !datasets.includes(dataset) && profile?.details?.changes;
+      if (changes) note(String(changes));
     }
     if (
       whole.some((key) => key.startsWith(RAW) || (parseDatasetKey(key) && !datasets.includes(datasetOf(key))))

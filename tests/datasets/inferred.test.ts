@@ -62,6 +62,7 @@ describe("a file with no config", () => {
     expect(await home.json(["remove", "sales_2025-03.csv", "sales_2025-02.csv"])).toEqual({
       removed: ["data/sales/sales_2025-03.csv", "data/sales/sales_2025-02.csv"],
     });
+    expect((await home.dropoff(["status"])).stderr).not.toContain("rebuilt");
     expect(await both("SELECT * FROM sales")).toEqual([[75001, 2, "a", "data/sales/sales_2025-01.csv", 1]]);
   });
 

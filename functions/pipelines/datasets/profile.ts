@@ -82,6 +82,8 @@ async function record(
     ...describeTexts(own, now),
     ...(declaration.columns.length === 0 ? describeNewColumns(own, before, now) : []),
   ];
+  // A removed file's receipt stays, and `status` would repeat its warnings without end.
+  if (!findings) return { declaration, details: { rereads, changes: warnings.join("\n") } };
   return {
     declaration,
     warnings,

@@ -50,7 +50,7 @@ export function datasetNameFor(path: string, config: CheckedConfig): string {
   if (declarationIn(config, own)) return own;
   const plain = asDatasetName(own);
   const free = [plain, `${plain}_data`, `data_${plain}`.slice(0, LONGEST)];
-  return free.find((each) => declarationIn(config, each) || !undeclaredNameFault(each, config)) ?? plain;
+  return free.find((each) => !undeclaredNameFault(each, config)) ?? plain;
 }
 
 function withoutDate(stem: string): string {

@@ -4,12 +4,12 @@ import { BadFile, UsageError } from "../../functions/errors.ts";
 import { isHidden } from "../../functions/formats/parts.ts";
 import { folderOf, PARTS } from "../../functions/pipelines/datasets/keys.ts";
 import { undeclaredNameFault } from "../../functions/pipelines/names.ts";
-import { type CheckedConfig, declarationIn } from "../../functions/runtime/config.ts";
+import type { CheckedConfig } from "../../functions/runtime/config.ts";
 import { checkParts, exportFolder, isFolder } from "./paths.ts";
 import type { Upload } from "./trips.ts";
 
 export function checkName(dataset: string, config: CheckedConfig): void {
-  const fault = !declarationIn(config, dataset) && undeclaredNameFault(dataset, config);
+  const fault = undeclaredNameFault(dataset, config);
   if (fault) throw new UsageError(`There can be no dataset ${JSON.stringify(dataset)}: ${fault}.`);
 }
 

@@ -1,4 +1,4 @@
-import type { CheckedConfig } from "../runtime/config.ts";
+import { type CheckedConfig, declarationIn } from "../runtime/config.ts";
 import { migratedTables } from "../warehouse/migrate.ts";
 import { DATASET_NAME, NAME_RULE } from "./datasets/keys.ts";
 import { versionsName } from "./datasets/latest.ts";
@@ -38,8 +38,12 @@ export function nameFault(name: string, others: string[]): string | undefined {
   return owner && `the dataset ${owner} uses that name already`;
 }
 
-/** Any folder may become a dataset later, and would then need the name of its rejected rows. */
-export function undeclaredNameFault(name: string, { datasets }: CheckedConfig): string | undefined {
-  const fault = nameFault(name, Object.keys(datasets));
+/**
+ * A declared name was checked with its config. Any other folder may become a dataset later, and would then need the
+ * name of its rejected rows.
+ */
+export function undeclaredNameFault(name: string, config: CheckedConfig): string | undefined {
+  if (declarationIn(config, name)) return undefined;
+  const fault = nameFault(name, Object.keys(config.datasets));
   return fault ?? (name.endsWith(rejectedView("")) ? "names that end so are for rejected rows" : undefined);
 }

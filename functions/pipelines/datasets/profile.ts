@@ -1,7 +1,7 @@
 /** Runs before a file's steps. It finds the types of its undeclared columns, and merges them with the other files'. */
 import type { Declaration } from "../../config/declaration.ts";
 import { BadFile } from "../../errors.ts";
-import { type CheckedConfig, declarationFor, declarationIn } from "../../runtime/config.ts";
+import { type CheckedConfig, declarationFor } from "../../runtime/config.ts";
 import { readConfig } from "../../runtime/config-store.ts";
 import type { Ending } from "../../runtime/lease.ts";
 import type { Receipt } from "../../runtime/receipt.ts";
@@ -22,7 +22,7 @@ export function profileWork(nameFault: (name: string, config: CheckedConfig) => 
     const { key, source } = receipt;
     const dataset = datasetOf(key);
     const config = await readConfig();
-    const fault = !declarationIn(config, dataset) && nameFault(dataset, config);
+    const fault = nameFault(dataset, config);
     if (fault && !source) return {};
     if (fault)
       throw new BadFile(

@@ -60,7 +60,7 @@ export function csvSource(
 /** The first rows only spare a second reading. */
 function firstWidth(csv: CsvFile, header: Row | Header): number {
   if (!("above" in header)) return filledWidth(header.fields);
-  const rows = header.isAbsent || hasUnnamedFields(csv, header) ? rowsAsWide(csv, header) : [];
+  const rows = hasUnnamedFields(csv, header) ? rowsAsWide(csv, header) : [];
   return Math.max(...[header, ...rows].map(({ fields }) => filledWidth(fields)));
 }
 

@@ -46,15 +46,14 @@ export async function inferColumns(
   const fileMark = marksShown.size === 1 ? [...marksShown][0] : undefined;
   return columns.map((source) => {
     const own = groups.get(source) ?? [];
-    const doubtful = markShownBy(own) ? undefined : findDoubtful(own);
-    const mark =
-      markShownBy(own) ?? (doubtful ? (fileMark ?? guessMark(own, doubtful, table.separator)) : ".");
+    const shown = markShownBy(own);
+    const doubtful = shown ? undefined : findDoubtful(own);
+    const mark = shown ?? (doubtful ? (fileMark ?? guessMark(own, doubtful, table.separator)) : ".");
     const judged = judge(own, mark);
     const evidence = evidenceOf(source, judged);
     const finding = { source, mark, groups: judged, evidence };
     const warnings = inferenceWarnings(finding, table.separator);
     if (evidence.fits.length === 1) return { ...finding, warnings };
-    const shown = markShownBy(own);
     const traits: Trait[] = shown ? [`mark ${shown}`] : doubtful ? ["doubtful"] : [];
     const doubt = doubtful && {
       example: doubtful.example,

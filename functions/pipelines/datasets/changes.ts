@@ -5,7 +5,7 @@ import { allows, bestFit, candidateOf, merge } from "../../formats/evidence.ts";
 import { MOST_COLUMNS } from "../../formats/limits.ts";
 import { listed } from "../../formats/remarks.ts";
 import type { Examined } from "./examine.ts";
-import { changedColumns, type Inferred } from "./inferred/schema.ts";
+import type { Inferred } from "./inferred/schema.ts";
 import { datasetSettings } from "./inferred/settings.ts";
 import { isTooLargeToRebuild } from "./inferred/settle.ts";
 import { datasetOf, folderOf } from "./keys.ts";
@@ -50,10 +50,10 @@ export function describeChanges(
   now: Inferred[],
 ): string[] {
   const rebuilt = `${datasetOf(key)} is rebuilt from its files`;
-  const changed = changedColumns(before, now);
-  const gone = changed.filter(({ name }) => !now.some(({ column }) => column.name === name));
+  const byName = new Map(now.map(({ column }) => [column.name, column]));
+  const gone = before.map(({ column }) => column.name).filter((name) => !byName.has(name));
   const retyped = before.flatMap((known) => {
-    const next = now.find(({ column }) => column.name === known.column.name)?.column;
+    const next = byName.get(known.column.name);
     if (!next || candidateOf(next) === candidateOf(known.column)) return [];
     const change = `${next.name} changes from ${typeName(known.column)} to ${typeName(next)}`;
     const cause = misfit(findings, known);
@@ -61,8 +61,7 @@ export function describeChanges(
       ? `${change}, because ${key} has ${cause} there, so ${rebuilt}. If that is a mistake, mend or remove the file, and the type changes back.`
       : `${change}, which now holds all its values, so ${rebuilt}.`;
   });
-  const names = listed(gone.map(({ name }) => name));
-  return [...retyped, ...(gone.length > 0 ? [`No file has ${names} any more, so ${rebuilt}.`] : [])];
+  return [...retyped, ...(gone.length > 0 ? [`No file has ${listed(gone)} any more, so ${rebuilt}.`] : [])];
 }
 
 /** Where no type has changed, because the file that makes a column text came first. */

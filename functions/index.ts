@@ -13,7 +13,7 @@ export { buildIndex as buildZoneIndex } from "./pipelines/taxi/zones/build.ts";
 export { locate as locateZone, type ZoneIndex } from "./pipelines/taxi/zones/locate.ts";
 export type { Outline as ZoneOutline } from "./pipelines/taxi/zones/outline.ts";
 export type { Alert, Thresholds } from "./pipelines/weather/alert.ts";
-export { Rejection as WeatherRejection } from "./pipelines/weather/rejection.ts";
+export { Rejection as WeatherRejection } from "./pipelines/weather/readings/rejection.ts";
 export {
   type Outcome as WeatherOutcome,
   transform as transformWeather,

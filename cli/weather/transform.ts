@@ -2,7 +2,7 @@ import { createReadStream } from "node:fs";
 import { UsageError, withFileName } from "../../functions/errors.ts";
 import { settings } from "../../functions/pipelines/settings.ts";
 import { transformFile } from "../../functions/pipelines/weather/file.ts";
-import { Rejection } from "../../functions/pipelines/weather/rejection.ts";
+import { Rejection } from "../../functions/pipelines/weather/readings/rejection.ts";
 import { checkFiles } from "../options.ts";
 import { count, note, printable } from "../output.ts";
 import { printLine } from "./lines.ts";

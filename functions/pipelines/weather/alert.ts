@@ -1,6 +1,6 @@
-import type { Reading } from "./reading.ts";
+import type { Reading } from "./readings/reading.ts";
+import { convert, type Quantity, reaches } from "./readings/units.ts";
 import type { weatherSettings } from "./settings.ts";
-import { convert, type Quantity, reaches } from "./units.ts";
 
 export type Level = "level_0" | "level_1" | "level_2" | "unknown";
 

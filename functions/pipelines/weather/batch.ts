@@ -1,7 +1,7 @@
 import type { Headers, Incoming, Outgoing } from "../../kafka/message.ts";
 import { placeOf, type Thresholds } from "./alert.ts";
 import { type ArchiveRow, archiveRow } from "./archive.ts";
-import { Rejection } from "./rejection.ts";
+import { Rejection } from "./readings/rejection.ts";
 import { type Outcome, transform } from "./transform.ts";
 
 /** What brokers take by default. A reading with a week of hourly forecasts has 10 kB. */

@@ -1,5 +1,5 @@
 import { nesting } from "../../formats/json/nesting.ts";
-import { Rejection } from "./rejection.ts";
+import { Rejection } from "./readings/rejection.ts";
 
 /** Open-Meteo's responses are four deep. */
 export const DEEPEST_JSON = 64;

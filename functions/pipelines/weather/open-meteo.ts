@@ -1,5 +1,5 @@
 import { parseJson } from "./json.ts";
-import { orRejection, Rejection } from "./rejection.ts";
+import { orRejection, Rejection } from "./readings/rejection.ts";
 import type { Place } from "./settings.ts";
 import { weatherSettings } from "./settings.ts";
 

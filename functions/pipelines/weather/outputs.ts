@@ -6,8 +6,8 @@ import type { Counts } from "../../runtime/receipt.ts";
 import type { StepInput } from "../../runtime/step.ts";
 import { ARCHIVE_COLUMNS, ARCHIVE_METADATA, type ArchiveRow, archiveRow } from "./archive.ts";
 import { transformFile } from "./file.ts";
-import { isMeantAsReading } from "./reading.ts";
-import { Rejection } from "./rejection.ts";
+import { isMeantAsReading } from "./readings/reading.ts";
+import { Rejection } from "./readings/rejection.ts";
 import { weatherSettings } from "./settings.ts";
 
 export const STEP = "weather";

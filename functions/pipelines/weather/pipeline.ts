@@ -5,7 +5,7 @@ import { parquetName } from "../../runtime/output-name.ts";
 import { definePipeline, onDemand } from "../../runtime/pipeline.ts";
 import { MIB } from "../../units.ts";
 import { WEATHER, WEATHER_ARCHIVE, WEATHER_REJECTED } from "./keys.ts";
-import { isMeantAsReading } from "./reading.ts";
+import { isMeantAsReading } from "./readings/reading.ts";
 import { weatherSettings } from "./settings.ts";
 
 const file: Drop = {

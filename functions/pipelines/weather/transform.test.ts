@@ -5,7 +5,7 @@ import { data, describeWith, testData } from "../../../tests/support/needs.ts";
 import { settings } from "../settings.ts";
 import { archiveRow } from "./archive.ts";
 import { DEEPEST_JSON } from "./json.ts";
-import { Rejection } from "./rejection.ts";
+import { Rejection } from "./readings/rejection.ts";
 import { LONGEST_ARRAY, transform } from "./transform.ts";
 
 const NOW = "2025-09-22T14:30:45.123Z";

@@ -1,7 +1,7 @@
 import { type Alert, type Thresholds, toAlert } from "./alert.ts";
 import { parseJson } from "./json.ts";
-import { parseReading } from "./reading.ts";
-import { orRejection, Rejection } from "./rejection.ts";
+import { parseReading } from "./readings/reading.ts";
+import { orRejection, Rejection } from "./readings/rejection.ts";
 
 /** More than the longest JSON text can hold of real readings. */
 export const LONGEST_ARRAY = 500_000;

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError } from "commander";
+import { parseDuration } from "../../functions/config/duration.ts";
 import { topic } from "../../functions/pipelines/weather/settings.ts";
 import { jsonOption } from "../options.ts";
-import { parseDuration } from "../weather/duration.ts";
 
 export function register(program: Command): void {
   const weather = program.command("weather").description("turn weather readings into wind and heat alerts");

@@ -86,7 +86,7 @@ describe("files dropped under weather/", () => {
       reading({ temperature: 26 }),
       reading({ temperature: 27, timestamp: "1/7/2025" }),
     ]);
-    expect(warnings).toEqual(["Times that are not ISO 8601, as on line 2, have no observed_at."]);
+    expect(warnings).toEqual([expect.stringMatching(/^First on line 2: A time cannot be read/)]);
     expect(await home.json(["weather", "alerts"])).toEqual([
       { place: "48.5,-4", wind_alert_level: "unknown", heat_alert_level: "level_1", readings: 2 },
     ]);

@@ -43,6 +43,12 @@ it.each([
   ["zones.csv", "LocationID,Borough,Zone", "reference/taxi_zone_lookup.from.zones.csv"],
   ["Paris.jsonl", '{"current":{"temperature_2m":3},"current_units":{}}', "weather/Paris.jsonl"],
   ["Oslo.json", '{"latitude":1,"longitude":2,"hourly":{"time":[]}}', "weather/Oslo.json"],
+  [
+    "Lyon.json",
+    '{"weather":[{"id":1}],"main":{"temp":290},"wind":{},"base":1,"sys":{},"cod":1}',
+    "weather/Lyon.json",
+  ],
+  ["roof.jsonl", '{"a":1,"b":2,"c":3,"Temp_F":70,"windSpeed":3}', "weather/roof.jsonl"],
   ["weather.jsonl", "", "weather/weather.jsonl"],
   ["log.json", `{${RECORD},"temperature":20}`, "weather/log.json"],
   ["log.jsonl", `{${RECORD}}`, "incidents/log.jsonl"],

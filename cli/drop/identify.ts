@@ -17,7 +17,7 @@ import { REFERENCE, ZONE_LOOKUP_KEY } from "../../functions/pipelines/taxi/zones
 import { WEATHER } from "../../functions/pipelines/weather/keys.ts";
 import { allDrops, type Drop, dropOf } from "../../functions/runtime/drops.ts";
 import { note, printable } from "../output.ts";
-import { isFromWeatherService, isMostlyWeather, nearMiss } from "./near-miss.ts";
+import { isMostlyWeather, nearMiss } from "./near-miss.ts";
 import { isFolder } from "./paths.ts";
 import { keyAsNamed, type Local, placeTrips, type Upload } from "./trips.ts";
 
@@ -38,6 +38,7 @@ export async function identify(
   path: string,
   scratch: string,
   isThere: (key: string) => Promise<boolean>,
+  wasOwnTable: () => Promise<boolean> = async () => false,
 ): Promise<Upload[] | undefined> {
   // macOS may spell a name's accents apart, and the same name must replace the same file.
   const name = basename(resolve(path)).normalize("NFC");
@@ -62,10 +63,11 @@ export async function identify(
   const [exact] = (rows ?? []).flatMap((names) =>
     drops.flatMap((drop) => (isHeaderOf(drop, names) && !isOwn(drop, names) ? { drop, names } : [])),
   );
+  // Its last version may have come before we knew its shape, and must be replaced.
+  if (exact?.drop.folder === WEATHER && !(await isThere(named ?? "")) && (await wasOwnTable()))
+    return undefined;
   if (exact?.drop.folder === WEATHER && !meant.has(exact.drop))
     note(printable(`${name} is taken for weather readings. ${IF_OWN_TABLE}`));
-  if (named && byName?.folder === WEATHER && !exact && rows?.some(isFromWeatherService))
-    return [{ key: named, path }];
   // JSON may be about the weather and have no readings, so its name counts only if it cannot be read.
   const isAsNamed = meant.has(byName) && (byName?.slot || !rows || (await isThere(named ?? "")));
   const match =

@@ -2,6 +2,7 @@
 import { filledWidth } from "../../functions/formats/csv/fields.ts";
 import { countColumns } from "../../functions/formats/headers.ts";
 import { month, zoneLookup } from "../../functions/pipelines/taxi/drops.ts";
+import { isSurelyReading } from "../../functions/pipelines/weather/readings/recognise.ts";
 import { allDrops, type Drop } from "../../functions/runtime/drops.ts";
 
 export interface Match {
@@ -37,20 +38,5 @@ const OF_WEATHER =
 
 /** A patient and a language model have a temperature too. */
 export function isMostlyWeather(keys: string[]): boolean {
-  const hasBoth = [/^temperature/, /^wind_?speed/].every((name) => keys.some((key) => name.test(key)));
-  return (
-    hasBoth ||
-    keys.includes("current_weather") ||
-    2 * keys.filter((key) => OF_WEATHER.test(key)).length > keys.length
-  );
-}
-
-/** The answers of weather services, whose readings lie deeper. */
-const SERVICES = [
-  ["latitude", "longitude", "hourly"],
-  ["coord", "main", "wind"],
-];
-
-export function isFromWeatherService(keys: string[]): boolean {
-  return SERVICES.some((own) => own.every((key) => keys.includes(key)));
+  return isSurelyReading(keys) || 2 * keys.filter((key) => OF_WEATHER.test(key)).length > keys.length;
 }

@@ -66,9 +66,18 @@ async function planDrop(
   scratch: string,
   { into, sheet, config, isThere }: Placing,
 ): Promise<Plan> {
+  const wasOwnTable = async (): Promise<boolean> => {
+    try {
+      return await isThere(placeInto(datasetNameFor(path, config), path)[0]?.key ?? "");
+    } catch (error) {
+      if (error instanceof BadFile) return false;
+      throw error;
+    }
+  };
   try {
     // Only a dataset's reader can be told a sheet.
-    const builtIn = (into ?? sheet) === undefined ? await identify(path, scratch, isThere) : undefined;
+    const builtIn =
+      (into ?? sheet) === undefined ? await identify(path, scratch, isThere, wasOwnTable) : undefined;
     if (builtIn) return { path, uploads: builtIn };
     const uploads = placeInto(into ?? datasetNameFor(path, config), path);
     if (sheet !== undefined) await checkSheet(path, sheet, scratch);

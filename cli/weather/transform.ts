@@ -12,9 +12,10 @@ export async function transformCommand(file = "-"): Promise<void> {
   else if (process.stdin.isTTY) throw new UsageError("Name a file of readings, or pipe them in.");
   const name = file === "-" ? "standard input" : printable(file);
   const bytes = file === "-" ? process.stdin : createReadStream(file);
+  const warn = (warning: string): void => note(`Warning: ${name}: ${printable(warning)}`);
   let [readings, rejected] = [0, 0];
   try {
-    for await (const { result, row, line } of transformFile(bytes, settings(), note)) {
+    for await (const { result, row, line } of transformFile(bytes, settings(), warn)) {
       readings = row;
       if (result instanceof Rejection) {
         rejected++;

@@ -13,7 +13,8 @@ export type Thresholds = Pick<
 export interface Alert {
   event_time: string;
   original_timestamp: string | null;
-  location: { latitude: number | null; longitude: number | null; timezone: string | null };
+  /** It has a `name` only if the reading names its place. */
+  location: { latitude: number | null; longitude: number | null; timezone: string | null; name?: string };
   weather_data: {
     temperature: number | null;
     apparent_temperature: number | null;
@@ -37,10 +38,13 @@ const KMH_PER_MS = 3.6;
 export function toAlert(reading: Reading, thresholds: Thresholds, eventTime: string): Alert {
   const wind = level(reading.wind, thresholds.DROPOFF_WIND_LEVELS);
   const heat = level(reading.temperature, thresholds.DROPOFF_HEAT_LEVELS);
+  const { latitude, longitude, name } = reading.place;
+  const location: Alert["location"] = { latitude, longitude, timezone: reading.timezone };
+  if (name !== null) location.name = name;
   return {
     event_time: eventTime,
     original_timestamp: reading.time,
-    location: { latitude: reading.latitude, longitude: reading.longitude, timezone: reading.timezone },
+    location,
     weather_data: {
       temperature: rounded(reading.temperature),
       apparent_temperature: rounded(reading.apparentTemperature),
@@ -63,11 +67,6 @@ export function toAlert(reading: Reading, thresholds: Thresholds, eventTime: str
     },
     processing_info: { data_source: reading.source, processor: "dropoff", version: "1.0" },
   };
-}
-
-/** `"<latitude>,<longitude>"`, if both are known. */
-export function placeOf({ latitude, longitude }: Omit<Alert["location"], "timezone">): string | null {
-  return latitude === null || longitude === null ? null : `${latitude},${longitude}`;
 }
 
 function level(quantity: Quantity | null, [first, second]: [number, number]): Level {

@@ -1,8 +1,10 @@
 import type { Columns } from "../../formats/parquet/write.ts";
 import type { Alert } from "./alert.ts";
+import { instantOf } from "./readings/time.ts";
 
-/** Stored in each file of the archive. */
-export const ARCHIVE_METADATA = { "dropoff.weather.format": "1" };
+export const FORMAT_KEY = "dropoff.weather.format";
+/** Stored in each file of the archive. Format 1 lacks `place_name`. */
+export const ARCHIVE_METADATA = { [FORMAT_KEY]: "2" };
 
 /** Where a reading came from: a dropped file or a Kafka message. The fields of the other stay null. */
 export interface Origin {
@@ -16,7 +18,7 @@ export interface Origin {
 }
 
 /** An alert, flat. */
-export type ArchiveRow = Alert["location"] &
+export type ArchiveRow = Omit<Alert["location"], "name"> &
   Alert["weather_data"] &
   Alert["alerts"] &
   Origin & {
@@ -24,6 +26,7 @@ export type ArchiveRow = Alert["location"] &
     original_timestamp: string | null;
     observed_at: Date | null;
     data_source: string;
+    place_name: string | null;
   };
 
 export const ARCHIVE_COLUMNS: Columns<Required<ArchiveRow>> = {
@@ -56,6 +59,7 @@ export const ARCHIVE_COLUMNS: Columns<Required<ArchiveRow>> = {
   source_offset: "long",
   source_timestamp: "instant",
   source_row: "int",
+  place_name: "text",
 };
 
 /** Spelled out, because an object spread from several is many times slower to make and to read. */
@@ -91,14 +95,6 @@ export function archiveRow(alert: Alert, origin: Origin): ArchiveRow {
     source_offset: origin.source_offset,
     source_timestamp: origin.source_timestamp,
     source_row: origin.source_row,
+    place_name: location.name ?? null,
   };
-}
-
-const ISO_TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[-+]\d\d:?\d\d)?$/;
-
-/** A time with no offset is taken as UTC, never as the host's time. */
-function instantOf(text: string | null): Date | null {
-  const [, day, time, offset = "Z"] = ISO_TIME.exec(text ?? "") ?? [];
-  const instant = day ? Date.parse(`${day}T${time}${offset}`) : Number.NaN;
-  return Number.isNaN(instant) ? null : new Date(instant);
 }

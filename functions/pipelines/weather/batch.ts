@@ -1,6 +1,7 @@
 import type { Headers, Incoming, Outgoing } from "../../kafka/message.ts";
-import { placeOf, type Thresholds } from "./alert.ts";
+import type { Thresholds } from "./alert.ts";
 import { type ArchiveRow, archiveRow } from "./archive.ts";
+import { placeOf } from "./readings/place.ts";
 import { Rejection } from "./readings/rejection.ts";
 import { type Outcome, transform } from "./transform.ts";
 

@@ -1,11 +1,13 @@
 import { BadFile } from "../../errors.ts";
 import { decodeText } from "../../formats/decode.ts";
 import { jsonTexts } from "../../formats/json/texts.ts";
-import type { Thresholds } from "./alert.ts";
-import { type Outcome, transform } from "./transform.ts";
+import { type Outcome, type TransformSettings, transform } from "./transform.ts";
 
 /** A JSON text is parsed whole, and the worst of this length takes half of the function's memory. */
 const LONGEST_JSON = 16 * 1024 * 1024;
+
+/** Each line may have fields of its own. */
+const MOST_WARNINGS = 20;
 
 /** One reading of a file. */
 export interface FileOutcome extends Outcome {
@@ -17,18 +19,33 @@ export interface FileOutcome extends Outcome {
   text: string;
 }
 
-/** Transforms JSON or JSON Lines as the bytes come. Throws `BadFile` past the limit on length. */
+/**
+ * Transforms JSON or JSON Lines as the bytes come, and tells each warning once. Throws `BadFile` past the limit on
+ * length.
+ */
 export async function* transformFile(
   bytes: AsyncIterable<Buffer> | Iterable<Buffer>,
-  thresholds: Thresholds,
+  settings: TransformSettings,
   warn: (warning: string) => void,
 ): AsyncGenerator<FileOutcome> {
   let row = 0;
+  const told = new Set<string>();
+  const warnOnce = (line: number, warning: string): void => {
+    if (told.has(warning) || told.size > MOST_WARNINGS) return;
+    told.add(warning);
+    warn(
+      told.size > MOST_WARNINGS
+        ? `There are more warnings, from line ${line} on.`
+        : `First on line ${line}: ${warning}`,
+    );
+  };
   for await (const texts of jsonTexts(decodeText(bytes, warn), { longest: LONGEST_JSON, tooLong })) {
     const now = new Date().toISOString();
     for (const { line, text } of texts) {
-      for (const { result, json } of transform(text, thresholds, now))
-        yield { result, json, row: ++row, line, text };
+      for (const { result, json, warnings = [], isOneOfSeveral } of transform(text, settings, now)) {
+        for (const warning of warnings) warnOnce(line, warning);
+        yield { result, json, isOneOfSeveral, row: ++row, line, text };
+      }
     }
   }
 }

@@ -1,9 +1,9 @@
 import { parquetMetadata, parquetReadObjects } from "hyparquet";
 import pMap from "p-map";
 import { listObjects, type ObjectInfo, readObject } from "../../bucket/objects.ts";
-import { placeOf } from "./alert.ts";
 import type { ArchiveRow } from "./archive.ts";
 import { WEATHER_ARCHIVE } from "./keys.ts";
+import { placeOf } from "./readings/place.ts";
 
 /** The archive grows without end, and a place that none of these files names has gone quiet. */
 const NEWEST_FILES = 32;

@@ -6,7 +6,7 @@ import type { Counts } from "../../runtime/receipt.ts";
 import type { StepInput } from "../../runtime/step.ts";
 import { ARCHIVE_COLUMNS, ARCHIVE_METADATA, type ArchiveRow, archiveRow } from "./archive.ts";
 import { transformFile } from "./file.ts";
-import { isMeantAsReading } from "./readings/reading.ts";
+import { isMeantAsReading } from "./readings/recognise.ts";
 import { Rejection } from "./readings/rejection.ts";
 import { weatherSettings } from "./settings.ts";
 
@@ -22,28 +22,27 @@ export async function writeOutputs(
   const kept = createParquet<ArchiveRow>(files.cleaned, ARCHIVE_COLUMNS, ARCHIVE_METADATA);
   const rejected = createParquet(files.rejected, REJECTED_COLUMNS, ARCHIVE_METADATA);
   const counts: Counts = { source_rows: 0, kept: 0, rejected: 0, reasons: {}, warnings: [] };
-  let oddTimeLine: number | undefined;
   let hasReading = false;
   let firstFault = "it is empty.";
+  let firstDetail = "";
   const outcomes = transformFile(createReadStream(file), weatherSettings(), (text) =>
     counts.warnings.push(text),
   );
-  for await (const { result, json, row, line, text } of outcomes) {
+  for await (const { result, json, isOneOfSeveral, row, line, text } of outcomes) {
     if (row > MOST_READINGS) throw new BadFile(`it has over ${MOST_READINGS} readings. Split it.`);
     counts.source_rows = row;
     hasReading ||= isMeantAsReading(json);
     if (!(result instanceof Rejection)) {
       counts.kept++;
-      const archived = archiveRow(result, { source_key: key, source_row: row });
-      if (archived.original_timestamp && !archived.observed_at) oddTimeLine ??= line;
-      kept.add(archived);
+      kept.add(archiveRow(result, { source_key: key, source_row: row }));
       continue;
     }
     const { reason, detail } = result;
     if (counts.rejected++ === 0)
       firstFault = `it is not JSON or JSON Lines, is too large, or is cut off. Line ${line}: ${detail}`;
+    if (reason === "no_measurement") firstDetail ||= `Line ${line}: ${detail} `;
     counts.reasons[reason] = (counts.reasons[reason] ?? 0) + 1;
-    const source_text = text.startsWith("[") && json !== undefined ? JSON.stringify(json) : text;
+    const source_text = isOneOfSeveral ? JSON.stringify(json) : text;
     const position = { source_key: key, step: STEP, source_row: row, source_line: line };
     rejected.add({ ...position, reasons: [reason], detail, source_text });
   }
@@ -53,11 +52,9 @@ export async function writeOutputs(
   if (!hasReading) {
     throw new BadFile(
       "No row can be read as weather, since none has a temperature or a wind speed. " +
+        firstDetail +
         "Trips and incidents that are dropped with `dropoff run FILE` are told by their columns.",
     );
-  }
-  if (oddTimeLine) {
-    counts.warnings.push(`Times that are not ISO 8601, as on line ${oddTimeLine}, have no observed_at.`);
   }
   kept.close();
   rejected.close();

@@ -5,7 +5,7 @@ import { parquetName } from "../../runtime/output-name.ts";
 import { definePipeline, onDemand } from "../../runtime/pipeline.ts";
 import { MIB } from "../../units.ts";
 import { WEATHER, WEATHER_ARCHIVE, WEATHER_REJECTED } from "./keys.ts";
-import { isMeantAsReading } from "./readings/reading.ts";
+import { mayBeReading } from "./readings/recognise.ts";
 import { weatherSettings } from "./settings.ts";
 
 const file: Drop = {
@@ -14,7 +14,7 @@ const file: Drop = {
   accepts: `${WEATHER}*.{json,jsonl}`,
   matches: (key) => /\.jsonl?$/i.test(key),
   // A reading may have an id, a title and a date too.
-  isHeader: (names) => isMeantAsReading(Object.fromEntries(names.map((name) => [name, {}]))),
+  isHeader: mayBeReading,
   outputName: (key) => WEATHER + parquetName(key, ".jsonl"),
   onDelete: "remove",
   maxBytes: 512 * MIB,

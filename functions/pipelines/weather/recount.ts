@@ -20,8 +20,11 @@ async function recountWeather(audit: Audit): Promise<void> {
     if (!file) return;
     const files = outputPaths(scratch);
     const counts = await writeOutputs({ key, file }, files);
-    // That one is the time of processing.
-    const columns = Object.keys(ARCHIVE_COLUMNS).filter((name) => name !== "event_time");
+    // A file of the first format has fewer columns, and `event_time` is the time of processing.
+    const own = stored ? (await duck.runAndReadAll(`FROM ${stored} LIMIT 0`)).columnNames() : [];
+    const columns = Object.keys(ARCHIVE_COLUMNS).filter(
+      (name) => name !== "event_time" && (name !== "place_name" || own.includes(name)),
+    );
     await compareWithSource(audit, duck, task, stored, { counts, path: files.cleaned, columns });
   });
 }

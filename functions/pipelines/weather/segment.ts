@@ -1,7 +1,7 @@
 import { type FileMetaData, parquetMetadata, parquetRead, type RowGroup } from "hyparquet";
 import { ByteWriter, ParquetWriter } from "hyparquet-writer";
 import { parquetSchema } from "../../formats/parquet/write.ts";
-import { ARCHIVE_COLUMNS, ARCHIVE_METADATA, type ArchiveRow } from "./archive.ts";
+import { ARCHIVE_COLUMNS, ARCHIVE_METADATA, type ArchiveRow, FORMAT_KEY } from "./archive.ts";
 
 /** Each batch encodes the last, unfilled group again, so a larger one would delay the next batch. */
 const GROUP_ROWS = 1000;
@@ -26,8 +26,8 @@ export async function mergeSegment(stored: Buffer | undefined, rows: ArchiveRow[
   if (stored) {
     const file = new Uint8Array(stored).buffer;
     const metadata = parquetMetadata(file);
-    requireOurFormat(metadata);
-    for (const group of metadata.row_groups) {
+    // The groups of the first format lack a column, so they are all written anew.
+    for (const group of isFirstFormat(metadata) ? [] : metadata.row_groups) {
       if (group.num_rows < GROUP_ROWS || lastOffset(group) >= firstNew) break;
       // Groups lie end to end after the magic bytes, so each keeps the position that its metadata names.
       bytes.appendBytes(stored.subarray(bytes.offset, bytes.offset + Number(group.total_compressed_size)));
@@ -38,6 +38,7 @@ export async function mergeSegment(stored: Buffer | undefined, rows: ArchiveRow[
   }
   const earlier = table.source_offset.length;
   const overlaps = earlier > 0 && (table.source_offset.at(-1) as bigint) >= firstNew;
+  if (table.place_name.length < earlier) table.place_name = Array(earlier).fill(null);
   for (const name of names) table[name] = table[name].concat(rows.map((row) => row[name] ?? null));
   const order = overlaps ? mergedOrder(table, earlier) : undefined;
   const columnData = names.map((name) => ({
@@ -80,8 +81,9 @@ function lastOffset(group: RowGroup): bigint {
   return group.columns[OFFSET_COLUMN]?.meta_data?.statistics?.max_value as bigint;
 }
 
-function requireOurFormat({ key_value_metadata = [] }: FileMetaData): void {
-  const stored = new Map(key_value_metadata.map(({ key, value }) => [key, value]));
-  if (kvMetadata.every(({ key, value }) => stored.get(key) === value)) return;
+/** Throws unless it is of that format or of today's. */
+function isFirstFormat({ key_value_metadata = [] }: FileMetaData): boolean {
+  const format = key_value_metadata.find(({ key }) => key === FORMAT_KEY)?.value;
+  if (format === "1" || format === ARCHIVE_METADATA[FORMAT_KEY]) return format === "1";
   throw new Error("It was written by another program, or by a newer dropoff. Move it away, or upgrade.");
 }

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { list } from "../../config/kinds.ts";
 import { defineSettings } from "../../config/settings.ts";
+import { type Dimension, SPEED, TEMPERATURE, unitNamed } from "./readings/units.ts";
 
 /** Asked 96 times a day, this many stay under the 10,000 daily calls of the free API. */
 const MOST_PLACES = 90;
@@ -15,6 +16,14 @@ const decimal = z
 const levels = list(decimal)
   .pipe(z.tuple([z.number(), z.number()], "expected two numbers, such as 10,20"))
   .refine(([first, second]) => first < second, "expected the lower number first");
+
+const unitOf = (dimension: Dimension): z.ZodType<string, string> =>
+  z
+    .string()
+    .refine(
+      (name) => unitNamed(dimension, name),
+      `expected one of ${dimension.units.map(({ symbol }) => symbol).join(", ")}`,
+    );
 
 const degrees = (most: number, name: string): z.ZodType<number, string> =>
   decimal.refine((value) => Math.abs(value) <= most, `expected a ${name} from -${most} to ${most}`);
@@ -42,6 +51,8 @@ export const weatherSettings = defineSettings({
   DROPOFF_WEATHER_GROUP: z.string().default("dropoff-weather"),
   DROPOFF_WIND_LEVELS: levels.default([10, 20]),
   DROPOFF_HEAT_LEVELS: levels.default([25, 35]),
+  DROPOFF_WIND_UNIT: unitOf(SPEED).optional(),
+  DROPOFF_TEMPERATURE_UNIT: unitOf(TEMPERATURE).optional(),
   DROPOFF_WEATHER_PLACES: places.optional(),
   DROPOFF_OPEN_METEO_URL: z.url({ protocol: /^https?$/ }).default("https://api.open-meteo.com/v1/forecast"),
 });

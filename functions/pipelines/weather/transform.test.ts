@@ -200,6 +200,13 @@ describe("messages that give no alert", () => {
     ['{"temperature": -999}', "bad_value"],
     ['{"windspeed": -1}', "bad_value"],
     ['{"windspeed": 1, "latitude": 91}', "bad_value"],
+    ['{"windspeed": 1, "lat": "north"}', "bad_value"],
+    ['{"windspeed": 999}', "bad_value"],
+    ['{"temp": -99.9}', "bad_value"],
+    ['{"temp_c": 288}', "bad_value"],
+    ['{"temp": 20, "units": "martian"}', "unknown_unit"],
+    ['{"hourly": {"time": ["2025-07-01T00:00"], "temperature_2m": [1, 2]}}', "bad_value"],
+    ['{"hourly": {"time": [], "temperature_2m": []}}', "no_measurement"],
   ])("rejects %j as %s", (text, reason) => {
     expect(results(text).map((result) => result.reason)).toEqual([reason]);
   });
@@ -240,6 +247,7 @@ describe("messages that give no alert", () => {
       "location",
       "current_units",
       "producer_info",
+      ...["units", "wind", "main", "hourly", "dt", "date", "last_updated", "tz_id", "city", "temp_f"],
     ];
     const value = fc.oneof(
       fc.double(),

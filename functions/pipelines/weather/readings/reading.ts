@@ -1,11 +1,16 @@
-import { Rejection } from "./rejection.ts";
-import { convert, DEPTH, type Dimension, PRESSURE, type Quantity, SPEED, TEMPERATURE } from "./units.ts";
+import { isObject, LONGEST_TEXT, numberOf, show, textOf } from "./fields.ts";
+import { type Assumed, isPossible, type Measured, measure, unitOfSystem } from "./measure.ts";
+import { DIMENSIONS, type Measure, type Name } from "./names.ts";
+import { type Whereabouts, whereaboutsOf } from "./place.ts";
+import { orRejection, Rejection } from "./rejection.ts";
+import { type Entry, entriesAt, given, type Sheet, seriesLength, sheetOf, sortFields } from "./sheet.ts";
+import { instantOf, timeOf } from "./time.ts";
+import { type Quantity, SPEED, TEMPERATURE, type Unit, unitNamed } from "./units.ts";
 
 /** What all shapes of message come down to. */
 export interface Reading {
   time: string | null;
-  latitude: number | null;
-  longitude: number | null;
+  place: Required<Whereabouts>;
   timezone: string | null;
   source: string;
   temperature: Quantity | null;
@@ -19,158 +24,140 @@ export interface Reading {
   weatherCode: number | null;
   cloudCover: number | null;
   isDay: boolean | null;
+  /** Each names a field, and none quotes a value. So one producer's messages give the same ones. */
+  warnings: string[];
 }
 
-type Fields = Record<string, unknown>;
-
-/** The names that a value goes by, in all shapes. */
-const TEMPERATURE_NAMES = ["temperature", "temperature_2m"];
-const WIND_NAMES = ["wind_speed", "windspeed", "wind_speed_10m", "windspeed_10m"];
-const GUST_NAMES = ["wind_gusts", "windgusts", "wind_gusts_10m", "windgusts_10m"];
-const DIRECTION_NAMES = ["wind_direction", "winddirection", "wind_direction_10m", "winddirection_10m"];
-const HUMIDITY_NAMES = ["humidity", "relative_humidity_2m", "relativehumidity_2m"];
-
-/** Text is copied to every output, so a message must not be able to make those too large to send. */
-const LONGEST_TEXT = 100;
-/** Above any weather in any unit, and small enough for every conversion and column. */
-const LARGEST_NUMBER = 1e6;
-const ABSOLUTE_ZERO = -273.15;
-
-/** Throws a `Rejection` unless the value holds a temperature or a wind speed, in units that we know. */
-export function parseReading(message: unknown): Reading {
-  if (!isObject(message)) throw new Rejection("no_measurement", "Expected a JSON object.");
-  const block = isObject(message.current) ? "current" : "current_weather";
-  const values = isObject(message[block]) ? message[block] : message;
-  const units = fieldsOf(message[`${block}_units`]);
-  const location = isObject(message.location) ? message.location : message;
-
-  const measure = (names: string[], dimension: Dimension, sharesUnitWith: string[] = []): Quantity | null => {
-    const name = names.find((candidate) => values[candidate] != null);
-    // A unit that is stated for the very field comes first.
-    const stated = statedUnit([...(name ? [name] : []), ...names, ...sharesUnitWith], values, units);
-    return quantity(name && values[name], stated, dimension, name ?? names[0]);
-  };
-  const reading: Reading = {
-    time: timeOf(message, values),
-    latitude: coordinate(location.latitude ?? message.latitude, "latitude", 90),
-    longitude: coordinate(location.longitude ?? message.longitude, "longitude", 360),
-    timezone: text(location.timezone ?? message.timezone),
-    source:
-      text(fieldsOf(message.producer_info).source) ??
-      ("utc_offset_seconds" in message ? "open-meteo-api" : "unknown"),
-    temperature: measure(TEMPERATURE_NAMES, TEMPERATURE),
-    apparentTemperature: measure(["apparent_temperature"], TEMPERATURE, TEMPERATURE_NAMES),
-    wind: measure(WIND_NAMES, SPEED),
-    gusts: measure(GUST_NAMES, SPEED, WIND_NAMES),
-    precipitation: measure(["precipitation"], DEPTH),
-    pressure: measure(["pressure_msl", "pressure"], PRESSURE),
-    windDirection: number(first(values, DIRECTION_NAMES)),
-    humidity: number(first(values, HUMIDITY_NAMES)),
-    weatherCode: number(values.weather_code ?? values.weathercode),
-    cloudCover: number(values.cloud_cover ?? values.cloudcover),
-    isDay: flag(values.is_day),
-  };
-  // An alert hangs on these two, so a value that cannot be read must not pass for one that is missing.
-  requireSound(reading.temperature, first(values, TEMPERATURE_NAMES), "temperature", ABSOLUTE_ZERO);
-  requireSound(reading.wind, first(values, WIND_NAMES), "wind speed", 0);
-  if (reading.temperature || reading.wind) return reading;
-  const refusal = message.error === true ? ` It is an error: ${show(message.reason)}.` : "";
-  throw new Rejection("no_measurement", `There is neither a temperature nor a wind speed.${refusal}`);
+/** The units of a producer that states none. */
+export interface UnitSettings {
+  DROPOFF_TEMPERATURE_UNIT?: string;
+  DROPOFF_WIND_UNIT?: string;
 }
 
-/** Whether it is meant as a reading, however bad its values are. */
-export function isMeantAsReading(message: unknown): boolean {
-  const hasBlock = ["current", "current_weather"].some((block) => isObject(fieldsOf(message)[block]));
-  return hasBlock || [...TEMPERATURE_NAMES, ...WIND_NAMES].some((name) => name in fieldsOf(message));
+export interface Parsed {
+  result: Reading | Rejection;
+  /** The reading as it came. One of a series has only the fields that were read. */
+  json: unknown;
 }
 
-function statedUnit(names: string[], values: Fields, units: Fields): unknown {
-  for (const name of names) {
-    const unit = units[name] ?? values[unitField(name)];
-    if (unit != null) return unit;
+/** A message may have any number of fields. */
+const MOST_STRAYS = 5;
+
+/** One for each reading of the message, and never none. A series has several. */
+export function* parseReadings(message: unknown, settings: UnitSettings): Generator<Parsed> {
+  if (!isObject(message))
+    return yield { json: message, result: new Rejection("no_measurement", "Expected a JSON object.") };
+  const sorted = sortFields(message);
+  const parse = (entries: Entry[]): Reading | Rejection =>
+    orRejection(() => readingOf(sheetOf(sorted, entries), settings, message));
+  const length = orRejection(() => seriesLength(sorted));
+  if (length instanceof Rejection) return yield { json: message, result: length };
+  if (length === 0)
+    yield { json: message, result: parse(sorted.entries.filter(({ role }) => !role.inSeries)) };
+  for (let index = 0; index < length; index++) {
+    const entries = entriesAt(sorted, index);
+    yield {
+      json: Object.fromEntries(entries.map(({ label, value }) => [label.path, value])),
+      result: parse(entries),
+    };
   }
-  return undefined;
 }
 
-/** A property is found far sooner by a string that was used before than by one just joined. */
-const unitFields: Record<string, string> = {};
+/** Throws a `Rejection` unless the sheet holds a temperature or a wind speed, in units that we know. */
+function readingOf(sheet: Sheet, settings: UnitSettings, message: Record<string, unknown>): Reading {
+  const warnings: string[] = [];
+  // No alert hangs on these, so none is given up for them.
+  const optional = (
+    name: Measure,
+    assumed: Assumed = { unit: DIMENSIONS[name].units[0] },
+  ): Quantity | null => {
+    const found = orRejection(() => measure(sheet, name, assumed));
+    if (!(found instanceof Rejection)) return found;
+    const fault = found.reason === "unknown_unit" ? "an unknown unit" : "an impossible value";
+    warnings.push(`${fieldNamed(sheet.values.get(name)?.[0])} has ${fault}, and is left out.`);
+    return null;
+  };
+  const number = (name: Name): number | null => numberOf(given(sheet, name));
 
-function unitField(name: string): string {
-  unitFields[name] ??= `${name}_unit`;
-  return unitFields[name];
-}
-
-function quantity(given: unknown, stated: unknown, dimension: Dimension, name?: string): Quantity | null {
-  const spelling = typeof stated === "string" ? stated.trim().toLowerCase() : "";
-  const unit = stated === undefined ? dimension.unstated : dimension.units.get(spelling);
-  if (!unit) {
-    const known = [...dimension.units.keys()].join(", ");
-    throw new Rejection("unknown_unit", `The unit of ${name} is ${show(stated)}. Known units: ${known}.`);
+  setAsideWordyWind(sheet);
+  const assumedTemperature = { unit: temperatureUnit(sheet, settings) };
+  const temperature = measure(sheet, "temperature", assumedTemperature);
+  const assumedWind = { unit: windUnit(sheet, settings, temperature ?? assumedTemperature) };
+  const wind = measure(sheet, "wind", assumedWind);
+  const place = whereaboutsOf(sheet);
+  const strays = strayWarnings(sheet, { temperature, wind });
+  if (!temperature && !wind) {
+    const refusal = message.error === true ? [`It is an error: ${show(message.reason)}.`] : [];
+    throw new Rejection(
+      "no_measurement",
+      ["There is neither a temperature nor a wind speed.", ...refusal, ...strays].join(" "),
+    );
   }
-  const value = number(given);
-  return value === null ? null : { value, unit };
+  warnings.push(...strays);
+  const time = timeOf(sheet);
+  if (time !== null && !instantOf(time))
+    warnings.push("A time cannot be read, so its reading has no observed_at and is in no window.");
+  const isDay = given(sheet, "isDay");
+  const day = typeof isDay === "boolean" ? Number(isDay) : numberOf(isDay);
+  return {
+    time,
+    place,
+    timezone: textOf(given(sheet, "timezone")),
+    source: textOf(given(sheet, "source")) ?? sheet.shape.source ?? "unknown",
+    temperature,
+    apparentTemperature: optional("apparentTemperature", temperature ?? assumedTemperature),
+    wind,
+    gusts: optional("gusts", wind ?? assumedWind),
+    precipitation: optional("precipitation"),
+    pressure: optional("pressure"),
+    windDirection: number("windDirection"),
+    humidity: number("humidity"),
+    weatherCode: number("weatherCode"),
+    cloudCover: number("cloudCover"),
+    isDay: day === 0 || day === 1 ? day === 1 : null,
+    warnings,
+  };
 }
 
-function requireSound(read: Quantity | null, given: unknown, name: string, least: number): void {
-  if (given == null || (read && convert(read) >= least)) return;
-  throw new Rejection("bad_value", `${show(given)} is not a ${name}.`);
+/** A bare `wind` is as often a description, such as "NW 4", as it is a speed. */
+function setAsideWordyWind(sheet: Sheet): void {
+  const [first, ...others] = sheet.values.get("wind") ?? [];
+  if (!first?.label.name.endsWith("wind") || /^"?[-\d]/.test(show(first.value))) return;
+  sheet.values.set("wind", others);
+  sheet.strays = [...sheet.strays, { ...first, like: "wind", isBeside: true }];
 }
 
-function coordinate(given: unknown, name: string, most: number): number | null {
-  const value = number(given);
-  if (given == null || (value !== null && Math.abs(value) <= most)) return value;
-  throw new Rejection("bad_value", `${show(given)} is not a ${name}.`);
+function temperatureUnit(sheet: Sheet, { DROPOFF_TEMPERATURE_UNIT: setting }: UnitSettings): Unit {
+  const chosen = setting ? unitNamed(TEMPERATURE, setting) : undefined;
+  const usual = unitOfSystem(sheet.shape.systems?.[0] ?? "", TEMPERATURE);
+  if (!usual) return chosen ?? TEMPERATURE.units[0];
+  // No weather has the same number in kelvin as in another unit, so the setting need not be this producer's.
+  const value = numberOf(given(sheet, "temperature"));
+  return value !== null && isPossible("temperature", { value, unit: usual }) ? usual : (chosen ?? usual);
 }
 
-const LOCAL_TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d)(:\d\d)?$/;
-
-/** A producer's own time stays as it is. Open-Meteo's local time gains its offset, to stand alone. */
-function timeOf(message: Fields, values: Fields): string | null {
-  const own = message.timestamp ?? message.event_time;
-  const time = own ?? values.time;
-  if (typeof time === "number") return fromEpoch(time);
-  const [given, offset] = [text(time), number(message.utc_offset_seconds)];
-  const [, day, minute, second = ":00"] = (own == null && LOCAL_TIME.exec(given ?? "")) || [];
-  if (offset === null || !day) return given;
-  const hoursAndMinutes = new Date(Math.abs(offset) * 1000).toISOString().slice(11, 16);
-  return `${day}T${minute}${second}${offset < 0 ? "-" : "+"}${hoursAndMinutes}`;
+/** Where the request chose a system of units, the temperature's unit tells which. */
+function windUnit(
+  { shape }: Sheet,
+  { DROPOFF_WIND_UNIT: setting }: UnitSettings,
+  temperature: Assumed,
+): Unit {
+  const system = shape.systems?.find((word) => unitOfSystem(word, TEMPERATURE) === temperature.unit);
+  return (system ? unitOfSystem(system, SPEED) : setting && unitNamed(SPEED, setting)) || SPEED.units[0];
 }
 
-/** As seconds this is the year 5138, as milliseconds 1973. */
-const FIRST_IN_MILLISECONDS = 1e11;
-
-function fromEpoch(time: number): string | null {
-  return new Date(Math.abs(time) < FIRST_IN_MILLISECONDS ? time * 1000 : time).toJSON();
+function strayWarnings({ strays }: Sheet, found: Record<"temperature" | "wind", Measured | null>): string[] {
+  const warnings = new Set<string>();
+  for (const stray of strays) {
+    if (warnings.size === MOST_STRAYS) break;
+    if (stray.isBeside && found[stray.like]) continue;
+    warnings.add(
+      `${fieldNamed(stray)} looks like ${stray.like === "wind" ? "wind" : "a temperature"}, and was not understood.`,
+    );
+  }
+  return [...warnings];
 }
 
-function number(given: unknown): number | null {
-  const isDecimal = typeof given === "string" && /^\s*[-+]?\d+(\.\d+)?\s*$/.test(given);
-  const value = isDecimal ? Number(given) : given;
-  return typeof value === "number" && Math.abs(value) < LARGEST_NUMBER ? value : null;
-}
-
-function flag(given: unknown): boolean | null {
-  const value = typeof given === "boolean" ? Number(given) : number(given);
-  return value === 0 || value === 1 ? value === 1 : null;
-}
-
-function text(given: unknown): string | null {
-  return typeof given === "string" ? given.slice(0, LONGEST_TEXT).toWellFormed() : null;
-}
-
-function show(given: unknown): string {
-  return (typeof given === "number" ? String(given) : String(JSON.stringify(given))).slice(0, LONGEST_TEXT);
-}
-
-function first(values: Fields, names: string[]): unknown {
-  for (const name of names) if (values[name] != null) return values[name];
-  return null;
-}
-
-function fieldsOf(value: unknown): Fields {
-  return isObject(value) ? value : {};
-}
-
-function isObject(value: unknown): value is Fields {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
+function fieldNamed(field: Pick<Entry, "label"> | undefined): string {
+  return `The field ${JSON.stringify(field?.label.path.slice(-LONGEST_TEXT))}`;
 }

@@ -1,5 +1,8 @@
-/** A value in this unit is `(value - zero) * times / over` in ours. Whole numbers keep that exact. */
+import { plain } from "./fields.ts";
+
+/** A value in this unit is `(value - zero) * times / over` in ours. Whole factors keep that exact. */
 export interface Unit {
+  symbol: string;
   zero: number;
   times: number;
   over: number;
@@ -10,39 +13,64 @@ export interface Quantity {
   unit: Unit;
 }
 
-/** The units that we know of one dimension, by their names in lower case. */
+/** The units that we know of one dimension. */
 export interface Dimension {
-  units: Map<string, Unit>;
-  unstated: Unit;
+  /** The first is taken if none is stated. Of one value in several units, the earlier is read. */
+  units: [Unit, ...Unit[]];
+  /** By each of their `plain` names. */
+  named: Map<string, Unit>;
 }
 
-const ratio = (times: number, over: number, zero = 0): Unit => ({ zero, times, over });
-const SAME = ratio(1, 1);
-const KMH = ratio(1000, 3600);
+type Row = [names: string, times: number, over: number, zero?: number];
 
-function dimension(unstated: Unit, ...named: [names: string[], unit: Unit][]): Dimension {
-  return { unstated, units: new Map(named.flatMap(([names, unit]) => names.map((name) => [name, unit]))) };
+/** A row's first name is its symbol. */
+function dimension(...rows: [Row, ...Row[]]): Dimension {
+  const named = new Map<string, Unit>();
+  const units = rows.map(([list, times, over, zero = 0]) => {
+    const names = list.split(" ");
+    const unit = { symbol: String(names[0]), zero, times, over };
+    for (const name of names) named.set(plain(name), unit);
+    return unit;
+  });
+  return { units: units as Dimension["units"], named };
 }
 
 /** To m/s. */
 export const SPEED = dimension(
-  KMH,
-  [["km/h", "kmh", "kph"], KMH],
-  [["m/s", "ms"], SAME],
-  // "mp/h" is how Open-Meteo spells it.
-  [["mp/h", "mph"], ratio(1_609_344, 3_600_000)],
-  [["kn", "kt", "knots"], ratio(1852, 3600)],
+  ["km/h kph kmph km/hr kilometers_per_hour kilometres_per_hour", 1000, 3600],
+  ["m/s mps m/sec ms-1 meters_per_second metres_per_second meter/sec", 1, 1],
+  // Open-Meteo spells it "mp/h", which is the same once plain.
+  ["mph mi/h miles_per_hour miles/hour", 1_609_344, 3_600_000],
+  ["kn kt kts knot knots", 1852, 3600],
 );
 /** To °C. */
 export const TEMPERATURE = dimension(
-  SAME,
-  [["°c", "c", "celsius"], SAME],
-  [["°f", "f", "fahrenheit"], ratio(5, 9, 32)],
+  ["°C celsius centigrade", 1, 1],
+  ["°F fahrenheit", 5, 9, 32],
+  ["K kelvin kelvins", 1, 1, 273.15],
 );
 /** To mm. */
-export const DEPTH = dimension(SAME, [["mm"], SAME], [["inch", "in"], ratio(254, 10)]);
+export const DEPTH = dimension(["mm", 1, 1], ["cm", 10, 1], ["inch in inches", 254, 10]);
 /** To hPa. */
-export const PRESSURE = dimension(SAME, [["hpa", "mbar"], SAME]);
+export const PRESSURE = dimension(
+  ["hPa mbar mb", 1, 1],
+  ["kPa", 10, 1],
+  ["Pa", 1, 100],
+  ["inHg in", 3_386_389, 100_000],
+);
+
+export function unitNamed({ named }: Dimension, name: string): Unit | undefined {
+  return named.get(name) ?? named.get(plain(name).replace(/^deg(?:rees?)?/, ""));
+}
+
+/** Words that name a temperature's unit and a wind's at once. The first three are OpenWeatherMap's. */
+export const SYSTEMS = new Map([
+  ["standard", ["K", "m/s"]],
+  ["metric", ["°C", "m/s"]],
+  ["imperial", ["°F", "mph"]],
+  ["si", ["°C", "m/s"]],
+  ["us", ["°F", "mph"]],
+]);
 
 export function convert({ value, unit }: Quantity): number {
   return ((value - unit.zero) * unit.times) / unit.over;
@@ -55,10 +83,10 @@ const TOO_CLOSE_TO_CALL = 1e-9;
 export function reaches(quantity: Quantity, threshold: number): boolean {
   const margin = convert(quantity) - threshold;
   if (Math.abs(margin) > TOO_CLOSE_TO_CALL) return margin > 0;
-  const { zero, times, over } = quantity.unit;
-  const [value, limit] = [fraction(quantity.value), fraction(threshold)];
-  const left = (value.top - BigInt(zero) * value.bottom) * BigInt(times) * limit.bottom;
-  return left >= limit.top * value.bottom * BigInt(over);
+  const { times, over } = quantity.unit;
+  const [value, zero, limit] = [fraction(quantity.value), fraction(quantity.unit.zero), fraction(threshold)];
+  const left = (value.top * zero.bottom - zero.top * value.bottom) * BigInt(times) * limit.bottom;
+  return left >= limit.top * value.bottom * zero.bottom * BigInt(over);
 }
 
 /** The shortest decimal that gives `value`, as a fraction. */

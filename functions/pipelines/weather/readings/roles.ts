@@ -1,0 +1,101 @@
+/** What a field's name means in a shape. */
+import { type Label, plain } from "./fields.ts";
+import {
+  BESIDE_THE_READING,
+  DIMENSIONS,
+  LOOKS_LIKE,
+  type Measure,
+  type Name,
+  NEVER_THE_READING,
+  OTHER_NAMES,
+  PLACE_BLOCKS,
+  PLACE_NAMES,
+  TIME_NAMES,
+  WEATHER_NAMES,
+} from "./names.ts";
+import type { Shape } from "./shapes.ts";
+import type { Unit } from "./units.ts";
+
+export interface Role {
+  name: Name;
+  /** Of several fields with one name, the lowest is trusted most. */
+  rank: number;
+  /** Its block and name, which a value shares with the field that states its very unit. */
+  spelling: string;
+  /** The field states the unit of `name`, and is not its value. */
+  statesUnit?: true;
+  /** The unit that its name ends in. */
+  unit?: Unit;
+  inSeries?: boolean;
+}
+
+/** A field that looks like a temperature or a wind, and is not understood. */
+export interface Stray {
+  like: keyof typeof LOOKS_LIKE;
+  isBeside: boolean;
+}
+
+const UNIT_WORDS = ["unit", "units", "unitcode", "uom"];
+
+const vocabularies = new Map<Shape, Map<string, Role>>();
+const strays = new WeakMap<Label, Stray | null>();
+
+export function roleOf(shape: Shape, { name }: Label): Role | undefined {
+  const vocabulary = vocabularies.get(shape) ?? vocabularyOf(shape);
+  vocabularies.set(shape, vocabulary);
+  return vocabulary.get(name);
+}
+
+/** For a label that has no role. */
+export function strayOf(label: Label): Stray | null {
+  const known = strays.get(label);
+  if (known !== undefined) return known;
+  const like = (["temperature", "wind"] as const).find((each) => LOOKS_LIKE[each].test(label.name));
+  const stray =
+    like && !NEVER_THE_READING.test(label.name)
+      ? { like, isBeside: BESIDE_THE_READING.test(label.name) }
+      : null;
+  strays.set(label, stray);
+  return stray;
+}
+
+/** Every `plain` name that the shape has a use for. */
+function vocabularyOf({ blocks, series, names: own = {} }: Shape): Map<string, Role> {
+  const roles = new Map<string, Role>();
+  const add = (written: string, role: Omit<Role, "rank">): void => {
+    if (!roles.has(written)) roles.set(written, { ...role, rank: roles.size });
+  };
+  const stems = (names: Partial<Record<Name, string>>): [Name, string][] =>
+    (Object.entries(names) as [Name, string][]).flatMap(([name, list]) =>
+      [...list.split(" "), ...(own[name]?.split(" ") ?? [])].map((stem): [Name, string] => [
+        name,
+        plain(stem),
+      ]),
+    );
+  const places = [...new Set([...blocks, "", series ?? ""])].map(plain);
+  const isSeries = (block: string): boolean => block === plain(series ?? " ") && block !== "";
+
+  for (const block of places) {
+    for (const [name, stem] of stems(WEATHER_NAMES)) {
+      const role = { name, spelling: block + stem, inSeries: isSeries(block) };
+      add(block + stem, role);
+      if (!(name in DIMENSIONS)) continue;
+      add(`${block}${stem}value`, role);
+      for (const [suffix, unit] of DIMENSIONS[name as Measure].named)
+        for (const link of ["", "in", "deg"]) add(block + stem + link + suffix, { ...role, unit });
+      for (const word of UNIT_WORDS) {
+        add(block + stem + word, { ...role, statesUnit: true });
+        add(block + word + stem, { ...role, statesUnit: true });
+      }
+    }
+    for (const written of ["unitsspeed", "speedunit", "speedunits"])
+      add(block + written, { name: "wind", spelling: "", statesUnit: true, inSeries: isSeries(block) });
+  }
+  // A message's own time comes before that of its block.
+  for (const [name, stem] of stems({ ...TIME_NAMES, ...OTHER_NAMES }))
+    for (const block of ["", ...places])
+      add(block + stem, { name, spelling: stem, inSeries: isSeries(block) });
+  for (const [name, stem] of stems(PLACE_NAMES))
+    for (const block of [...PLACE_BLOCKS, ...places]) add(block + stem, { name, spelling: stem });
+  return roles;
+}

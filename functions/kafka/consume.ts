@@ -4,6 +4,7 @@ import type { Batch, Consumer, EachBatchPayload } from "kafkajs";
 import type { Extent } from "./admin.ts";
 import { kafka } from "./client.ts";
 import { registerCodecs } from "./codecs.ts";
+import { mendFetching } from "./fetch.ts";
 import type { Headers, Incoming } from "./message.ts";
 
 /** The least that brokers allow by default. A killed consumer keeps its partitions for this long. */
@@ -101,8 +102,11 @@ async function withConsumer(
   start: (consumer: Consumer) => Promise<void>,
 ): Promise<void> {
   registerCodecs();
+  mendFetching();
   const consumer = kafka().consumer({
     groupId,
+    // Whoever deleted the topic may be about to make it anew, with settings of their own.
+    allowAutoTopicCreation: false,
     sessionTimeout: SESSION_MS,
     heartbeatInterval: HEARTBEAT_MS,
     maxBytesPerPartition: FETCH_BYTES,
@@ -117,7 +121,10 @@ async function withConsumer(
   try {
     if (signal.aborted) return;
     await consumer.connect();
-    await consumer.subscribe({ topics: [topic], fromBeginning: true });
+    await consumer.subscribe({ topics: [topic], fromBeginning: true }).catch((cause: { type?: string }) => {
+      if (cause.type !== "UNKNOWN_TOPIC_OR_PARTITION") throw cause;
+      throw new Error(`There is no topic ${topic}. Create it, and its messages will be read.`);
+    });
     await start(consumer);
     const crash = await ended;
     if (crash) throw crash;

@@ -17,6 +17,8 @@ type Bytes = Buffer | string | null | undefined;
 
 /** Our producer is neither idempotent nor transactional, and gives no timestamps. */
 export interface ProduceRequest {
+  /** Not below zero for a producer that is, such as one of a program that imports our handler. */
+  producerId?: number | string;
   acks: number;
   timeout: number;
   compression?: number;
@@ -28,7 +30,11 @@ export function useQuickEncoder(): void {
   const { protocol } = Produce;
   Produce.protocol = (choice: { version: number }) => (request: ProduceRequest) => {
     const exchange = protocol(choice)(request);
-    if (choice.version >= FIRST_WITH_RECORD_BATCHES && !request.compression) {
+    if (
+      choice.version >= FIRST_WITH_RECORD_BATCHES &&
+      !request.compression &&
+      !(Number(request.producerId) >= 0)
+    ) {
       exchange.request.encode = () => encodeRequest(request);
     }
     return exchange;

@@ -9,6 +9,8 @@ import { kafkaEvents } from "./events.ts";
 
 /** A fault that lasts is tried again every second, and told of this often. */
 const REMINDER_MS = 30_000;
+/** The function's log has them all. */
+const MOST_WARNINGS = 20;
 
 export interface FeederOptions {
   /** The least time between two calls for a partition that has caught up. */
@@ -41,6 +43,12 @@ export async function startFeeder(
     tell(`${message} (Trying again.)`);
   };
 
+  const warned = new Set<string>();
+  const warn = (warning: string): void => {
+    if (warned.size < MOST_WARNINGS && !warned.has(warning)) tell(`Warning: ${warning}`);
+    if (warned.size < MOST_WARNINGS) warned.add(warning);
+  };
+
   const running = functions.map(async (spec) => {
     const { trigger } = spec;
     if (trigger.type !== "kafka") return;
@@ -55,6 +63,7 @@ export async function startFeeder(
         for (const event of kafkaEvents(messages, given.DROPOFF_KAFKA_BROKERS ?? [], trigger.batchSize)) {
           const result = await pool.invoke(event);
           onResult?.(result);
+          (result as { warnings?: string[] }).warnings?.forEach(warn);
         }
       },
     };

@@ -136,7 +136,7 @@ describeWith([kafka], "weather alerts through Apache Kafka", () => {
     async (codec) => {
       await createTopic(codec, { "compression.type": codec });
       // Several of each codec's blocks.
-      const values = Array.from({ length: 3000 }, (_, temperature) => reading({ temperature }));
+      const values = Array.from({ length: 3000 }, (_, pressure) => reading({ pressure }));
       await produce(
         codec,
         values.map((value) => ({ key: null, value })),

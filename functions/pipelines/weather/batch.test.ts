@@ -5,7 +5,7 @@ import { useBucket } from "../../../tests/support/services.ts";
 import { listObjects, readObject } from "../../bucket/objects.ts";
 import { messagesOfEvent } from "../../kafka/event.ts";
 import { settings } from "../settings.ts";
-import { LARGEST_MESSAGE, planBatch } from "./batch.ts";
+import { LARGEST_MESSAGE, MOST_READINGS, planBatch } from "./batch.ts";
 import { mergeSegment } from "./segment.ts";
 import { archiveMessages } from "./stream-archive.ts";
 
@@ -55,6 +55,15 @@ describe("a batch", () => {
     const { alerts, deadLetters } = plan([padded(0, LARGEST_MESSAGE), padded(1, LARGEST_MESSAGE + 1)]);
     expect(alerts).toHaveLength(1);
     expect(deadLetters).toMatchObject([{ headers: { reason: "too_large", source_offset: "1" } }]);
+  });
+
+  it("is planned in parts if its messages hold many readings, and refuses one with too many", () => {
+    const series = (offset, length) =>
+      message(offset, JSON.stringify({ hourly: { temp: Array(length).fill(1) } }));
+    const messages = [series(0, MOST_READINGS + 1), series(1, 20_000), series(2, 3)];
+    const { alerts, deadLetters, rest } = plan(messages);
+    expect([alerts.length, rest]).toEqual([20_000, [messages[2]]]);
+    expect(deadLetters).toMatchObject([{ headers: { reason: "too_large", source_offset: "0" } }]);
   });
 
   it("is archived even if a producer's timestamp is no date", async () => {

@@ -23,7 +23,7 @@ export function deploy(): Record<string, $util.Input<string> | undefined> {
   const kafka = createKafka(chosen);
   const services = { bucket, queues, catalog, database, kafka, config };
 
-  const specs = functions.filter(({ trigger }) => trigger.type !== "kafka" || kafka);
+  const specs = functions.filter(({ access }) => !access.kafka || kafka);
   const functionNames: Record<string, $util.Output<string>> = {};
   for (const spec of specs) {
     const lambda = createFunction(spec, services);

@@ -42,6 +42,8 @@ describe("the Kafka commands", () => {
   it.each([
     [["tail"], "There is no Kafka broker"],
     [["produce", "91", "0"], "expected a latitude from -90 to 90"],
+    [["consume", "--trigger-interval", "25 hours"], 'such as "5 seconds"'],
+    [["windows", "--since", "1/7/2025"], 'such as "2025-07-01T12:00Z"'],
     [["consume", "--output-topic", "weather_stream"], "topics must differ"],
   ])("call %j wrong usage", async (args, message) => {
     const { status, stderr } = await home.dropoff(["weather", ...args]);

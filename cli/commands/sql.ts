@@ -10,7 +10,7 @@ export function register(program: Command): void {
     .argument("<query>")
     .option(
       "--lake",
-      "query with DuckDB your datasets, and the views cleaned, rejected, history (each also with fhv_ or fhvhv_ in front) and weather",
+      "query with DuckDB your datasets, and the views cleaned, rejected, history (each also with fhv_ or fhvhv_ in front), weather and weather_windows",
     )
     .addOption(jsonOption())
     .action(sql);

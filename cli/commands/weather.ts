@@ -1,6 +1,8 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { parseDuration } from "../../functions/config/duration.ts";
+import { millisecondsOf } from "../../functions/config/duration.ts";
+import { instantOf } from "../../functions/pipelines/weather/readings/time.ts";
 import { topic } from "../../functions/pipelines/weather/settings.ts";
+import { DAY_MS } from "../../functions/units.ts";
 import { jsonOption } from "../options.ts";
 
 export function register(program: Command): void {
@@ -49,6 +51,33 @@ export function register(program: Command): void {
     .description("count the archive's readings by place and level")
     .addOption(jsonOption())
     .action(async (options) => (await import("../weather/alerts.ts")).alertsCommand(options));
+  weather
+    .command("windows")
+    .description("print each place's sliding windows, from the archive")
+    .option(
+      "--since <time>",
+      'only those that start then or later: a time, or one such as "2 hours" ago',
+      parseSince,
+    )
+    .addOption(jsonOption())
+    .action(async (options) => (await import("../weather/windows.ts")).windowsCommand(options));
+}
+
+function parseDuration(text: string): number {
+  // Well within what a timer can wait.
+  if (millisecondsOf(text) <= DAY_MS) return millisecondsOf(text);
+  throw new InvalidArgumentError('Expected a time of up to 24 hours, such as "5 seconds" or "500 ms".');
+}
+
+function parseSince(text: string): Date {
+  const ago = /[a-z]/i.test(text) ? millisecondsOf(text.replace(/ ago$/, "")) : Number.NaN;
+  const since = Number.isNaN(ago)
+    ? (instantOf(text) ?? instantOf(`${text} 00:00`))
+    : new Date(Date.now() - ago);
+  if (since?.toJSON()) return since;
+  throw new InvalidArgumentError(
+    'Expected a time such as "2025-07-01T12:00Z", a day, or a span such as "2 hours".',
+  );
 }
 
 function parseTopic(text: string): string {

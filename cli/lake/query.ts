@@ -25,7 +25,9 @@ export function queryLake(query: string): Promise<Rows> {
 /** Lends `work` a DuckDB whose views have the rows that `query` needs. */
 export function withViewsFor<Value>(query: string, work: (duck: Duck) => Promise<Value>): Promise<Value> {
   const run = async (duck: Duck, scratch: string): Promise<Value> => {
-    const views = [...builtInViews, ...(await datasetViews(query))];
+    const own = await datasetViews(query);
+    // A dataset keeps its name if a later release has a view of that name.
+    const views = [...builtInViews.filter(({ name }) => !own.some((view) => view.name === name)), ...own];
     const named = views.filter(({ name }) => query.toLowerCase().includes(name));
     const parts = (await Promise.all(named.map(partsOf))).flat();
     const needed = await partsRead(duck, query, views, parts);

@@ -1,5 +1,5 @@
 import { tripViews } from "./trips.ts";
 import type { LakeView } from "./view.ts";
-import { weather } from "./weather.ts";
+import { weather, weatherWindows } from "./weather.ts";
 
-export const views: LakeView[] = [...tripViews, weather];
+export const views: LakeView[] = [...tripViews, weather, weatherWindows];

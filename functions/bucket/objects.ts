@@ -102,16 +102,26 @@ export async function writeObject(key: string, body: Uint8Array | string): Promi
  * False means that another writer came first.
  */
 export async function writeObjectIf(key: string, body: Buffer, etag: string | undefined): Promise<boolean> {
+  return (await putObjectIf(key, body, etag)) !== undefined;
+}
+
+/** As `writeObjectIf`, for a caller that will write again: it gives the new ETag, or undefined for false. */
+export async function putObjectIf(
+  key: string,
+  body: Buffer,
+  etag: string | undefined,
+): Promise<string | undefined> {
   const condition = etag === undefined ? { IfNoneMatch: "*" } : { IfMatch: etag };
   try {
-    await s3().send(new PutObjectCommand({ Bucket: bucketName(), Key: key, Body: body, ...condition }));
-    return true;
+    const request = { Bucket: bucketName(), Key: key, Body: body, ...condition };
+    return (await s3().send(new PutObjectCommand(request))).ETag ?? "";
   } catch (error) {
     const status = httpStatus(error);
     const lost = status === 412 || status === 409 || (status === 404 && etag !== undefined);
     if (!lost) throw error;
     // The SDK's retry can lose against its own first attempt.
-    return (await readObject(key))?.body.equals(body) ?? false;
+    const stored = await readObject(key);
+    return stored?.body.equals(body) ? stored.etag : undefined;
   }
 }
 

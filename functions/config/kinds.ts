@@ -1,4 +1,6 @@
 import { z } from "zod";
+import { DAY_MS } from "../units.ts";
+import { millisecondsOf } from "./duration.ts";
 
 /** A comma-separated list. */
 export function list<Item extends z.ZodType<unknown, string>>(
@@ -23,6 +25,15 @@ export function json<Value>(shape: z.ZodType<Value>): z.ZodType<Value, string> {
     })
     .pipe(shape);
 }
+
+/** In milliseconds. It must name its unit, since 5 could be minutes or seconds. */
+export const wholeSeconds = z
+  .string()
+  .transform((text) => (/[a-z]/i.test(text) ? millisecondsOf(text) : Number.NaN))
+  .refine(
+    (ms) => ms % 1000 === 0 && ms <= DAY_MS,
+    'expected whole seconds up to a day, with a unit, such as "5 minutes"',
+  );
 
 /** `YYYY-MM`. A day after it is allowed and ignored. */
 export const month = z

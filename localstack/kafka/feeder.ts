@@ -1,14 +1,19 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { describeError } from "../../functions/errors.ts";
 import { ensureTopics } from "../../functions/kafka/admin.ts";
 import { consume, type Subscription } from "../../functions/kafka/consume.ts";
 import { settings } from "../../functions/pipelines/settings.ts";
+import { windowSpec } from "../../functions/pipelines/weather/settings.ts";
 import { weatherTopics } from "../../functions/pipelines/weather/topics.ts";
 import { functions } from "../../stacks/index.ts";
-import { createPool, type Local } from "../runner/pool.ts";
+import { scheduledEvent } from "../runner/events.ts";
+import { createPool, type Local, type Pool } from "../runner/pool.ts";
 import { kafkaEvents } from "./events.ts";
 
 /** A fault that lasts is tried again every second, and told of this often. */
 const REMINDER_MS = 30_000;
+/** The pause between two calls of a scheduled function. AWS's shortest is a minute, but a call costs nothing here. */
+const SCHEDULE_MS = 10_000;
 /** The function's log has them all. */
 const MOST_WARNINGS = 20;
 
@@ -26,12 +31,15 @@ export interface Feeder {
 
 /**
  * Does what Lambda's event source mapping does, for each function with a Kafka trigger: one call at a time
- * for each partition, repeated until it succeeds. Throws if the brokers cannot be reached at the start.
+ * for each partition, repeated until it succeeds. It also calls the scheduled functions that need Kafka. Throws if the
+ * brokers cannot be reached at the start.
  */
 export async function startFeeder(
   local: Local,
   { intervalMs = 0, onResult, tell }: FeederOptions,
 ): Promise<Feeder> {
+  // A wrong setting is told now, and not at each call.
+  windowSpec();
   await ensureTopics(Object.values(weatherTopics()));
   const given = settings();
   const stopping = new AbortController();
@@ -51,8 +59,9 @@ export async function startFeeder(
 
   const running = functions.map(async (spec) => {
     const { trigger } = spec;
-    if (trigger.type !== "kafka") return;
+    if (!spec.access.kafka) return;
     const pool = createPool(spec, local);
+    if (trigger.type !== "kafka") return keepCalling(pool, onFault, stopping.signal).finally(pool.close);
     pool.warm();
     const subscription: Subscription = {
       topic: String(given[trigger.topic]),
@@ -75,4 +84,15 @@ export async function startFeeder(
       await Promise.all(running);
     },
   };
+}
+
+async function keepCalling(
+  pool: Pool,
+  onFault: (error: unknown) => void,
+  signal: AbortSignal,
+): Promise<void> {
+  while (!signal.aborted) {
+    await pool.invoke(scheduledEvent(pool.spec.name)).catch(onFault);
+    await sleep(SCHEDULE_MS, undefined, { signal }).catch(() => {});
+  }
 }

@@ -44,8 +44,9 @@ export function createRunner({ home, runId }: Local): Runner {
 
   const schedule = (): void => {
     for (const [name, pool] of pools) {
-      const { trigger } = pool.spec;
-      if (trigger.type !== "schedule" || timers.has(name)) continue;
+      const { trigger, access } = pool.spec;
+      // The feeder calls those that need Kafka, since the broker may be its command's own.
+      if (trigger.type !== "schedule" || access.kafka || timers.has(name)) continue;
       if (trigger.when && settings()[trigger.when] === undefined) continue;
       const fire = (): Promise<unknown> =>
         pool

@@ -142,6 +142,7 @@ describeWith([kafka], "what real topics and producers do", () => {
     onTestFinished(() => cluster.disconnect());
     const topicData = [{ topic: "long", partitions: [{ partition: 0, messages }] }];
     await until(async () => (await extentsOf("long").catch(() => [])).length > 0);
+    await cluster.addTargetTopic("long");
     await (await cluster.findBroker({ nodeId: 1 })).produce({ topicData });
     expect(JSON.parse((await drain("long")).stdout)).toEqual({
       messages: 150_000,

@@ -4,7 +4,7 @@ import { step } from "../../runtime/function.ts";
 import { parquetName } from "../../runtime/output-name.ts";
 import { definePipeline, onDemand } from "../../runtime/pipeline.ts";
 import { MIB } from "../../units.ts";
-import { WEATHER, WEATHER_ARCHIVE, WEATHER_REJECTED } from "./keys.ts";
+import { WEATHER, WEATHER_ARCHIVE, WEATHER_REJECTED, WINDOWS } from "./keys.ts";
 import { mayBeReading } from "./readings/recognise.ts";
 import { weatherSettings } from "./settings.ts";
 
@@ -41,6 +41,16 @@ export const weather = definePipeline({
       // A partition has one call at a time.
       concurrency: 8,
       access: { read: [WEATHER_ARCHIVE], write: [WEATHER_ARCHIVE], kafka: true },
+    },
+    {
+      name: "weather-windows",
+      // A window falls due by the clock, also if no message comes.
+      trigger: { type: "schedule", everyMinutes: 1, when: "DROPOFF_KAFKA_BROKERS" },
+      memoryMb,
+      // What is left is taken up by the next call.
+      timeoutSeconds: 55,
+      concurrency: 1,
+      access: { read: [WEATHER_ARCHIVE, WINDOWS], write: [WINDOWS], delete: [WINDOWS], kafka: true },
     },
     step({
       name: "weather",

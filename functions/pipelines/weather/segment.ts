@@ -1,7 +1,8 @@
 import { type FileMetaData, parquetMetadata, parquetRead, type RowGroup } from "hyparquet";
 import { ByteWriter, ParquetWriter } from "hyparquet-writer";
 import { parquetSchema } from "../../formats/parquet/write.ts";
-import { ARCHIVE_COLUMNS, ARCHIVE_METADATA, type ArchiveRow, FORMAT_KEY } from "./archive.ts";
+import { ARCHIVE_COLUMNS, ARCHIVE_METADATA, type ArchiveRow } from "./archive.ts";
+import { isFirstFormat } from "./archive-files.ts";
 
 /** Each batch encodes the last, unfilled group again, so a larger one would delay the next batch. */
 const GROUP_ROWS = 1000;
@@ -79,11 +80,4 @@ function mergedOrder({ source_offset: offsets, source_timestamp: times }: Table,
 
 function lastOffset(group: RowGroup): bigint {
   return group.columns[OFFSET_COLUMN]?.meta_data?.statistics?.max_value as bigint;
-}
-
-/** Throws unless it is of that format or of today's. */
-function isFirstFormat({ key_value_metadata = [] }: FileMetaData): boolean {
-  const format = key_value_metadata.find(({ key }) => key === FORMAT_KEY)?.value;
-  if (format === "1" || format === ARCHIVE_METADATA[FORMAT_KEY]) return format === "1";
-  throw new Error("It was written by another program, or by a newer dropoff. Move it away, or upgrade.");
 }

@@ -1,10 +1,15 @@
 import { z } from "zod";
-import { list } from "../../config/kinds.ts";
+import { list, wholeSeconds } from "../../config/kinds.ts";
 import { defineSettings } from "../../config/settings.ts";
+import { UsageError } from "../../errors.ts";
 import { type Dimension, SPEED, TEMPERATURE, unitNamed } from "./readings/units.ts";
+import { paneLength, type WindowSpec } from "./windows/panes.ts";
 
 /** Asked 96 times a day, this many stay under the 10,000 daily calls of the free API. */
 const MOST_PLACES = 90;
+
+/** A day that slides by the minute. Each window is added up from this many panes. */
+const MOST_PANES = 1440;
 
 const decimal = z
   .string()
@@ -48,11 +53,30 @@ export const weatherSettings = defineSettings({
   DROPOFF_WEATHER_INPUT_TOPIC: topic.default("weather_stream"),
   DROPOFF_WEATHER_OUTPUT_TOPIC: topic.default("weather_transformed"),
   DROPOFF_WEATHER_DEAD_TOPIC: topic.default("weather_dead_letter"),
+  DROPOFF_WEATHER_AGGREGATES_TOPIC: topic.default("weather_aggregates"),
   DROPOFF_WEATHER_GROUP: z.string().default("dropoff-weather"),
   DROPOFF_WIND_LEVELS: levels.default([10, 20]),
   DROPOFF_HEAT_LEVELS: levels.default([25, 35]),
   DROPOFF_WIND_UNIT: unitOf(SPEED).optional(),
   DROPOFF_TEMPERATURE_UNIT: unitOf(TEMPERATURE).optional(),
+  DROPOFF_WINDOW_SIZE: wholeSeconds.prefault("5 minutes"),
+  DROPOFF_WINDOW_SLIDE: wholeSeconds.prefault("1 minute"),
+  DROPOFF_WINDOW_WAIT: wholeSeconds.prefault("2 minutes"),
   DROPOFF_WEATHER_PLACES: places.optional(),
   DROPOFF_OPEN_METEO_URL: z.url({ protocol: /^https?$/ }).default("https://api.open-meteo.com/v1/forecast"),
 });
+
+export function windowSpec(): WindowSpec {
+  const { DROPOFF_WINDOW_SIZE: size, DROPOFF_WINDOW_SLIDE: slide } = weatherSettings();
+  if (slide === 0 || slide > size) {
+    throw new UsageError(
+      "Wrong setting. DROPOFF_WINDOW_SLIDE must be above 0 and at most DROPOFF_WINDOW_SIZE, or readings would be in no window.",
+    );
+  }
+  if (size / paneLength({ size, slide }) > MOST_PANES) {
+    throw new UsageError(
+      `Wrong setting. Give a DROPOFF_WINDOW_SLIDE that divides DROPOFF_WINDOW_SIZE into at most ${MOST_PANES} steps.`,
+    );
+  }
+  return { size, slide };
+}

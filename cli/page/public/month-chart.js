@@ -1,6 +1,7 @@
 /** @import { ChartData, ChartOptions } from "chart.js" */
 /** @import { TripTotals } from "../api.ts" */
 import { monthName, span, yearOf } from "./calendar.js";
+import { ChartElement } from "./chart-element.js";
 import { capital, sum } from "./format.js";
 
 /**
@@ -12,53 +13,32 @@ import { capital, sum } from "./format.js";
 
 /** @typedef {TripTotals["months"]} Months */
 
-/** @type {typeof import("chart.js").Chart} Its one-file build is a global, not a module. */
-const Chart = Reflect.get(globalThis, "Chart");
-const darkScheme = matchMedia("(prefers-color-scheme: dark)");
-
 /** Beyond this many months, the axis names only the years. */
 const MOST_NAMED_MONTHS = 30;
 
 /** A bar for each month, stacked by dataset. Set `measure`, then `months`. */
-class MonthChart extends HTMLElement {
+class MonthChart extends ChartElement {
   /** @type {Measure | undefined} */
   measure;
   /** @type {Months} */
   #months = [];
-  /** @type {import("chart.js").Chart<"bar"> | undefined} */
-  #chart;
 
   /** @param {Months} months */
   set months(months) {
     if (months === this.#months) return;
     this.#months = months;
-    this.#draw();
+    this.draw();
   }
 
-  connectedCallback() {
-    const canvas = Object.assign(document.createElement("canvas"), { role: "img" });
-    this.replaceChildren(canvas);
-    this.#chart = new Chart(canvas, { type: "bar", data: { datasets: [] } });
-    darkScheme.addEventListener("change", this.#draw);
-    this.#draw();
-  }
-
-  disconnectedCallback() {
-    darkScheme.removeEventListener("change", this.#draw);
-    this.#chart?.destroy();
-    this.#chart = undefined;
-  }
-
-  #draw = () => {
-    if (!this.#chart || !this.measure) return;
-    const style = getComputedStyle(this);
-    const colour = (/** @type {string} */ name) => style.getPropertyValue(`--${name}`);
+  /** @override @type {ChartElement["drawing"]} */
+  drawing = (colour) => {
+    if (!this.measure) return undefined;
     const labels = span(this.#months.map(({ month }) => month));
-    Chart.defaults.font.family = style.fontFamily;
-    this.#chart.data = dataOf(this.#months, labels, this.measure, colour);
-    this.#chart.options = optionsOf(labels, this.measure, colour);
-    this.#chart.canvas.ariaLabel = describe(this.#months, this.measure);
-    this.#chart.update();
+    return {
+      data: dataOf(this.#months, labels, this.measure, colour),
+      options: optionsOf(labels, this.measure, colour),
+      label: describe(this.#months, this.measure),
+    };
   };
 }
 

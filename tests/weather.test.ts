@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
 import { deleteObject, listObjects } from "../functions/bucket/objects.ts";
-import { latestAlertLister } from "../functions/pipelines/weather/latest.ts";
+import { followArchive } from "../functions/pipelines/weather/follow.ts";
 import { until, useHome } from "./support/home.ts";
 import { data, describeWith, testData } from "./support/needs.ts";
 
@@ -75,11 +75,39 @@ describe("files dropped under weather/", () => {
     ]);
   });
 
-  const latest = latestAlertLister();
+  const follow = followArchive();
+  const latest = async () => (await follow()).alerts;
 
   it("gives each place's latest alert, by the time of measuring", async () => {
     expect(await latest()).toMatchObject([
-      { place: "48.5,-4", time: new Date("2025-07-01T10:00Z"), high_alert: true },
+      { place: "48.5,-4", time: new Date("2025-07-01T10:00Z"), wind_alert_level: "level_2" },
+    ]);
+  });
+
+  it("gives the same windows by the command and in the lake, from a time on", async () => {
+    const windows = await home.json(["weather", "windows"], { env: { TZ: "Asia/Kolkata" } });
+    expect(windows).toHaveLength(10);
+    expect(windows[9]).toMatchObject({
+      window_start: "2025-07-01T10:00:00.000Z",
+      window_end: "2025-07-01T10:05:00.000Z",
+      latitude: 48.5,
+      windspeed_max: 20,
+      temperature_avg: null,
+      wind_alerts: 1,
+    });
+    expect(await home.json(["weather", "windows", "--since", "2025-07-01 11:59+02"])).toEqual(
+      windows.slice(8),
+    );
+    const inLake = await home.lake("FROM weather_windows ORDER BY window_start");
+    const inIso = (row) => ({
+      ...row,
+      window_start: new Date(row.window_start).toISOString(),
+      window_end: new Date(row.window_end).toISOString(),
+    });
+    expect(inLake.map(inIso)).toEqual(windows);
+    const env = { DROPOFF_WINDOW_SIZE: "1 day", DROPOFF_WINDOW_SLIDE: "1 day" };
+    expect(await home.json(["weather", "windows"], { env })).toMatchObject([
+      { readings: 2, windspeed_avg: 10.14 },
     ]);
   });
 

@@ -1,6 +1,7 @@
 /** What the server tells the page. The browser's modules are checked against these types too. */
 import type { IncidentResults } from "../../functions/pipelines/incidents/results.ts";
 import type { LatestAlert } from "../../functions/pipelines/weather/latest.ts";
+import type { Window } from "../../functions/pipelines/weather/windows/panes.ts";
 import type { Receipt, State } from "../../functions/runtime/receipt.ts";
 
 /** Each is served at `/api/<name>` and read apart, so that one that is down takes no other with it. */
@@ -14,11 +15,22 @@ export interface Sources {
   queues: QueueDepth[];
   trips: TripTotals;
   incidents: IncidentResults;
-  weather: (Omit<LatestAlert, "time"> & { time: string | Date })[];
+  weather: WeatherCard;
+  /** Takes `?key=`, a place. Oldest first. */
+  windows: Window[];
   /** Takes `?key=`. Null if there is no such file. */
   file: FileDetail | null;
   /** Takes `?key=`. By step. */
   rejected: Record<string, RejectedRow[]>;
+}
+
+export interface WeatherCard {
+  /** The gravest first. */
+  alerts: (Omit<LatestAlert, "time"> & { time: string | Date | null })[];
+  /** What the list has no room for. */
+  cut: { places: number; alerts: number };
+  /** Where level 1 begins, and where level 2 does. */
+  levels: Record<"wind" | "heat", [number, number]>;
 }
 
 export interface FileSummary {

@@ -1,5 +1,4 @@
 import { readIncidentResults } from "../../functions/pipelines/incidents/results.ts";
-import { latestAlertLister } from "../../functions/pipelines/weather/latest.ts";
 import { readConfig } from "../../functions/runtime/config-store.ts";
 import { withDatabase } from "../../functions/warehouse/connect.ts";
 import { findMissing } from "../missing/find.ts";
@@ -13,6 +12,7 @@ import { readQueueDepths } from "./queues.ts";
 import { lister } from "./receipts.ts";
 import { rejectedSampler } from "./rejected.ts";
 import { readTripTotals } from "./trips.ts";
+import { weatherReaders } from "./weather.ts";
 
 export type Reader<Value = unknown> = (key: string) => Promise<Value>;
 
@@ -23,6 +23,7 @@ const REST_PER_WORK = 9;
 /** What the page reads, by its URL's path. Nothing is read while no page is open. */
 export function createSources(): Map<string, Reader> {
   const list = lister();
+  const weather = weatherReaders();
   const readers: { [Name in keyof Sources]: Reader<Sources[Name]> } = {
     launcher: async () => launcherOf(process.env),
     files: async () => summariseFiles(await list()),
@@ -31,7 +32,8 @@ export function createSources(): Map<string, Reader> {
     queues: readQueueDepths,
     trips: () => withDatabase(readTripTotals),
     incidents: () => withDatabase(readIncidentResults),
-    weather: latestAlertLister(),
+    weather: weather.card,
+    windows: weather.windows,
     file: readFileDetail,
     rejected: rejectedSampler(),
   };

@@ -9,7 +9,7 @@
  * @property {Date} [lostAt] If the server itself does not answer, when it last did.
  */
 
-/** @typedef {{ [Name in Exclude<keyof Sources, "launcher">]: Feed<Sources[Name]> }} Feeds */
+/** @typedef {{ [Name in Exclude<keyof Sources, "launcher" | "windows">]: Feed<Sources[Name]> }} Feeds */
 
 const POLL_MS = 2000;
 /** Longer than the server waits for a source, so this much silence is the server's own. */

@@ -11,7 +11,14 @@ export const shortCount = new Intl.NumberFormat(LOCALE, SHORT).format;
 export const money = new Intl.NumberFormat(LOCALE, DOLLARS).format;
 export const shortMoney = new Intl.NumberFormat(LOCALE, { ...DOLLARS, ...SHORT }).format;
 
-const dateAndTime = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
+const dateAndTime = new Intl.DateTimeFormat("en-GB", {
+  day: "numeric",
+  month: "short",
+  year: "numeric",
+  hour: "2-digit",
+  minute: "2-digit",
+  timeZoneName: "short",
+});
 
 /** @type {(time: string | Date) => string} */
 export const moment = (time) => dateAndTime.format(new Date(time));

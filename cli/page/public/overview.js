@@ -20,7 +20,7 @@ import { weatherCard } from "./weather.js";
 export function overview(feeds) {
   const { files, datasets, trips, incidents, weather } = feeds;
   // Weather can come from Kafka, and a shared database can be filled from elsewhere.
-  const results = [trips.value?.months, incidents.value?.by_service, weather.value, datasets.value];
+  const results = [trips.value?.months, incidents.value?.by_service, weather.value?.alerts, datasets.value];
   const isSound = !files.error && !datasets.error;
   const isEmpty = files.value?.length === 0 && isSound && results.every((rows) => !rows?.length);
   return html`

@@ -1,20 +1,16 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, it, vi } from "vitest";
+import { putInArchive, saveArchive } from "../../../tests/support/archive.ts";
 import { recount } from "../../../tests/support/recount.ts";
 import { useBucket, useFolder } from "../../../tests/support/services.ts";
 import { deleteObject, listObjects, readObject, writeObject } from "../../bucket/objects.ts";
 import { readParquet } from "../../duckdb/quote.ts";
 import { withDuck } from "../../duckdb/session.ts";
-import { createParquet } from "../../formats/parquet/write.ts";
 import { settings } from "../settings.ts";
-import { ARCHIVE_COLUMNS, ARCHIVE_METADATA, archiveRow } from "./archive.ts";
 import { listArchive, openArchiveFile } from "./archive-files.ts";
 import { planBatch } from "./batch.ts";
 import { windowSpec } from "./settings.ts";
 import { archiveMessages } from "./stream-archive.ts";
-import { transform } from "./transform.ts";
 import { publishWindows } from "./windows/publish.ts";
 import { windowsSql } from "./windows/sql.ts";
 
@@ -44,17 +40,7 @@ const readings = fc
 useBucket();
 const scratch = useFolder();
 
-function saveArchive(given) {
-  const path = join(scratch, "archive.parquet");
-  const file = createParquet(path, ARCHIVE_COLUMNS, ARCHIVE_METADATA);
-  for (const { result } of given.length > 0 ? transform(JSON.stringify(given), DEFAULTS, "2025-01-01") : [])
-    file.add(archiveRow(result, { source_row: 1 }));
-  file.close();
-  return path;
-}
-
-const drop = (name, given) =>
-  writeObject(`cleaned/weather/${name}.parquet`, readFileSync(saveArchive(given)));
+const drop = (name, given) => putInArchive(scratch, name, given);
 
 /** A topic, on an empty bucket. */
 async function newTopic() {
@@ -209,7 +195,7 @@ it("gives the same plain recount in SQL", () =>
   withDuck(scratch, (duck) =>
     fc.assert(
       fc.asyncProperty(specs, fc.array(readings, { maxLength: 40, size: "max" }), async (spec, given) => {
-        const reader = await duck.runAndReadAll(windowsSql(readParquet([saveArchive(given)]), spec));
+        const reader = await duck.runAndReadAll(windowsSql(readParquet([saveArchive(scratch, given)]), spec));
         const plain = (_, value) => (typeof value === "bigint" ? Number(value) : value);
         const windows = JSON.parse(JSON.stringify(reader.getRowObjectsJS(), plain));
         const byKey = windows.map((window) => [`${window.place}@${window.window_start}`, window]);

@@ -1,85 +1,103 @@
-import { parquetMetadata, parquetReadObjects } from "hyparquet";
-import pMap from "p-map";
-import { listObjects, type ObjectInfo, readObject } from "../../bucket/objects.ts";
-import type { ArchiveRow } from "./archive.ts";
-import { WEATHER_ARCHIVE } from "./keys.ts";
-import { placeOf } from "./readings/place.ts";
-
-/** The archive grows without end, and a place that none of these files names has gone quiet. */
-const NEWEST_FILES = 32;
-/** More than a page can show. */
-const MOST_PLACES = 200;
-
-const SHOWN = [
-  "latitude",
-  "longitude",
-  "timezone",
-  "temperature",
-  "windspeed",
-  "wind_alert_level",
-  "heat_alert_level",
-  "alert_count",
-  "high_alert",
-] as const;
-
-type Shown = Pick<ArchiveRow, (typeof SHOWN)[number]>;
-
-export interface LatestAlert extends Shown {
-  /** `"<latitude>,<longitude>"`, or "unknown". */
-  place: string;
-  /** When it was measured or, if the reading does not say, processed. */
-  time: Date;
-}
-
 /**
- * Returns a function that lists the newest reading of each place, gravest first. Called again, it reads
- * only the files that changed.
+ * Picks the readings that tell how things stand. An alert gives way only to a reading that is known to be of the same
+ * place, to be newer, and to measure the same thing.
  */
-export function latestAlertLister(): () => Promise<LatestAlert[]> {
-  let known = new Map<string, LatestAlert[]>();
-  return async () => {
-    const files = (await listObjects(WEATHER_ARCHIVE))
-      .filter(({ key }) => key.endsWith(".parquet"))
-      .sort((a, b) => a.modifiedAt.localeCompare(b.modifiedAt))
-      .slice(-NEWEST_FILES);
-    const read = async ({ key, etag }: ObjectInfo): Promise<[string, LatestAlert[]]> => [
-      key + etag,
-      known.get(key + etag) ?? (await latestOfFile(key)),
-    ];
-    known = new Map(await pMap(files, read, { concurrency: 2 }));
-    return newestByPlace([...known.values()].flat()).sort(
-      (a, b) => Number(b.high_alert) - Number(a.high_alert) || b.alert_count - a.alert_count,
-    );
+
+import { DAY_MS } from "../../units.ts";
+import type { PlacedRow } from "./archive-files.ts";
+import { NO_PLACE } from "./readings/place.ts";
+
+export const ALSO_READ = ["timezone", "original_timestamp", "source_timestamp", "event_time"] as const;
+
+export type Row = PlacedRow<(typeof ALSO_READ)[number]>;
+
+export interface LatestAlert
+  extends Pick<Row, "place" | "latitude" | "longitude" | "timezone" | "temperature" | "windspeed"> {
+  place_name: string | null;
+  wind_alert_level: string;
+  heat_alert_level: string;
+  /** When it was measured. Null if the reading does not say, or cannot be understood. */
+  time: Date | null;
+  /** Its time has not come: it is a forecast, or its clock is wrong. */
+  ahead: boolean;
+}
+
+/** A reading, as it stands for one of its two measures. */
+export interface Candidate {
+  row: Row;
+  file: string;
+  measure: "wind" | "heat";
+  level: number;
+  /** When it was measured, or else when it came. */
+  at: number;
+  ahead: boolean;
+}
+
+/** The best of each contest. Those of one contest can be put in order, so only one matters. */
+export type Candidates = Map<string, Candidate>;
+
+const LEVELS: Record<string, number | undefined> = { level_0: 0, level_1: 1, level_2: 2 };
+
+export function enterRow(candidates: Candidates, row: Row, file: string, ahead: boolean): void {
+  const at = (row.observed_at ?? row.source_timestamp ?? row.event_time).getTime();
+  // Messages that state no time are in the order of their timestamps. Lines of files are in none.
+  const clock = row.observed_at ? "own" : row.source_timestamp && !row.original_timestamp ? "kafka" : "none";
+  const isOrdered = !ahead && clock !== "none" && row.place !== NO_PLACE;
+  for (const measure of ["wind", "heat"] as const) {
+    const level = LEVELS[measure === "wind" ? row.wind_alert_level : row.heat_alert_level];
+    if (level === undefined) continue;
+    const contest = `${ahead ? "ahead" : clock} ${measure} ${isOrdered ? "" : level} ${row.place}`;
+    enter(candidates, contest, { row, file, measure, level, at, ahead });
+  }
+}
+
+export function enter(candidates: Candidates, contest: string, candidate: Candidate): void {
+  if (isAsGood(candidate, candidates.get(contest))) candidates.set(contest, candidate);
+}
+
+/** The nearer to now, and then the graver. */
+export function isAsGood(a: Candidate, b: Candidate | undefined): boolean {
+  return !b || ((a.ahead ? b.at - a.at : a.at - b.at) || a.level - b.level) >= 0;
+}
+
+/** Each place's newest reading, and each alert that it is not known to replace. The gravest come first. */
+export function latestAlerts(candidates: Candidates): LatestAlert[] {
+  const shown = [...Map.groupBy(candidates.values(), ({ row }) => row.place).values()].flatMap(shownOf);
+  const gravity = ({ row }: Candidate): number => {
+    const [wind = 0, heat = 0] = [LEVELS[row.wind_alert_level], LEVELS[row.heat_alert_level]];
+    return 3 * Math.max(wind, heat) + Math.min(wind, heat);
   };
+  return shown.sort((a, b) => gravity(b) - gravity(a) || byCurrency(a, b)).map(alertOf);
 }
 
-async function latestOfFile(key: string): Promise<LatestAlert[]> {
-  const stored = await readObject(key);
-  if (!stored) return [];
-  const file = new Uint8Array(stored.body).buffer;
-  const metadata = parquetMetadata(file);
-  const columns = [...SHOWN, "observed_at", "event_time"];
-  let latest: LatestAlert[] = [];
-  let rowEnd = 0;
-  for (const group of metadata.row_groups) {
-    const rowStart = rowEnd;
-    rowEnd += Number(group.num_rows);
-    const rows = (await parquetReadObjects({ file, metadata, columns, rowStart, rowEnd })) as ArchiveRow[];
-    const alerts = rows.map(({ observed_at, event_time, ...shown }) => ({
-      place: placeOf(shown) ?? "unknown",
-      time: observed_at ?? event_time,
-      ...shown,
-    }));
-    latest = newestByPlace(latest.concat(alerts));
-  }
-  return latest;
+function shownOf(own: Candidate[]): Candidate[] {
+  const [newest] = own.sort((a, b) => byCurrency(a, b) || b.level - a.level) as [Candidate];
+  // An alert that cannot be put in order would otherwise stay for ever.
+  const isOutlived = ({ measure, at }: Candidate): boolean =>
+    own.some(
+      (other) => other.measure === measure && other.row.observed_at && !other.ahead && other.at - at > DAY_MS,
+    );
+  const alerts = own.filter((each) => each.level > 0 && !isOutlived(each));
+  return [...new Map([newest, ...alerts].map((each) => [each.row, each])).values()];
 }
 
-/** Newest first. Of two readings with one time, the later in the list wins. */
-function newestByPlace(alerts: LatestAlert[]): LatestAlert[] {
-  const newest = new Map<string, LatestAlert>();
-  for (const alert of alerts) {
-    if (alert.time >= (newest.get(alert.place) ?? alert).time) newest.set(alert.place, alert);
-  }
-  return [...newest.values()].sort((a, b) => b.time.getTime() - a.time.getTime()).slice(0, MOST_PLACES);
+/** Those that were measured, then those with no time, then those ahead. Within each, the nearest to now. */
+function byCurrency(a: Candidate, b: Candidate): number {
+  const kind = ({ ahead, row }: Candidate): number => (ahead ? 2 : row.observed_at ? 0 : 1);
+  return kind(a) - kind(b) || (a.ahead ? a.at - b.at : b.at - a.at);
+}
+
+function alertOf({ row, ahead }: Candidate): LatestAlert {
+  const { place, latitude, longitude, timezone, temperature, windspeed, wind_alert_level, heat_alert_level } =
+    row;
+  const where = { place, place_name: row.place_name ?? null, latitude, longitude, timezone };
+  return {
+    ...where,
+    temperature,
+    windspeed,
+    wind_alert_level,
+    heat_alert_level,
+    time: row.observed_at,
+    ahead,
+  };
 }

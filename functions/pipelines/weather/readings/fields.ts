@@ -41,7 +41,10 @@ export function fieldsOf(message: Record<string, unknown>): Field[] {
   const fields: Field[] = [];
   const add = (object: Record<string, unknown>, parent: Label): void => {
     for (const key of Object.keys(object)) {
-      const [value, label] = [object[key], labelOf(parent, key.slice(0, LONGEST_TEXT))];
+      const [value, label] = [
+        object[key],
+        parent.children.get(key) ?? labelOf(parent, key.slice(0, LONGEST_TEXT)),
+      ];
       if (isObject(value)) add(value, label);
       else fields.push({ label, value });
       if (Array.isArray(value)) for (const item of value) if (isObject(item)) add(item, labelOf(label, ITEM));

@@ -4,7 +4,7 @@ import { DIMENSIONS, type Measure, type Name } from "./names.ts";
 import { type Whereabouts, whereaboutsOf } from "./place.ts";
 import { orRejection, Rejection } from "./rejection.ts";
 import { type Entry, entriesAt, given, type Sheet, seriesLength, sheetOf, sortFields } from "./sheet.ts";
-import { instantOf, timeOf } from "./time.ts";
+import { timeOf } from "./time.ts";
 import { type Quantity, SPEED, TEMPERATURE, type Unit, unitNamed } from "./units.ts";
 
 /** What all shapes of message come down to. */
@@ -94,8 +94,8 @@ function readingOf(sheet: Sheet, settings: UnitSettings, message: Record<string,
     );
   }
   warnings.push(...strays);
-  const time = timeOf(sheet);
-  if (time !== null && !instantOf(time))
+  const { time, isRead } = timeOf(sheet);
+  if (time !== null && !isRead)
     warnings.push("A time cannot be read, so its reading has no observed_at and is in no window.");
   const isDay = given(sheet, "isDay");
   const day = typeof isDay === "boolean" ? Number(isDay) : numberOf(isDay);
@@ -129,7 +129,8 @@ function setAsideWordyWind(sheet: Sheet): void {
 
 function temperatureUnit(sheet: Sheet, { DROPOFF_TEMPERATURE_UNIT: setting }: UnitSettings): Unit {
   const chosen = setting ? unitNamed(TEMPERATURE, setting) : undefined;
-  const usual = unitOfSystem(sheet.shape.systems?.[0] ?? "", TEMPERATURE);
+  const [system] = sheet.shape.systems ?? [];
+  const usual = system && unitOfSystem(system, TEMPERATURE);
   if (!usual) return chosen ?? TEMPERATURE.units[0];
   // No weather has the same number in kelvin as in another unit, so the setting need not be this producer's.
   const value = numberOf(given(sheet, "temperature"));

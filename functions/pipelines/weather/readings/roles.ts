@@ -40,10 +40,11 @@ const UNIT_WORDS = ["unit", "units", "unitcode", "uom"];
 const vocabularies = new Map<Shape, Map<string, Role>>();
 const strays = new WeakMap<Label, Stray | null>();
 
-export function roleOf(shape: Shape, { name }: Label): Role | undefined {
+/** Every `plain` name that the shape has a use for. */
+export function rolesIn(shape: Shape): Map<string, Role> {
   const vocabulary = vocabularies.get(shape) ?? vocabularyOf(shape);
   vocabularies.set(shape, vocabulary);
-  return vocabulary.get(name);
+  return vocabulary;
 }
 
 /** For a label that has no role. */
@@ -59,7 +60,6 @@ export function strayOf(label: Label): Stray | null {
   return stray;
 }
 
-/** Every `plain` name that the shape has a use for. */
 function vocabularyOf({ blocks, series, names: own = {} }: Shape): Map<string, Role> {
   const roles = new Map<string, Role>();
   const add = (written: string, role: Omit<Role, "rank">): void => {

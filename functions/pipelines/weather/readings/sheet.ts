@@ -2,7 +2,7 @@
 import { type Field, fieldsOf, plain } from "./fields.ts";
 import { type Name, WEATHER_NAMES } from "./names.ts";
 import { Rejection } from "./rejection.ts";
-import { type Role, roleOf, type Stray, strayOf } from "./roles.ts";
+import { type Role, rolesIn, type Stray, strayOf } from "./roles.ts";
 import { ANY_SHAPE, SHAPES, type Shape } from "./shapes.ts";
 
 export interface Entry extends Field {
@@ -27,14 +27,17 @@ export interface Sorted {
 }
 
 const MARKS = SHAPES.map(({ marks }) => marks.map(plain));
+const ANY_MARK = new Set(MARKS.flat());
 
 export function sortFields(message: Record<string, unknown>): Sorted {
   const fields = fieldsOf(message);
-  const has = (mark: string): boolean => fields.some(({ label }) => label.name === mark);
+  const marked = fields.filter(({ label }) => ANY_MARK.has(label.name));
+  const has = (mark: string): boolean => marked.some(({ label }) => label.name === mark);
   const shape = SHAPES[MARKS.findIndex((marks) => marks.every(has))] ?? ANY_SHAPE;
   const sorted: Sorted = { shape, entries: [], strays: [] };
+  const roles = rolesIn(shape);
   for (const { label, value } of fields) {
-    const role = roleOf(shape, label);
+    const role = roles.get(label.name);
     const stray = !role && value !== null && strayOf(label);
     if (role) sorted.entries.push({ label, value, role });
     if (stray) sorted.strays.push({ label, value, ...stray });

@@ -28,17 +28,17 @@ export function instantOf(text: string | null): Date | null {
 }
 
 /** The first of its times that can be read, or else the first. Text stays as it is, but a local time gains its offset. */
-export function timeOf(sheet: Sheet): string | null {
+export function timeOf(sheet: Sheet): { time: string | null; isRead: boolean } {
   const { values } = sheet;
   let unread: string | null = null;
   for (const name of ["time", "localTime", "date"] as const) {
     for (const entry of values.get(name) ?? []) {
       const time = name === "localTime" ? inZone(sheet, entry) : asWritten(sheet, entry);
-      if (instantOf(time)) return time;
+      if (instantOf(time)) return { time, isRead: true };
       unread ??= time;
     }
   }
-  return unread;
+  return { time: unread, isRead: false };
 }
 
 function asWritten(sheet: Sheet, { role, value }: Entry): string | null {

@@ -17,7 +17,7 @@ export interface Quantity {
 export interface Dimension {
   /** The first is taken if none is stated. Of one value in several units, the earlier is read. */
   units: [Unit, ...Unit[]];
-  /** By each of their `plain` names. */
+  /** By their symbols, and by each of their `plain` names. */
   named: Map<string, Unit>;
 }
 
@@ -29,7 +29,7 @@ function dimension(...rows: [Row, ...Row[]]): Dimension {
   const units = rows.map(([list, times, over, zero = 0]) => {
     const names = list.split(" ");
     const unit = { symbol: String(names[0]), zero, times, over };
-    for (const name of names) named.set(plain(name), unit);
+    for (const name of [unit.symbol, ...names.map(plain)]) named.set(name, unit);
     return unit;
   });
   return { units: units as Dimension["units"], named };

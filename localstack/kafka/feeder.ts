@@ -70,7 +70,7 @@ export async function startFeeder(
       onFault,
       async handle(messages) {
         for (const event of kafkaEvents(messages, given.DROPOFF_KAFKA_BROKERS ?? [], trigger.batchSize)) {
-          const result = await pool.invoke(event);
+          const result = await pool.invoke(event, undefined, messages[0]?.partition);
           onResult?.(result);
           (result as { warnings?: string[] }).warnings?.forEach(warn);
         }

@@ -20,8 +20,11 @@ export interface Local {
 export interface Pool {
   spec: FunctionSpec;
   concurrency: number;
-  /** Calls the handler, with the stack that this process points at. Waits its turn if all places are taken. */
-  invoke(event: unknown, requestId?: string): Promise<unknown>;
+  /**
+   * Calls the handler, with the stack that this process points at. Waits its turn if all places are taken.
+   * Calls of one `lane`, such as a partition, go to the same process if that is free.
+   */
+  invoke(event: unknown, requestId?: string, lane?: number): Promise<unknown>;
   isIdle(): boolean;
   /** Starts a process ahead of the first call. */
   warm(): void;
@@ -39,9 +42,11 @@ export function createPool(spec: FunctionSpec, local: Local): Pool {
   const idle = new Map<Sandbox, NodeJS.Timeout>();
   let closed = false;
 
-  const take = (): Sandbox => {
+  const lanes = new Map<number | undefined, Sandbox>();
+  const take = (lane?: number): Sandbox => {
     if (closed) throw new Error("The stack is stopping.");
-    for (const [sandbox, timer] of [...idle].reverse()) {
+    const isOwn = ([sandbox]: [Sandbox, unknown]): number => Number(sandbox === lanes.get(lane));
+    for (const [sandbox, timer] of [...idle].reverse().sort((a, b) => isOwn(b) - isOwn(a))) {
       clearTimeout(timer);
       idle.delete(sandbox);
       if (sandbox.isAlive()) return sandbox;
@@ -63,9 +68,10 @@ export function createPool(spec: FunctionSpec, local: Local): Pool {
   return {
     spec,
     concurrency,
-    invoke: (event, requestId = newRequestId(local)) =>
+    invoke: (event, requestId = newRequestId(local), lane) =>
       limit(() => {
-        const sandbox = take();
+        const sandbox = take(lane);
+        if (lane !== undefined) lanes.set(lane, sandbox);
         const deadline = Date.now() + spec.timeoutSeconds * 1000;
         return sandbox.call({ event, requestId, deadline }).finally(() => giveBack(sandbox));
       }),

@@ -1,5 +1,6 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { closeSync, mkdirSync, mkdtempSync, openSync, rmSync } from "node:fs";
+import { constants, setPriority } from "node:os";
 import { extname, join } from "node:path";
 import { settings, userSettings } from "../../functions/pipelines/settings.ts";
 import { environmentOf } from "../../stacks/environment.ts";
@@ -76,6 +77,9 @@ function forkWorker(spec: FunctionSpec, tmp: string, log: string): ChildProcess 
     stdio: ["ignore", output, output, "ipc"],
   });
   closeSync(output);
+  // On a laptop all functions share the cores, and no alert should wait for a sum.
+  if (child.pid && spec.access.kafka && spec.trigger.type === "schedule")
+    setPriority(child.pid, constants.priority.PRIORITY_LOW);
   return child;
 }
 

@@ -1,5 +1,5 @@
 import pMap from "p-map";
-import { readObject, writeObjectIf } from "../../bucket/objects.ts";
+import { putObjectIf, readObject } from "../../bucket/objects.ts";
 import type { ArchiveRow } from "./archive.ts";
 import { WEATHER_ARCHIVE } from "./keys.ts";
 import { mergeSegment } from "./segment.ts";
@@ -12,27 +12,40 @@ const SEGMENT_OFFSETS = 10_000n;
 /** Two writers meet only while a partition changes hands. */
 const MOST_CONFLICTS = 10;
 
-function segmentKey(topic: string, partition: number, offset: bigint): string {
-  const first = String(offset - (offset % SEGMENT_OFFSETS)).padStart(12, "0");
+/** Each is up to a MB. */
+const REMEMBERED_SEGMENTS = 8;
+
+/**
+ * What this process wrote last, by key, so that the batch which follows on need not fetch it. It is only a guess: the
+ * write is conditional.
+ */
+const written = new Map<string, { body: Buffer; etag: string; next: bigint }>();
+
+function segmentKey({ source_topic = "", source_partition = 0, source_offset = 0n }: ArchiveRow): string {
+  const first = String(source_offset - (source_offset % SEGMENT_OFFSETS)).padStart(12, "0");
   // No dropped file's name gives this many dots.
-  return `${WEATHER_ARCHIVE}kafka.${topic}.${partition}.${first}.parquet`;
+  return `${WEATHER_ARCHIVE}kafka.${source_topic}.${source_partition}.${first}.parquet`;
 }
 
 /** Adds the rows of Kafka messages to the archive. Each partition's rows must be in order. */
 export async function archiveMessages(rows: ArchiveRow[]): Promise<void> {
-  const segments = Map.groupBy(rows, ({ source_topic = "", source_partition = 0, source_offset = 0n }) =>
-    segmentKey(source_topic, source_partition, source_offset),
-  );
-  await pMap(segments, ([key, own]) => addToSegment(key, own), { concurrency: 4 });
+  await pMap(Map.groupBy(rows, segmentKey), ([key, own]) => addToSegment(key, own), { concurrency: 4 });
 }
 
 async function addToSegment(key: string, rows: ArchiveRow[]): Promise<void> {
+  const last = written.get(key);
+  written.delete(key);
   for (let conflicts = 0; conflicts < MOST_CONFLICTS; conflicts++) {
-    const stored = await readObject(key);
+    const followsOn = conflicts === 0 && last?.next === rows[0]?.source_offset;
+    const stored = followsOn ? last : await readObject(key);
     const body = await mergeSegment(stored?.body, rows).catch((cause: unknown) => {
       throw new Error(`Could not add to ${key}`, { cause });
     });
-    if (await writeObjectIf(key, body, stored?.etag)) return;
+    const etag = await putObjectIf(key, body, stored?.etag);
+    if (etag === undefined) continue;
+    written.set(key, { body, etag, next: (rows.at(-1)?.source_offset ?? 0n) + 1n });
+    for (const old of [...written.keys()].slice(0, -REMEMBERED_SEGMENTS)) written.delete(old);
+    return;
   }
   throw new Error(`Could not add to ${key}: others kept changing it.`);
 }

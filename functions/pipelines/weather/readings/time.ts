@@ -2,7 +2,7 @@ import { readTime } from "../../../formats/times.ts";
 import { numberOf, textOf } from "./fields.ts";
 import { type Entry, given, type Sheet } from "./sheet.ts";
 
-const ISO_TIME = /^(\d{4}-\d\d-(\d\d))[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[-+]\d\d:?\d\d)?$/;
+const ISO_TIME = /^\d{4}-\d\d-(\d\d)T\d\d:\d\d(?::\d\d(?:\.\d+)?)?(Z|[-+]\d\d:?\d\d)?$/;
 const LOCAL_TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d?:\d\d)(:\d\d)?$/;
 const CLOCK_ALONE = /^\d\d?:\d\d/;
 /** Every month has this day. `Date.parse` takes 30 February for a day in March. */
@@ -17,10 +17,14 @@ const OWN_TIMES = ["timestamp", "eventtime"];
 /** A time with no offset is taken as UTC, never as the host's time. Null unless it can mean one moment only. */
 export function instantOf(text: string | null): Date | null {
   if (text === null) return null;
-  const [, date, day, time, offset = "Z"] = ISO_TIME.exec(text) ?? [];
-  const instant = date ? Date.parse(`${date}T${time}${offset}`) : Number.NaN;
-  const exists = Number(day) <= SAFE_DAY || new Date(String(date)).getUTCDate() === Number(day);
-  if (exists && !Number.isNaN(instant)) return new Date(instant);
+  const joined = text[10] === " " ? text.replace(" ", "T") : text;
+  const iso = ISO_TIME.exec(joined);
+  if (iso) {
+    const instant = new Date(iso[2] ? joined : `${joined}Z`);
+    const day = Number(iso[1]);
+    const exists = day <= SAFE_DAY || new Date(text.slice(0, 10)).getUTCDate() === day;
+    if (exists && !Number.isNaN(instant.getTime())) return instant;
+  }
   const read = readTime(text, "day-first");
   if (read?.micros === undefined || read.form === "serial") return null;
   if (read.numeric && Number(readTime(text, "month-first")?.day) !== Number(read.day)) return null;

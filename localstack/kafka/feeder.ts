@@ -40,7 +40,10 @@ export async function startFeeder(
 ): Promise<Feeder> {
   // A wrong setting is told now, and not at each call.
   windowSpec();
-  await ensureTopics(Object.values(weatherTopics()));
+  const { aggregates, ...needed } = weatherTopics();
+  await ensureTopics(Object.values(needed));
+  // Alerts do not wait for someone who may create that one.
+  await ensureTopics([aggregates]).catch((error: unknown) => tell(describeError(error)));
   const given = settings();
   const stopping = new AbortController();
   let last = { message: "", at: 0 };

@@ -79,7 +79,7 @@ function whyAbsent({ install }: Contestant): string | undefined {
   }
 }
 
-function summary(laps: Lap[]): Omit<Standing, "name"> {
+export function summary(laps: Lap[]): Omit<Standing, "name"> {
   const times = laps.map(({ seconds }) => seconds).sort((a, b) => a - b);
   const at = (index: number): number => times[index] ?? Number.NaN;
   const middle = (times.length - 1) / 2;

@@ -137,6 +137,14 @@ describe("files dropped under weather/", () => {
     expect(await latest()).toEqual([]);
   });
 
+  it("leaves to a dataset the file that was its own, and the name that it has", async () => {
+    const file = home.file("weather_windows.jsonl", '{"tempF": 70, "windSpeed": 3}\n');
+    await home.json(["run", file, "--into", "weather_windows"]);
+    expect(await home.json(["run", file])).toMatchObject([{ dataset: "weather_windows" }]);
+    expect(await home.lake("SELECT count(*) AS rows FROM weather_windows")).toEqual([{ rows: 1 }]);
+    expect(await home.json(["weather", "windows"])).toEqual([]);
+  });
+
   describeWith([testData], "with the recorded shapes", () => {
     it("archives the right levels", async () => {
       await drop("shapes.jsonl", [readFileSync(data("weather/shapes.jsonl"), "utf8")]);

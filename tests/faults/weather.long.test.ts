@@ -22,9 +22,10 @@ describeWith([kafka], "weather alerts under faults", () => {
   const home = useKafkaHome();
 
   it(
-    "loses none of 100,000 messages while the consumer and the broker are killed",
+    "loses none of 100,000 messages, and no window, while the consumer and the broker are killed",
     { timeout: 600_000 },
-    () => surviveFaults(home, "faults", 100_000, ["consumer", "broker", "consumer", "broker"]),
+    () =>
+      surviveFaults(home, "faults", 100_000, ["consumer", "broker", "consumer", "broker"], { windows: true }),
   );
 
   it("takes the broker down with a killed `up`, and finds its messages at the next", async () => {

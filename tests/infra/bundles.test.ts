@@ -36,7 +36,12 @@ const FETCHED = "yellow_tripdata_2025-01.parquet";
 /** It has coordinates, so its steps also need the zone shapes. */
 const OLD = "yellow_tripdata_2009-01.parquet";
 const ORDERS = "SELECT order_id, zip, amount::float8 FROM orders ORDER BY order_id";
-const triggeredBy = (...types) => functions.filter(({ trigger }) => types.includes(trigger.type));
+/** A function that needs a broker is tried with one, whatever its trigger. */
+const triggeredBy = (...types) =>
+  functions.filter(
+    ({ trigger, access }) =>
+      types.includes(trigger.type) && Boolean(access.kafka) === types.includes("kafka"),
+  );
 
 /** What IAM would be asked for a request of the function `name`, if that went to the bucket. */
 function needOf(name, { method, path }) {
@@ -297,6 +302,21 @@ describeWith([sstPlatform], "each function, bundled as SST would and run from an
       };
       await lambdas[name].call({ eventSource: "SelfManagedKafka", records: { [`${topic}-0`]: [record] } });
       expect(await readTopic(settings().DROPOFF_WEATHER_OUTPUT_TOPIC)).toHaveLength(1);
+    });
+
+    it("sends that reading's windows, and asks nothing that its policy forbids", async () => {
+      const { call, calls } = lambdas["weather-windows"];
+      await call(scheduledEvent("weather-windows"));
+      expect(await readTopic(settings().DROPOFF_WEATHER_AGGREGATES_TOPIC)).toHaveLength(5);
+      const needs = calls.flatMap(({ requests }) =>
+        requests.flatMap((each) => needOf("weather-windows", each)),
+      );
+      expect(needs).toContainEqual([
+        "weather-windows",
+        "s3:PutObject",
+        "windows/weather_aggregates/ledger.json",
+      ]);
+      expect(needs.filter((need) => !graph.may(...need))).toEqual([]);
     });
   });
 });

@@ -5,7 +5,7 @@ import { describeWith } from "../support/needs.ts";
 import { sstPlatform } from "./support/project.ts";
 import { synthesize, useStage } from "./support/synthesize.ts";
 
-const deployed = functions.filter(({ trigger }) => trigger.type !== "kafka").map(({ name }) => name);
+const deployed = functions.filter(({ access }) => !access.kafka).map(({ name }) => name);
 const STEPS = ["clean", "load", "history"];
 const READERS = [...STEPS, "profile"];
 const WIDE = Array.from({ length: 300 }, (_, at) => `a_column_with_a_long_name_${at}`);

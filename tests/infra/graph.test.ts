@@ -5,7 +5,7 @@ import { describeWith } from "../support/needs.ts";
 import { sstPlatform } from "./support/project.ts";
 import { useStage } from "./support/synthesize.ts";
 
-const deployed = functions.filter(({ trigger }) => trigger.type !== "kafka");
+const deployed = functions.filter(({ access }) => !access.kafka);
 
 describeWith([sstPlatform], "production, with no settings", () => {
   // As in a shell that has run `dropoff env`.

@@ -5,7 +5,7 @@ import { openHome } from "../../localstack/home.ts";
 import { adoptBroker } from "../../localstack/kafka/record.ts";
 import { chromium, useBrowser } from "../support/browser.ts";
 import { until, useHome } from "../support/home.ts";
-import { KAFKA_JARS, kafka, readTopic } from "../support/kafka.ts";
+import { KAFKA_JARS, kafka, lastOfEachKey } from "../support/kafka.ts";
 import { describeWith } from "../support/needs.ts";
 import { recount } from "../support/recount.ts";
 
@@ -87,10 +87,7 @@ describeWith([chromium, kafka], "the weather card and the windows, fed by Kafka 
   });
 
   it("sends the windows of a place that falls silent, and corrects those of a late reading", async () => {
-    const lastOnTopic = async () =>
-      Object.fromEntries(
-        (await readTopic("weather_aggregates")).map(({ key, value }) => [key, JSON.parse(value)]),
-      );
+    const lastOnTopic = () => lastOfEachKey("weather_aggregates");
     await shown(lastOnTopic).toMatchObject(recount(past, { size: 4000, slide: 2000 }));
     const more = [
       { city: "Silent", time: new Date().toISOString(), wind_ms: 12 },

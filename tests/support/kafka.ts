@@ -8,6 +8,7 @@ import { openHome } from "../../localstack/home.ts";
 import { adoptBroker, findBroker } from "../../localstack/kafka/record.ts";
 import { until, useHome } from "./home.ts";
 import { CACHE, java } from "./needs.ts";
+import { recount } from "./recount.ts";
 
 export const KAFKA_JARS = join(CACHE, "kafka");
 
@@ -57,6 +58,10 @@ export async function readTopic(topic) {
   return batches.flat();
 }
 
+export async function lastOfEachKey(topic) {
+  return Object.fromEntries((await readTopic(topic)).map(({ key, value }) => [key, JSON.parse(value)]));
+}
+
 /** `dropoff weather consume` from the topic `name` to `name-out`, in the group `name`. */
 export function startConsumer(home, name, args = [], options = {}) {
   const names = ["--input-topic", name, "--output-topic", `${name}-out`, "--group", name];
@@ -66,14 +71,16 @@ export function startConsumer(home, name, args = [], options = {}) {
 /**
  * Sends `total` numbered readings in waves. As soon as a wave's first alerts are out, the next of `faults`
  * strikes. Then checks that every reading came out, in order for its place, and is in the archive once.
+ * With `windows`, also that those end as a recount. After a kill, that may take a minute.
  */
-export async function surviveFaults(home, name, total, faults) {
+export async function surviveFaults(home, name, total, faults, { windows = false } = {}) {
   await createTopic(name, { partitions: 3 });
-  let consumer = startConsumer(home, name);
+  const env = { DROPOFF_WEATHER_AGGREGATES_TOPIC: `${name}-windows` };
+  let consumer = startConsumer(home, name, [], { env });
   const strike = {
     async consumer() {
       await consumer.stop("SIGKILL");
-      consumer = startConsumer(home, name);
+      consumer = startConsumer(home, name, [], { env });
     },
     async broker() {
       const { pid } = home.broker();
@@ -90,6 +97,13 @@ export async function surviveFaults(home, name, total, faults) {
     await strike[fault]();
   }
   await until(async () => (await committed(name, name)) === (await sizeOf(name)));
+  if (windows) {
+    const readings = Array.from({ length: total }, (_, index) => JSON.parse(numbered(index).value));
+    const wanted = recount(readings, { size: 300_000, slide: 60_000 });
+    await expect
+      .poll(() => lastOfEachKey(`${name}-windows`), { timeout: 180_000, interval: 3000 })
+      .toEqual(wanted);
+  }
   expect((await consumer.stop()).status).toBe(0);
 
   const outputs = await readTopic(`${name}-out`);
@@ -105,7 +119,9 @@ export async function surviveFaults(home, name, total, faults) {
   expect(await home.lake(query)).toEqual([{ rows: total, readings: total }]);
 }
 
+/** Their times are out of order, within an hour. */
 function numbered(pressure) {
-  const reading = { latitude: pressure % 50, longitude: 2, windspeed: pressure % 90, pressure };
-  return { key: `station-${reading.latitude}`, value: JSON.stringify(reading) };
+  const time = new Date(Date.UTC(2025, 6, 1) + ((pressure * 7919) % 3600) * 1000);
+  const reading = { lat: pressure % 50, lon: 2, wind_ms: pressure % 29, pressure, time };
+  return { key: `station-${reading.lat}`, value: JSON.stringify(reading) };
 }

@@ -21,6 +21,11 @@ export function print(text: string): void {
   process.stdout.write(`${printableLines(text)}\n`);
 }
 
+/** Prints no faster than it is read, and ends no line. False once nobody reads any more, as after `| head`. */
+export function printPart(text: string): Promise<boolean> {
+  return new Promise((resolve) => process.stdout.write(printableLines(text), (error) => resolve(!error)));
+}
+
 export function printJson(value: unknown): void {
   print(JSON.stringify(value, null, 2));
 }

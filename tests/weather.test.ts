@@ -105,6 +105,8 @@ describe("files dropped under weather/", () => {
       window_end: new Date(row.window_end).toISOString(),
     });
     expect(inLake.map(inIso)).toEqual(windows);
+    const overChunks = { DROPOFF_WINDOW_SIZE: "20 minutes", DROPOFF_WINDOW_SLIDE: "1 s" };
+    expect(await home.json(["weather", "windows"], { env: overChunks })).toHaveLength(2400);
     const env = { DROPOFF_WINDOW_SIZE: "1 day", DROPOFF_WINDOW_SLIDE: "1 day" };
     expect(await home.json(["weather", "windows"], { env })).toMatchObject([
       { readings: 2, windspeed_avg: 10.14 },

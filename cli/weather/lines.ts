@@ -1,6 +1,6 @@
-import { printable } from "../output.ts";
+import { printable, printPart } from "../output.ts";
 
-/** Prints a line, no faster than it is read. False once nobody reads any more, as after `| head`. */
+/** As `printPart`, for text that must stay on one line. */
 export function printLine(line: string): Promise<boolean> {
-  return new Promise((resolve) => process.stdout.write(`${printable(line)}\n`, (error) => resolve(!error)));
+  return printPart(`${printable(line)}\n`);
 }

@@ -1,6 +1,7 @@
-import { type DuckDBDataChunk, DuckDBTypeId, ResultReturnType } from "@duckdb/node-api";
+import { type DuckDBDataChunk, DuckDBTypeId } from "@duckdb/node-api";
 import bindings from "@duckdb/node-bindings";
 import { type Batch, type CopyColumn, isNull, type Vector } from "../warehouse/batch.ts";
+import { chunksOf } from "./chunks.ts";
 import { identifier } from "./quote.ts";
 import type { Duck } from "./session.ts";
 
@@ -34,13 +35,9 @@ export async function* scanBatches(duck: Duck, fields: CopyColumn[], from: strin
       throw new Error(`The column ${name} is ${DuckDBTypeId[found]}, and cannot be copied as ${type}.`);
     }
   }
-  for await (const chunk of result) {
+  for await (const chunk of chunksOf(result)) {
     yield { rows: chunk.rowCount, vectors: fields.map((field, index) => vectorOf(chunk, index, field)) };
-    // Its memory is DuckDB's, and would otherwise wait for a garbage collection that sees no need.
-    chunk.reset();
   }
-  // A stream ends the same way on an error as after its last row. Only the result's type tells.
-  if (result.returnType === ResultReturnType.INVALID) throw new Error("The scan of the rows broke off.");
 }
 
 function vectorOf(chunk: DuckDBDataChunk, index: number, { type, scale }: CopyColumn): Vector {

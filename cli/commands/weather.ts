@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { millisecondsOf } from "../../functions/config/duration.ts";
-import { instantOf } from "../../functions/pipelines/weather/readings/time.ts";
+import { instantOf } from "../../functions/pipelines/weather/readings/instant.ts";
 import { topic } from "../../functions/pipelines/weather/settings.ts";
 import { DAY_MS } from "../../functions/units.ts";
 import { jsonOption } from "../options.ts";

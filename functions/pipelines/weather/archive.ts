@@ -1,6 +1,6 @@
 import type { Columns } from "../../formats/parquet/write.ts";
 import type { Alert } from "./alert.ts";
-import { instantOf } from "./readings/time.ts";
+import { instantOf } from "./readings/instant.ts";
 
 export const FORMAT_KEY = "dropoff.weather.format";
 /** Stored in each file of the archive. Format 1 lacks `place_name`. */

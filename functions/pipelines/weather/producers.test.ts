@@ -25,7 +25,11 @@ describeWith([testData], "the messages that were misread, cut short or refused",
   const then = { ...there, observed_at: new Date("2025-07-01T10:00Z") };
 
   it.each([
-    ["misread/owm-flat-kelvin", KELVIN, { temperature: 15, heat_alert_level: "level_0" }],
+    [
+      "misread/owm-flat-kelvin",
+      { ...KELVIN, ...METRES },
+      { temperature: 15, windspeed: 22, heat_alert_level: "level_0" },
+    ],
     ["misread/owm-flat-units", {}, { temperature: 20, windspeed: 13.41, place_name: "Testville" }],
     ["misread/units-obj", {}, { temperature: 20, windspeed: 22 }],
     ["misread/owm-onecall", {}, { temperature: 36, windspeed: 22, wind_gusts: 30, ...then }],
@@ -75,6 +79,14 @@ describe("a unit", () => {
     { temp_c: 20, wind_ms: 10, units: "imperial" },
     { temperature: 68, temp_c: 20, windspeed: 10, wind_speed_kmh: 36 },
     { wind_mph: 22.4, wind_kph: 36, temp_f: 68.2, temp_c: 20 },
+    { temp: 68, wind_speed: 10, metadata: { units: "ºF meters/second" } },
+    { temp: 68, unit_of_measurement: "°F", wind_avg_m_s: 10, units: "" },
+    {
+      payload: {
+        temperature: { value: 20, unitCode: "wmoUnit:degC" },
+        windSpeed: { value: 36, unitCode: "wmoUnit:km_h-1" },
+      },
+    },
     { "current.temp_c": 20, "current.wind_kph": 36 },
   ])("that is stated wins over any setting: %j", (message) => {
     for (const env of [{}, { DROPOFF_TEMPERATURE_UNIT: "K", DROPOFF_WIND_UNIT: "kn" }])
@@ -132,6 +144,15 @@ describe("a field that is not understood", () => {
     [{ temp: 1, max_wind: 90 }, '"max_wind" looks like wind'],
     [{ temp: 1, sensors: [{ windSpeed: 90 }] }, '"sensors[].windSpeed" looks like wind'],
     [{ wind_speed: 1, roof: { Température: 40 } }, '"roof.Température" looks like a temperature'],
+    [{ temp: 1, HourlyWindSpeed: 90 }, '"HourlyWindSpeed" looks like wind'],
+    [{ hourly: { temperature_2m: [1], wind_speed_100m: [90] } }, '"hourly.wind_speed_100m" looks like wind'],
+    [{ wind_speed: 11, unit: "bft" }, '"unit" looks like a unit'],
+    [{ wind_speed: 11, config: { speedUnits: "mph" } }, '"config.speedUnits" looks like a unit'],
+    [{ temp_k: 295, wind_speed: 21.5 }, "taken for km/h, though the temperature is in K"],
+    [{ temp: 1, receivedTime: "2020-06-01T08:00Z" }, '"receivedTime" looks like a time'],
+    [{ temp: 1, time: "2020-06-01T08:00", timezone: "Asia/Tokyo" }, "is taken as UTC"],
+    [{ temp: 1, location: [45.7, 4.8] }, '"location" looks like a place'],
+    [{ temp: 1, location: { coordinates: [4.8, 45.7] } }, '"location.coordinates" looks like a place'],
     [{ wind_speed: 1, gust: -999 }, '"gust" has an impossible value'],
     [{ wind_speed: 1, pressure: 760, pressure_unit: "torr" }, '"pressure" has an unknown unit'],
   ])("gives a warning: %j", (message, warning) => {
@@ -140,7 +161,9 @@ describe("a field that is not understood", () => {
 
   it("gives none if it is plainly something else", () => {
     const others = { temp_min: 0, windchill_c: 1, wind_dir: "N", attempts: 1, window: 2, template: "a" };
-    expect(one({ temp: 1, ...others, wind_force: null, daily: [{ wind_speed: 9 }] }).warnings).toEqual([]);
+    expect(
+      one({ temp: 1, wind: 1, ...others, wind_force: null, daily: [{ wind_speed: 9 }] }).warnings,
+    ).toEqual([]);
   });
 
   it("is named if there is nothing else", () => {
@@ -164,6 +187,9 @@ describe("a time", () => {
     { observedAt: "20200601T080000Z" },
     { date: "2020-06-01", time: "08:00" },
     { last_updated: "2020-06-01 4:00", tz_id: "America/New_York" },
+    { date: 20200601, time: "08:00" },
+    { timestamp: 202006010800 },
+    { local_time: "2020-06-01T17:00:00.000000", timezone: "Asia/Tokyo" },
     { time: "morning", epoch: 1590998400 },
   ])("is read from %j", (fields) => {
     expect(one({ temp: 1, ...fields })).toMatchObject({
@@ -176,6 +202,9 @@ describe("a time", () => {
     { timestamp: "1/6/2020 08:00" },
     { timestamp: "2020-02-30T08:00:00Z" },
     { timestamp: "2020-06-01" },
+    { timestamp: "0001-01-01T00:00:00Z" },
+    { ts: 123_456 },
+    { date: "2020-06-01", time: 800 },
     { last_updated: "2020-06-01 08:00" },
   ])("is not guessed from %j", (fields) => {
     expect(one({ temp: 1, ...fields })).toMatchObject({
@@ -201,6 +230,8 @@ describe("a place", () => {
     [{ location: "Brest", state: "ok" }, "Brest"],
     [{ location: { name: "Oslo", country: "NO" } }, "Oslo, NO"],
     [{ station_id: 7, city: "Lyon" }, "7, Lyon"],
+    [{ station_code: "LFML", country: "FR" }, "LFML, FR"],
+    [{ state: "TX", country: "US" }, null],
     [{ name: " " }, null],
   ])("%j is named %j", (fields, place_name) => {
     expect(one({ temp: 1, ...fields })).toMatchObject({ place_name, latitude: null });

@@ -1,6 +1,7 @@
 import { type Alert, type Thresholds, toAlert } from "./alert.ts";
 import { parseJson } from "./json.ts";
-import { parseReadings, type UnitSettings } from "./readings/reading.ts";
+import type { UnitSettings } from "./readings/assumed.ts";
+import { parseReadings } from "./readings/reading.ts";
 import { orRejection, Rejection } from "./readings/rejection.ts";
 
 /** More than the longest JSON text can hold of real readings. */

@@ -1,18 +1,10 @@
-/** Finds a value's unit, and checks that weather can have that value. */
-import { numberOf, plain, show } from "./fields.ts";
+/** Reads a value in its unit, and checks that weather can have that value. */
+import { numberOf, show } from "./fields.ts";
 import { DIMENSIONS, type Measure } from "./names.ts";
 import { Rejection } from "./rejection.ts";
 import type { Entry, Sheet } from "./sheet.ts";
-import {
-  convert,
-  type Dimension,
-  type Quantity,
-  SPEED,
-  SYSTEMS,
-  TEMPERATURE,
-  type Unit,
-  unitNamed,
-} from "./units.ts";
+import { statedUnit } from "./stated.ts";
+import { convert, type Quantity, TEMPERATURE, type Unit, unitNamed } from "./units.ts";
 
 /** What a value is taken to be in if its message does not say. */
 export interface Assumed {
@@ -62,58 +54,10 @@ function read(sheet: Sheet, entry: Entry, assumed: Assumed): Measured | undefine
   const dimension = DIMENSIONS[entry.role.name as Measure];
   const [, digits, written = ""] = (typeof entry.value === "string" && WITH_UNIT.exec(entry.value)) || [];
   const inText = digits ? unitNamed(dimension, written) : undefined;
-  const stated = inText ?? entry.role.unit ?? statedUnit(sheet, entry.role.name as Measure, entry);
+  const stated = inText ?? entry.role.unit ?? statedUnit(sheet, entry);
   const value = numberOf(inText ? digits : entry.value);
   if (value === null) return undefined;
   return { value, unit: stated ?? assumed.unit, isStated: Boolean(stated || assumed.isStated) };
-}
-
-/** Whose unit a value has, if it has none of its own. */
-const SHARES_UNIT: Partial<Record<Measure, Measure>> = { apparentTemperature: "temperature", gusts: "wind" };
-
-/** The unit that is stated for the very field, or else for its kind, or else for the whole message. */
-function statedUnit(sheet: Sheet, name: Measure, { label, role }: Entry): Unit | undefined {
-  const dimension = DIMENSIONS[name];
-  const stating =
-    sheet.units.find((entry) => entry.role.spelling === role.spelling) ??
-    sheet.units.find((entry) => entry.role.name === name) ??
-    sheet.units.find((entry) => entry.role.name === SHARES_UNIT[name]);
-  if (!stating) return unitOfWords(sheet, dimension);
-  const unit =
-    typeof stating.value === "string" &&
-    (unitNamed(dimension, stating.value) ?? unitOfSystem(stating.value, dimension));
-  if (unit) return unit;
-  const known = dimension.units.map(({ symbol }) => symbol).join(", ");
-  throw new Rejection(
-    "unknown_unit",
-    `The unit of ${label.path} is ${show(stating.value)}. Known units: ${known}.`,
-  );
-}
-
-/** Such as `"units": "imperial"`, `"units": "°F, mph"` or `"unit": "F"`. */
-function unitOfWords({ values }: Sheet, dimension: Dimension): Unit | undefined {
-  if (dimension !== TEMPERATURE && dimension !== SPEED) return undefined;
-  const unitOf = (word: string, of: Dimension): Unit | undefined =>
-    unitOfSystem(word, of) ?? unitNamed(of, word);
-  for (const { label, role, value } of values.get("units") ?? []) {
-    const words = [value]
-      .flat()
-      .flatMap((each) => (typeof each === "string" ? each.split(/[,;]/) : show(each)));
-    const unit = words.map((word) => unitOf(word, dimension)).find(Boolean);
-    if (unit) return unit;
-    // A `unit` may well be a device.
-    if (role.spelling === "unit" || words.every((word) => unitOf(word, TEMPERATURE) ?? unitOf(word, SPEED)))
-      continue;
-    const known = [...SYSTEMS.keys()].join(", ");
-    throw new Rejection("unknown_unit", `${label.path} is ${show(value)}. Known are a unit, and: ${known}.`);
-  }
-  return undefined;
-}
-
-export function unitOfSystem(word: string, dimension: Dimension): Unit | undefined {
-  return SYSTEMS.get(plain(word))
-    ?.map((symbol) => unitNamed(dimension, symbol))
-    .find(Boolean);
 }
 
 export function isPossible(name: Measure, quantity: Quantity, isStated = false): boolean {
@@ -129,6 +73,8 @@ function hint(name: Measure, { value, isStated }: Measured): string {
     .map(({ symbol }) => symbol);
   if (dimension !== TEMPERATURE || fitting.length === 0)
     return "If it stands for a missing value, send null.";
-  const mend = isStated ? "state that unit" : "state the unit, or set DROPOFF_TEMPERATURE_UNIT";
+  const mend = isStated
+    ? "state that unit"
+    : "state the units, or set DROPOFF_TEMPERATURE_UNIT and DROPOFF_WIND_UNIT";
   return `If it is in ${fitting.join(" or ").replace("K", "kelvin (K)")}, ${mend}.`;
 }

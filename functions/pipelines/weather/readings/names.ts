@@ -5,7 +5,7 @@ import { DEPTH, type Dimension, PRESSURE, SPEED, TEMPERATURE } from "./units.ts"
 export const WEATHER_NAMES = {
   temperature: "temperature temperature_2m temp temp_2m air_temperature air_temp outdoor_temperature outdoor_temp",
   apparentTemperature: "apparent_temperature apparent_temp feels_like",
-  wind: "wind_speed wind_speed_10m wind_spd wspd wind_velocity wind",
+  wind: "wind_speed wind_speed_10m wind_spd wspd wind_velocity wind_speed_avg wind_avg wind",
   gusts: "wind_gusts wind_gusts_10m wind_gust wind_gust_speed gust_speed gusts gust",
   precipitation: "precipitation precip",
   pressure: "pressure_msl pressure",
@@ -18,7 +18,7 @@ export const WEATHER_NAMES = {
 
 // biome-ignore format: a line per value
 export const TIME_NAMES = {
-  time: "timestamp event_time current.time current_weather.time time dt ts date_time observed_at observation_time measured_at recorded_at epoch unix_time time_epoch last_updated_epoch timestamp_utc time_utc date_time_utc timestamp_ms",
+  time: "timestamp event_time current.time current_weather.time time dt ts date_time observed_at observation_time measured_at recorded_at epoch unix_time time_epoch last_updated_epoch timestamp_utc time_utc date_time_utc date_utc obs_time_utc obs_time timestamp_ms timestamp.$date created_at",
   localTime: "last_updated local_time",
   date: "date",
   utcOffset: "utc_offset_seconds",
@@ -30,9 +30,9 @@ export const PLACE_NAMES = {
   latitude: "latitude lat",
   longitude: "longitude lon lng long",
   timezone: "timezone tz_id tz",
-  station: "station_id station sensor_id device_id site_id location_id",
-  name: "name station_name place_name location_name place location site",
-  city: "city city_name town",
+  station: "station_id station_code icao station sensor_id sensor device_id device site_id location_id",
+  name: "name station_name place_name location_name sensor_name device_name site_name place location site coordinates coords",
+  city: "city city_name town zip zip_code postal_code",
   region: "region",
   state: "state",
   country: "country country_code",
@@ -46,13 +46,16 @@ export const PLACE_BLOCKS = [
   "coordinates",
   "position",
   "geo",
+  "gps",
   "station",
   "city",
 ];
 
 // biome-ignore format: a line per value
 export const OTHER_NAMES = {
-  units: "units unit_system unit",
+  units: "units unit_system units.system unit_group measurement_units metadata.units meta.units flags.units request.units",
+  // These may well be something else, such as a device.
+  perhapsUnit: "unit unit_of_measurement scale request.unit",
   source: "producer_info.source",
 };
 
@@ -69,14 +72,3 @@ export const DIMENSIONS = {
 } satisfies Partial<Record<Name, Dimension>>;
 
 export type Measure = keyof typeof DIMENSIONS;
-
-/** A field that has none of the names above, and whose `plain` name matches one of these, is worth a warning. */
-export const LOOKS_LIKE = {
-  temperature: /(?<!at|sys)temp(?!lat|o|est|le|t)|systemtemp|celsius|fahrenheit|kelvin|^t2m|^deg[cf]$/,
-  wind: /wind(?!ow)|(?<!au)gust|wspd|beaufort|knots|^(?:ws|speed)(?:10m|ms|kmh|kph|mph)?$/,
-};
-/** Unless it is plainly something else, */
-export const NEVER_THE_READING =
-  /chill|dew|dir|bearing|compass|level|^(?:hourly|daily|minutely|forecast|alerts)/;
-/** or is only of interest where the reading itself is missing. */
-export const BESIDE_THE_READING = /min|max|soil|water|sea|indoor|cpu|battery|\d\dm/;

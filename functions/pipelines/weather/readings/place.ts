@@ -1,4 +1,5 @@
 import { numberOf, show, textOf } from "./fields.ts";
+import type { Name } from "./names.ts";
 import { Rejection } from "./rejection.ts";
 import { given, type Sheet } from "./sheet.ts";
 
@@ -11,8 +12,8 @@ export interface Whereabouts {
 /** What stands for the place of a reading that names none. */
 export const NO_PLACE = "unknown";
 
-/** All are used, because two stations share a city, and two cities a name. */
-const PARTS_OF_NAME = ["station", "name", "city", "region", "state", "country"] as const;
+/** All are used, because two stations share a city. A country or a region is added to them, but is no place alone. */
+const PARTS_OF_NAME = ["station", "name", "city"] as const;
 const COORDINATES = /^(-?\d+(?:\.\d+)?), ?(-?\d+(?:\.\d+)?)$/;
 
 /** `"<latitude>,<longitude>"` if both are known, and otherwise the name, if there is one. */
@@ -21,26 +22,28 @@ export function placeOf({ latitude, longitude, name }: Whereabouts): string | nu
 }
 
 export function whereaboutsOf(sheet: Sheet): Required<Whereabouts> {
-  const name = nameOf(sheet);
-  const [, latitude, longitude] = COORDINATES.exec(name ?? "") ?? [];
+  const [, latitude, longitude] = COORDINATES.exec(textOf(given(sheet, "name")) ?? "") ?? [];
   return {
     latitude: coordinate(given(sheet, "latitude") ?? latitude, "latitude", 90),
     longitude: coordinate(given(sheet, "longitude") ?? longitude, "longitude", 360),
-    name: latitude ? null : name,
+    name: latitude ? null : nameOf(sheet),
   };
 }
 
 function nameOf(sheet: Sheet): string | null {
-  const parts: string[] = [];
-  for (const part of PARTS_OF_NAME) {
-    // A sensor has a state too.
-    if (part === "state" && !sheet.values.has("city")) continue;
-    const value = given(sheet, part);
-    const text = textOf(typeof value === "number" ? String(value) : value)?.trim();
-    if (text && text !== NO_PLACE && !parts.includes(text)) parts.push(text);
-  }
+  const texts = (names: readonly Name[]): string[] =>
+    names.flatMap((name) => {
+      const value = given(sheet, name);
+      const text = textOf(typeof value === "number" ? String(value) : value)?.trim();
+      return text && text !== NO_PLACE ? text : [];
+    });
+  if (!PARTS_OF_NAME.some((name) => sheet.values.has(name))) return null;
+  const parts = texts(PARTS_OF_NAME);
+  if (parts.length === 0) return null;
+  // A sensor has a state too.
+  const wider = texts(sheet.values.has("city") ? ["region", "state", "country"] : ["region", "country"]);
   // An accent may be spelled apart, and is the same place.
-  return parts.length > 0 ? parts.join(", ").normalize("NFC") : null;
+  return [...new Set([...parts, ...wider])].join(", ").normalize("NFC");
 }
 
 function coordinate(written: unknown, name: string, most: number): number | null {

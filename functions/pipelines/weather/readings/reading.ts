@@ -1,11 +1,14 @@
-import { isObject, LONGEST_TEXT, numberOf, show, textOf } from "./fields.ts";
-import { type Assumed, isPossible, type Measured, measure, unitOfSystem } from "./measure.ts";
+import { temperatureUnit, type UnitSettings, windUnit } from "./assumed.ts";
+import { isObject, numberOf, show, textOf } from "./fields.ts";
+import { type Assumed, measure } from "./measure.ts";
 import { DIMENSIONS, type Measure, type Name } from "./names.ts";
-import { type Whereabouts, whereaboutsOf } from "./place.ts";
+import { placeOf, type Whereabouts, whereaboutsOf } from "./place.ts";
 import { orRejection, Rejection } from "./rejection.ts";
 import { type Entry, entriesAt, given, type Sheet, seriesLength, sheetOf, sortFields } from "./sheet.ts";
+import { isUnderstood, messageUnits } from "./stated.ts";
+import { fieldNamed, type Stray, strayWarnings } from "./strays.ts";
 import { timeOf } from "./time.ts";
-import { type Quantity, SPEED, TEMPERATURE, type Unit, unitNamed } from "./units.ts";
+import { type Quantity, SPEED, TEMPERATURE } from "./units.ts";
 
 /** What all shapes of message come down to. */
 export interface Reading {
@@ -28,20 +31,13 @@ export interface Reading {
   warnings: string[];
 }
 
-/** The units of a producer that states none. */
-export interface UnitSettings {
-  DROPOFF_TEMPERATURE_UNIT?: string;
-  DROPOFF_WIND_UNIT?: string;
-}
-
 export interface Parsed {
   result: Reading | Rejection;
   /** The reading as it came. One of a series has only the fields that were read. */
   json: unknown;
 }
 
-/** A message may have any number of fields. */
-const MOST_STRAYS = 5;
+const SET_WIND = "Set DROPOFF_WIND_UNIT: OpenWeatherMap sends m/s with kelvin, and mph with °F.";
 
 /** One for each reading of the message, and never none. A series has several. */
 export function* parseReadings(message: unknown, settings: UnitSettings): Generator<Parsed> {
@@ -74,7 +70,7 @@ function readingOf(sheet: Sheet, settings: UnitSettings, message: Record<string,
     const found = orRejection(() => measure(sheet, name, assumed));
     if (!(found instanceof Rejection)) return found;
     const fault = found.reason === "unknown_unit" ? "an unknown unit" : "an impossible value";
-    warnings.push(`${fieldNamed(sheet.values.get(name)?.[0])} has ${fault}, and is left out.`);
+    warnings.push(`${fieldNamed(sheet.values.get(name)?.[0]?.label)} has ${fault}, and is left out.`);
     return null;
   };
   const number = (name: Name): number | null => numberOf(given(sheet, name));
@@ -82,21 +78,30 @@ function readingOf(sheet: Sheet, settings: UnitSettings, message: Record<string,
   setAsideWordyWind(sheet);
   const assumedTemperature = { unit: temperatureUnit(sheet, settings) };
   const temperature = measure(sheet, "temperature", assumedTemperature);
-  const assumedWind = { unit: windUnit(sheet, settings, temperature ?? assumedTemperature) };
+  const chosenWind = windUnit(sheet, settings, (temperature ?? assumedTemperature).unit);
+  const assumedWind = { unit: chosenWind ?? SPEED.units[0] };
   const wind = measure(sheet, "wind", assumedWind);
   const place = whereaboutsOf(sheet);
-  const strays = strayWarnings(sheet, { temperature, wind });
-  if (!temperature && !wind) {
-    const refusal = message.error === true ? [`It is an error: ${show(message.reason)}.`] : [];
-    throw new Rejection(
-      "no_measurement",
-      ["There is neither a temperature nor a wind speed.", ...refusal, ...strays].join(" "),
-    );
+  const { time, warning } = timeOf(sheet);
+  const isMeasured = Boolean(temperature || wind);
+  const strays = strayWarnings(straysOf(sheet), {
+    "a temperature": temperature !== null,
+    wind: wind !== null,
+    "a unit": temperature?.isStated !== false && wind?.isStated !== false,
+    "a time": !isMeasured || time !== null,
+    "a place": !isMeasured || placeOf(place) !== null,
+  });
+  if (!isMeasured) {
+    const details = ["There is neither a temperature nor a wind speed.", ...refusalIn(message), ...strays];
+    throw new Rejection("no_measurement", details.join(" "));
   }
   warnings.push(...strays);
-  const { time, isRead } = timeOf(sheet);
-  if (time !== null && !isRead)
-    warnings.push("A time cannot be read, so its reading has no observed_at and is in no window.");
+  if (warning) warnings.push(warning);
+  // Who sends kelvin or °F seldom sends km/h.
+  if (wind && !wind.isStated && !chosenWind && temperature && temperature.unit !== TEMPERATURE.units[0])
+    warnings.push(
+      `The wind states no unit and is taken for km/h, though the temperature is in ${temperature.unit.symbol}. ${SET_WIND}`,
+    );
   const isDay = given(sheet, "isDay");
   const day = typeof isDay === "boolean" ? Number(isDay) : numberOf(isDay);
   return {
@@ -124,41 +129,21 @@ function setAsideWordyWind(sheet: Sheet): void {
   const [first, ...others] = sheet.values.get("wind") ?? [];
   if (!first?.label.name.endsWith("wind") || /^"?[-\d]/.test(show(first.value))) return;
   sheet.values.set("wind", others);
-  sheet.strays = [...sheet.strays, { ...first, like: "wind", isBeside: true }];
+  sheet.strays = [...sheet.strays, { label: first.label, like: "wind", isBeside: true }];
 }
 
-function temperatureUnit(sheet: Sheet, { DROPOFF_TEMPERATURE_UNIT: setting }: UnitSettings): Unit {
-  const chosen = setting ? unitNamed(TEMPERATURE, setting) : undefined;
-  const [system] = sheet.shape.systems ?? [];
-  const usual = system && unitOfSystem(system, TEMPERATURE);
-  if (!usual) return chosen ?? TEMPERATURE.units[0];
-  // No weather has the same number in kelvin as in another unit, so the setting need not be this producer's.
-  const value = numberOf(given(sheet, "temperature"));
-  return value !== null && isPossible("temperature", { value, unit: usual }) ? usual : (chosen ?? usual);
+/** With those whose name is known, but whose value is of no use. */
+function straysOf(sheet: Sheet): Stray[] {
+  const unused = (like: Stray["like"], entries: Entry[]): Stray[] =>
+    entries.map(({ label }) => ({ label, like, isBeside: true }));
+  const units = messageUnits(sheet).filter((entry) => !isUnderstood(entry));
+  const lists = sheet.values.get("name")?.filter(({ value }) => Array.isArray(value)) ?? [];
+  if (units.length + lists.length === 0) return sheet.strays;
+  return [...sheet.strays, ...unused("a unit", units), ...unused("a place", lists)];
 }
 
-/** Where the request chose a system of units, the temperature's unit tells which. */
-function windUnit(
-  { shape }: Sheet,
-  { DROPOFF_WIND_UNIT: setting }: UnitSettings,
-  temperature: Assumed,
-): Unit {
-  const system = shape.systems?.find((word) => unitOfSystem(word, TEMPERATURE) === temperature.unit);
-  return (system ? unitOfSystem(system, SPEED) : setting && unitNamed(SPEED, setting)) || SPEED.units[0];
-}
-
-function strayWarnings({ strays }: Sheet, found: Record<"temperature" | "wind", Measured | null>): string[] {
-  const warnings = new Set<string>();
-  for (const stray of strays) {
-    if (warnings.size === MOST_STRAYS) break;
-    if (stray.isBeside && found[stray.like]) continue;
-    warnings.add(
-      `${fieldNamed(stray)} looks like ${stray.like === "wind" ? "wind" : "a temperature"}, and was not understood.`,
-    );
-  }
-  return [...warnings];
-}
-
-function fieldNamed(field: Pick<Entry, "label"> | undefined): string {
-  return `The field ${JSON.stringify(field?.label.path.slice(-LONGEST_TEXT))}`;
+/** As Open-Meteo and OpenWeatherMap word theirs. */
+function refusalIn({ error, reason, cod, message }: Record<string, unknown>): string[] {
+  if (error === true) return [`It is an error: ${show(reason)}.`];
+  return Number(numberOf(cod)) >= 400 ? [`It is an error: ${show(message)}.`] : [];
 }

@@ -1,12 +1,9 @@
 /** What a field's name means in a shape. */
-import { type Label, plain } from "./fields.ts";
+import { plain } from "./fields.ts";
 import {
-  BESIDE_THE_READING,
   DIMENSIONS,
-  LOOKS_LIKE,
   type Measure,
   type Name,
-  NEVER_THE_READING,
   OTHER_NAMES,
   PLACE_BLOCKS,
   PLACE_NAMES,
@@ -29,35 +26,16 @@ export interface Role {
   inSeries?: boolean;
 }
 
-/** A field that looks like a temperature or a wind, and is not understood. */
-export interface Stray {
-  like: keyof typeof LOOKS_LIKE;
-  isBeside: boolean;
-}
-
 const UNIT_WORDS = ["unit", "units", "unitcode", "uom"];
+const UNITS_OF_SPEED = ["unitsspeed", "unitsvelocity", "speedunit", "speedunits"];
 
 const vocabularies = new Map<Shape, Map<string, Role>>();
-const strays = new WeakMap<Label, Stray | null>();
 
 /** Every `plain` name that the shape has a use for. */
 export function rolesIn(shape: Shape): Map<string, Role> {
   const vocabulary = vocabularies.get(shape) ?? vocabularyOf(shape);
   vocabularies.set(shape, vocabulary);
   return vocabulary;
-}
-
-/** For a label that has no role. */
-export function strayOf(label: Label): Stray | null {
-  const known = strays.get(label);
-  if (known !== undefined) return known;
-  const like = (["temperature", "wind"] as const).find((each) => LOOKS_LIKE[each].test(label.name));
-  const stray =
-    like && !NEVER_THE_READING.test(label.name)
-      ? { like, isBeside: BESIDE_THE_READING.test(label.name) }
-      : null;
-  strays.set(label, stray);
-  return stray;
 }
 
 function vocabularyOf({ blocks, series, names: own = {} }: Shape): Map<string, Role> {
@@ -73,7 +51,7 @@ function vocabularyOf({ blocks, series, names: own = {} }: Shape): Map<string, R
       ]),
     );
   const places = [...new Set([...blocks, "", series ?? ""])].map(plain);
-  const isSeries = (block: string): boolean => block === plain(series ?? " ") && block !== "";
+  const isSeries = (block: string): boolean => series !== undefined && block === plain(series);
 
   for (const block of places) {
     for (const [name, stem] of stems(WEATHER_NAMES)) {
@@ -88,7 +66,7 @@ function vocabularyOf({ blocks, series, names: own = {} }: Shape): Map<string, R
         add(block + word + stem, { ...role, statesUnit: true });
       }
     }
-    for (const written of ["unitsspeed", "speedunit", "speedunits"])
+    for (const written of UNITS_OF_SPEED)
       add(block + written, { name: "wind", spelling: "", statesUnit: true, inSeries: isSeries(block) });
   }
   // A message's own time comes before that of its block.

@@ -23,7 +23,7 @@ const OPEN_WEATHER_MAP = { source: "openweathermap", systems: ["standard", "metr
 export const ANY_SHAPE: Shape = {
   marks: [],
   keys: ["latitude", "longitude", "hourly"],
-  blocks: ["current", "current_weather", "", "weather", "data"],
+  blocks: ["current", "current_weather", "", "weather", "data", "payload"],
   series: "hourly",
 };
 

@@ -2,8 +2,9 @@
 import { type Field, fieldsOf, plain } from "./fields.ts";
 import { type Name, WEATHER_NAMES } from "./names.ts";
 import { Rejection } from "./rejection.ts";
-import { type Role, rolesIn, type Stray, strayOf } from "./roles.ts";
+import { type Role, rolesIn } from "./roles.ts";
 import { ANY_SHAPE, SHAPES, type Shape } from "./shapes.ts";
+import { type Stray, strayOf } from "./strays.ts";
 
 export interface Entry extends Field {
   role: Role;
@@ -16,14 +17,14 @@ export interface Sheet {
   values: Map<Name, Entry[]>;
   /** Those that state a unit, in the same order. */
   units: Entry[];
-  strays: (Field & Stray)[];
+  strays: Stray[];
 }
 
 /** A message with all its fields sorted, which may be one reading or a series of them. */
 export interface Sorted {
   shape: Shape;
   entries: Entry[];
-  strays: Sheet["strays"];
+  strays: Stray[];
 }
 
 const MARKS = SHAPES.map(({ marks }) => marks.map(plain));
@@ -36,11 +37,14 @@ export function sortFields(message: Record<string, unknown>): Sorted {
   const shape = SHAPES[MARKS.findIndex((marks) => marks.every(has))] ?? ANY_SHAPE;
   const sorted: Sorted = { shape, entries: [], strays: [] };
   const roles = rolesIn(shape);
-  for (const { label, value } of fields) {
+  for (const field of fields) {
+    const { label, value } = field;
     const role = roles.get(label.name);
-    const stray = !role && value !== null && strayOf(label);
-    if (role) sorted.entries.push({ label, value, role });
-    if (stray) sorted.strays.push({ label, value, ...stray });
+    // Such as `hourly_wind_speed`.
+    const isMisplaced = role?.inSeries && !role.statesUnit && !Array.isArray(value);
+    const stray = role && !isMisplaced ? null : strayOf(field);
+    if (stray) sorted.strays.push(stray);
+    else if (role) sorted.entries.push({ label, value, role });
   }
   return sorted;
 }

@@ -1,62 +1,68 @@
-import { readTime } from "../../../formats/times.ts";
 import { numberOf, textOf } from "./fields.ts";
+import { instantOf } from "./instant.ts";
 import { type Entry, given, type Sheet } from "./sheet.ts";
 
-const ISO_TIME = /^\d{4}-\d\d-(\d\d)T\d\d:\d\d(?::\d\d(?:\.\d+)?)?(Z|[-+]\d\d:?\d\d)?$/;
-const LOCAL_TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d?:\d\d)(:\d\d)?$/;
+const LOCAL_TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d?:\d\d)(:\d\d(?:\.\d+)?)?$/;
 const CLOCK_ALONE = /^\d\d?:\d\d/;
-/** Every month has this day. `Date.parse` takes 30 February for a day in March. */
-const SAFE_DAY = 28;
 /** As seconds this is the year 5138, as milliseconds 1973. */
 const FIRST_IN_MILLISECONDS = 1e11;
 /** As milliseconds this is the year 2286. Larger numbers are finer, or a date's digits. */
 const FIRST_TOO_LARGE = 1e13;
 /** These are the producer's own, whatever offset the answer that it wraps has. */
 const OWN_TIMES = ["timestamp", "eventtime"];
+/** Other fields that hold a number are as often a counter, or a time of day. */
+const ALWAYS_TIMES = [...OWN_TIMES, "time", "currenttime", "currentweathertime"];
+/** As seconds this is 1973. */
+const FIRST_LIKELY = 1e8;
+/** Such as 202507011200. */
+const DIGITS_OF_MINUTE = /^20\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d$/;
 
-/** A time with no offset is taken as UTC, never as the host's time. Null unless it can mean one moment only. */
-export function instantOf(text: string | null): Date | null {
-  if (text === null) return null;
-  const joined = text[10] === " " ? text.replace(" ", "T") : text;
-  const iso = ISO_TIME.exec(joined);
-  if (iso) {
-    const instant = new Date(iso[2] ? joined : `${joined}Z`);
-    const day = Number(iso[1]);
-    const exists = day <= SAFE_DAY || new Date(text.slice(0, 10)).getUTCDate() === day;
-    if (exists && !Number.isNaN(instant.getTime())) return instant;
-  }
-  const read = readTime(text, "day-first");
-  if (read?.micros === undefined || read.form === "serial") return null;
-  if (read.numeric && Number(readTime(text, "month-first")?.day) !== Number(read.day)) return null;
-  return new Date(Number(read.day) + Math.floor(read.micros / 1000) - (read.offset ?? 0) * 60_000);
-}
+const UNREAD = "A time cannot be read, so its reading has no observed_at and is in no window.";
+const NOT_LOCAL =
+  "A time has no offset, and is taken as UTC and not as the reading's time zone. Add its offset.";
 
 /** The first of its times that can be read, or else the first. Text stays as it is, but a local time gains its offset. */
-export function timeOf(sheet: Sheet): { time: string | null; isRead: boolean } {
-  const { values } = sheet;
+export function timeOf(sheet: Sheet): { time: string | null; warning?: string } {
   let unread: string | null = null;
   for (const name of ["time", "localTime", "date"] as const) {
-    for (const entry of values.get(name) ?? []) {
-      const time = name === "localTime" ? inZone(sheet, entry) : asWritten(sheet, entry);
-      if (instantOf(time)) return { time, isRead: true };
+    for (const entry of sheet.values.get(name) ?? []) {
+      const time =
+        typeof entry.value === "number"
+          ? fromNumber(sheet, entry)
+          : name === "localTime"
+            ? inZone(sheet, entry)
+            : asWritten(sheet, entry);
+      if (time !== null && instantOf(time))
+        return { time, warning: seemsLocal(sheet, entry, time) ? NOT_LOCAL : undefined };
       unread ??= time;
     }
   }
-  return { time: unread, isRead: false };
+  return { time: unread, warning: unread === null ? undefined : UNREAD };
+}
+
+function seemsLocal(sheet: Sheet, { role }: Entry, time: string): boolean {
+  if (OWN_TIMES.includes(role.spelling) || role.spelling.endsWith("utc") || !LOCAL_TIME.test(time))
+    return false;
+  return !/^(?:etc\/)?(?:utc|gmt|z)$/i.test(textOf(given(sheet, "timezone")) ?? "utc");
 }
 
 function asWritten(sheet: Sheet, { role, value }: Entry): string | null {
-  if (typeof value === "number") return fromEpoch(value);
-  const [text, date] = [textOf(value), textOf(given(sheet, "date"))];
+  const [text, day] = [textOf(value), given(sheet, "date")];
   if (text === null) return null;
+  const date = textOf(typeof day === "number" ? String(day) : day);
   const whole = date && CLOCK_ALONE.test(text) ? `${date} ${text}` : text;
   const offset = OWN_TIMES.includes(role.spelling) ? null : numberOf(given(sheet, "utcOffset"));
   return (offset !== null && withOffset(whole, offset)) || whole;
 }
 
-function fromEpoch(time: number): string | null {
-  if (Math.abs(time) >= FIRST_TOO_LARGE) return instantOf(String(time))?.toISOString() ?? String(time);
-  return new Date(Math.abs(time) < FIRST_IN_MILLISECONDS ? time * 1000 : time).toJSON();
+/** A Unix time is written in ISO 8601. Any other number stays as it is. */
+function fromNumber({ values }: Sheet, { role, value }: Entry): string | null {
+  const [time, digits] = [Number(value), String(value)];
+  const size = Math.abs(time);
+  if (DIGITS_OF_MINUTE.test(digits)) return instantOf(`${digits}00`)?.toISOString() ?? digits;
+  if (size >= FIRST_TOO_LARGE) return instantOf(digits)?.toISOString() ?? digits;
+  if (size < FIRST_LIKELY && (values.has("date") || !ALWAYS_TIMES.includes(role.spelling))) return digits;
+  return new Date(size < FIRST_IN_MILLISECONDS ? time * 1000 : time).toJSON();
 }
 
 /** Undefined unless `text` is a time with no offset. */
@@ -70,7 +76,6 @@ function withOffset(text: string, seconds: number): string | undefined {
 /** A time that is known to be local is of no use without its zone. */
 function inZone(sheet: Sheet, { value }: Entry): string | null {
   const [text, zone] = [textOf(value), textOf(given(sheet, "timezone"))];
-  if (typeof value === "number") return fromEpoch(value);
   if (text === null || !LOCAL_TIME.test(text)) return text;
   const asIfUtc = Number(instantOf(text));
   try {

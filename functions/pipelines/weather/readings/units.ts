@@ -37,8 +37,8 @@ function dimension(...rows: [Row, ...Row[]]): Dimension {
 
 /** To m/s. */
 export const SPEED = dimension(
-  ["km/h kph kmph km/hr kilometers_per_hour kilometres_per_hour", 1000, 3600],
-  ["m/s mps m/sec ms-1 meters_per_second metres_per_second meter/sec", 1, 1],
+  ["km/h kph kmph km/hr kilometers_per_hour kilometres_per_hour km_h-1", 1000, 3600],
+  ["m/s mps m/sec ms-1 meters_per_second metres_per_second meter/sec meters/second metres/second", 1, 1],
   // Open-Meteo spells it "mp/h", which is the same once plain.
   ["mph mi/h miles_per_hour miles/hour", 1_609_344, 3_600_000],
   ["kn kt kts knot knots", 1852, 3600],
@@ -46,7 +46,7 @@ export const SPEED = dimension(
 /** To °C. */
 export const TEMPERATURE = dimension(
   ["°C celsius centigrade", 1, 1],
-  ["°F fahrenheit", 5, 9, 32],
+  ["°F fahrenheit farenheit", 5, 9, 32],
   ["K kelvin kelvins", 1, 1, 273.15],
 );
 /** To mm. */
@@ -60,7 +60,10 @@ export const PRESSURE = dimension(
 );
 
 export function unitNamed({ named }: Dimension, name: string): Unit | undefined {
-  return named.get(name) ?? named.get(plain(name).replace(/^deg(?:rees?)?/, ""));
+  // An ordinal's º often stands for a degree's.
+  return (
+    named.get(name) ?? named.get(plain(name.replace("º", "")).replace(/^(?:wmounit)?(?:deg(?:rees?)?)?/, ""))
+  );
 }
 
 /** Words that name a temperature's unit and a wind's at once. The first three are OpenWeatherMap's. */
@@ -70,7 +73,15 @@ export const SYSTEMS = new Map([
   ["imperial", ["°F", "mph"]],
   ["si", ["°C", "m/s"]],
   ["us", ["°F", "mph"]],
+  ["uk", ["°C", "mph"]],
+  ["ca", ["°C", "km/h"]],
 ]);
+
+export function unitOfSystem(word: string, dimension: Dimension): Unit | undefined {
+  return SYSTEMS.get(plain(word))
+    ?.map((symbol) => unitNamed(dimension, symbol))
+    .find(Boolean);
+}
 
 export function convert({ value, unit }: Quantity): number {
   return ((value - unit.zero) * unit.times) / unit.over;

@@ -7,7 +7,7 @@ import { windowSpec } from "../../functions/pipelines/weather/settings.ts";
 import { weatherTopics } from "../../functions/pipelines/weather/topics.ts";
 import { functions } from "../../stacks/index.ts";
 import { scheduledEvent } from "../runner/events.ts";
-import { createPool, type Local, type Pool } from "../runner/pool.ts";
+import { createPool, type Local } from "../runner/pool.ts";
 import { kafkaEvents } from "./events.ts";
 
 /** A fault that lasts is tried again every second, and told of this often. */
@@ -55,16 +55,22 @@ export async function startFeeder(
   };
 
   const warned = new Set<string>();
-  const warn = (warning: string): void => {
-    if (warned.size < MOST_WARNINGS && !warned.has(warning)) tell(`Warning: ${warning}`);
-    if (warned.size < MOST_WARNINGS) warned.add(warning);
+  const tellWarnings = (result: unknown): void => {
+    for (const warning of (result as { warnings?: string[] }).warnings ?? []) {
+      if (warned.has(warning) || warned.size === MOST_WARNINGS) continue;
+      warned.add(warning);
+      tell(`Warning: ${warning}`);
+    }
   };
 
   const running = functions.map(async (spec) => {
     const { trigger } = spec;
     if (!spec.access.kafka) return;
     const pool = createPool(spec, local);
-    if (trigger.type !== "kafka") return keepCalling(pool, onFault, stopping.signal).finally(pool.close);
+    if (trigger.type !== "kafka") {
+      const call = (): Promise<void> => pool.invoke(scheduledEvent(spec.name)).then(tellWarnings, onFault);
+      return keepCalling(call, stopping.signal).finally(pool.close);
+    }
     pool.warm();
     const subscription: Subscription = {
       topic: String(given[trigger.topic]),
@@ -75,7 +81,7 @@ export async function startFeeder(
         for (const event of kafkaEvents(messages, given.DROPOFF_KAFKA_BROKERS ?? [], trigger.batchSize)) {
           const result = await pool.invoke(event, undefined, messages[0]?.partition);
           onResult?.(result);
-          (result as { warnings?: string[] }).warnings?.forEach(warn);
+          tellWarnings(result);
         }
       },
     };
@@ -89,13 +95,9 @@ export async function startFeeder(
   };
 }
 
-async function keepCalling(
-  pool: Pool,
-  onFault: (error: unknown) => void,
-  signal: AbortSignal,
-): Promise<void> {
+async function keepCalling(call: () => Promise<void>, signal: AbortSignal): Promise<void> {
   while (!signal.aborted) {
-    await pool.invoke(scheduledEvent(pool.spec.name)).catch(onFault);
+    await call();
     await sleep(SCHEDULE_MS, undefined, { signal }).catch(() => {});
   }
 }

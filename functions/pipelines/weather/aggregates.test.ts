@@ -51,7 +51,8 @@ async function newTopic() {
       folder: FOLDER,
       archive: { list: listArchive, open: openArchiveFile },
       spec: USUAL,
-      dueBy: NOON + minutes * MINUTE,
+      now: NOON + (minutes + 2) * MINUTE,
+      wait: 2 * MINUTE,
       deadline: Date.now() + 100 * MINUTE,
       send: async (sent) => void messages.push(...sent),
       ...changes,
@@ -161,6 +162,21 @@ describe("the topic of windows", () => {
     await expect(publish(30, { send })).rejects.toThrow("no broker");
     await publish(30);
     expect(messages).toHaveLength(5);
+  });
+
+  it("keeps one size while two processes disagree, and takes the other once that is alone", async () => {
+    const { publish, latest } = await newTopic();
+    const other = { spec: { size: 2 * MINUTE, slide: MINUTE } };
+    await drop("a", [at(0, 1)]);
+    await publish(30);
+    for (const minutes of [31, 32, 33, 34]) {
+      await publish(minutes, other);
+      expect((await publish(minutes)).warnings).toEqual([expect.stringContaining("another process")]);
+    }
+    expect(latest()).toEqual(recount([at(0, 1)], other.spec));
+    await publish(36);
+    await publish(36);
+    expect(latest()).toEqual(recount([at(0, 1)], USUAL));
   });
 
   it("gets a large file over several calls that are short of time, and no window twice", async () => {

@@ -17,10 +17,12 @@ export async function sendWindows(
     folder: `${WINDOWS}${aggregates}/`,
     archive: { list: listArchive, open: openArchiveFile },
     spec: windowSpec(),
-    dueBy: Date.now() - weatherSettings().DROPOFF_WINDOW_WAIT,
+    now: Date.now(),
+    wait: weatherSettings().DROPOFF_WINDOW_WAIT,
     deadline: Date.now() + context.getRemainingTimeInMillis(),
     send: (messages) => produce(aggregates, messages),
   });
+  if (published.warnings) logger.warn("sent no windows", { ...published });
   if (published.windows > 0) logger.info("sent windows", { ...published });
   return published;
 }

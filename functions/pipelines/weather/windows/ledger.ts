@@ -11,6 +11,8 @@ export interface Ledger {
   spec: WindowSpec;
   /** One call may be sending. Two at once could leave the older of two values last. */
   lease?: { holder: string; until: number };
+  /** Who changes `spec` claims it, and keeps the claim fresh. Two that disagree would undo each other's work for ever. */
+  claim?: { spec: WindowSpec; at: number };
   /** Every window that ends by then has been sent, as `files` has it, once `round` is done. */
   dueUntil: number;
   /** The files of the archive, by key. One has its `etag` once all its parts are of that version. */

@@ -13,8 +13,9 @@ export interface Publishing {
   folder: string;
   archive: Archive;
   spec: WindowSpec;
-  /** The windows that have ended by then are due. */
-  dueBy: number;
+  now: number;
+  /** How long after its end a window is due. */
+  wait: number;
   /** When this call is killed, if it has not returned. */
   deadline: number;
   send(messages: Outgoing[]): Promise<void>;
@@ -24,6 +25,7 @@ export interface Published {
   windows: number;
   /** False if time ran out, or another call is at it. */
   caught_up: boolean;
+  warnings?: string[];
 }
 
 /** Between two saves of the ledger. */
@@ -32,18 +34,28 @@ const MESSAGES_AT_ONCE = 20_000;
 const LAST_MS = 20_000;
 /** For the clocks of two machines, and for what a killed call had already put on the wire. */
 const LEASE_MARGIN_MS = 2000;
+const RENEW_CLAIM_MS = 30_000;
+/** Longer than a schedule's minute and that together. */
+const CLAIM_MS = 120_000;
+const CLAIMED =
+  "No windows are sent from here, because another process sends them with another DROPOFF_WINDOW_SIZE or " +
+  "DROPOFF_WINDOW_SLIDE. These settings take over two minutes after it stops.";
 
 export async function publishWindows(publishing: Publishing): Promise<Published> {
-  const { folder, archive, spec, dueBy, deadline } = publishing;
-  const due = lastEnd(dueBy, spec);
+  const { folder, archive, spec, now, wait, deadline } = publishing;
+  const due = lastEnd(now - wait, spec);
   const { ledger, save } = await openLedger(folder, newLedger(spec, due));
   if (ledger.lease && ledger.lease.until > Date.now()) return { windows: 0, caught_up: false };
+  const claimAge = ledger.claim ? now - ledger.claim.at : undefined;
+  if (claimAge !== undefined && claimAge < CLAIM_MS && !isDeepStrictEqual(ledger.claim?.spec, spec))
+    return { windows: 0, caught_up: false, warnings: [CLAIMED] };
   // Windows of another size or slide are withdrawn first, as if the archive were empty.
   const isCurrent = isDeepStrictEqual(ledger.spec, spec);
   const keys = changedKeys(ledger, isCurrent ? await archive.list() : []);
-  if (isCurrent && !ledger.round && keys.length === 0 && !mayFallDue(ledger, ledger.dueUntil, due))
-    return { windows: 0, caught_up: true };
+  const hasWork = !isCurrent || ledger.round || keys.length > 0 || mayFallDue(ledger, ledger.dueUntil, due);
+  if (!hasWork && (claimAge ?? 0) < RENEW_CLAIM_MS) return { windows: 0, caught_up: true };
 
+  if (!isCurrent || ledger.claim) ledger.claim = { spec, at: now };
   ledger.lease = { holder: randomUUID(), until: deadline + LEASE_MARGIN_MS };
   if (!(await save(ledger))) return { windows: 0, caught_up: false };
   let saved = structuredClone(ledger);
@@ -60,7 +72,7 @@ export async function publishWindows(publishing: Publishing): Promise<Published>
   try {
     const isDone = await catchUp(call, keys, isCurrent ? due : undefined);
     if (isDone) await deleteAllBut(folder, allSummaries(ledger));
-    if (isDone && !isCurrent) saved = newLedger(spec, due);
+    if (isDone && !isCurrent) saved = { ...newLedger(spec, due), claim: ledger.claim };
     return { windows: call.windows, caught_up: isDone && isCurrent };
   } finally {
     // Never a round that is half planned.

@@ -77,6 +77,18 @@ describe("the weather card", () => {
     expect(await shown()).toEqual(["A 30", "unknown 3", "A 1"]);
   });
 
+  it("keeps the worst and the newest of alerts that cannot be put in order", async () => {
+    const atZero = (minutes, name, wind) => ({ ...at(minutes, name, wind), lat: 0, lon: 0 });
+    await drop("a", [
+      at(0, null, 45),
+      at(1, null, 30),
+      at(2, null, 21),
+      atZero(0, "North", 12),
+      atZero(1, "South", 1),
+    ]);
+    expect(await shown()).toEqual(["unknown 21", "unknown 45", "0,0 12", "0,0 1"]);
+  });
+
   it("marks a forecast's alert as ahead until its time has come", async () => {
     await drop("a", [at(0, "A", 1), at(60, "A", 30), at(120, "A", 2)]);
     const follow = followArchive();

@@ -73,7 +73,8 @@ describeWith([chromium, kafka], "the weather card and the windows, fed by Kafka 
       "Nearer <10.0 m/s unknown 1 Jul 2025, 14:01 CEST",
       "Near 9.96 m/s 0.0 °C 1 Jul 2025, 14:00 CEST",
     ]);
-    await card.getByText("5 more places, the calmest, are not shown. No alert is left out.").waitFor();
+    await card.getByText("5 more places, the calmest, are not shown. None has an alert.").waitFor();
+    await card.getByText("3 readings with an alert, of 200 listed.").waitFor();
 
     await card.getByRole("img", { name: "at 43.3, 5.37: 2 windows" }).waitFor();
     await card.getByLabel("Recent windows of").selectOption(NAME);

@@ -85,7 +85,7 @@ const table = (windows) => html`
     <thead>
       <tr>
         <th>From</th>
-        ${["Readings", "Highest m/s", "Average °C"].map((name) => html`<th class="number">${name}</th>`)}
+        ${["Readings", "Highest m/s", "Highest °C"].map((name) => html`<th class="number">${name}</th>`)}
       </tr>
     </thead>
     <tbody>
@@ -93,7 +93,7 @@ const table = (windows) => html`
         (each) => html`
           <tr>
             <th scope="row">${moment(each.window_start)}</th>
-            ${[count(each.readings), each.windspeed_max, each.temperature_avg].map((figure) => html`<td class="number">${figure ?? "–"}</td>`)}
+            ${[count(each.readings), each.windspeed_max, each.temperature_max].map((figure) => html`<td class="number">${figure ?? "–"}</td>`)}
           </tr>`,
       )}
     </tbody>

@@ -2,7 +2,7 @@
 /** @import { WeatherCard } from "../api.ts" */
 /** @import { Feed } from "./feed.js" */
 import { html } from "lit-html";
-import { counted, moment, visible } from "./format.js";
+import { count, counted, moment, visible } from "./format.js";
 import { advice, card, fed, notice, scrolling } from "./parts.js";
 import "./place-windows.js";
 
@@ -23,7 +23,10 @@ function places({ alerts, cut, levels }) {
       <tbody>${alerts.map((alert) => row(alert, levels))}</tbody>
     </table>`;
   const charted = new Map(alerts.filter(({ time }) => time).map((alert) => [alert.place, nameOf(alert)]));
+  const raised = alerts.filter((alert) => ALERTS[alert.wind_alert_level] ?? ALERTS[alert.heat_alert_level]);
+  const total = `${counted(raised.length, "reading")} with an alert, of ${count(alerts.length)} listed.`;
   return html`
+    <p class="quiet">${total}</p>
     ${scrolling("Alerts by place", table)}${leftOut(cut)}
     ${charted.size > 0 ? html`<place-windows .places=${charted}></place-windows>` : ""}`;
 }
@@ -33,7 +36,7 @@ function leftOut({ places, alerts }) {
   const calmest = `${counted(places, "more place")}, the calmest, ${places === 1 ? "is" : "are"} not shown.`;
   if (alerts > 0)
     return notice("warning", html`<p>${calmest} Left out with them: ${counted(alerts, "alert")}.</p>`);
-  return places > 0 ? html`<p class="quiet">${calmest} No alert is left out.</p>` : undefined;
+  return places > 0 ? html`<p class="quiet">${calmest} None has an alert.</p>` : undefined;
 }
 
 /** @type {(alert: Alert) => string} */

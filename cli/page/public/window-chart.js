@@ -12,7 +12,13 @@ const LINES = /** @type {const} */ ([
     colour: "running",
     pointStyle: "circle",
   },
-  { field: "temperature_avg", label: "Average (°C)", axis: "heat", colour: "waiting", pointStyle: "rect" },
+  {
+    field: "temperature_max",
+    label: "Highest temperature (°C)",
+    axis: "heat",
+    colour: "waiting",
+    pointStyle: "rect",
+  },
 ]);
 
 const clock = new Intl.DateTimeFormat("en-GB", { hour: "2-digit", minute: "2-digit", timeZoneName: "short" });
@@ -54,7 +60,7 @@ class WindowChart extends ChartElement {
 
 customElements.define("window-chart", WindowChart);
 
-/** @type {(colour: Colour) => ChartOptions<"line">} */
+/** @type {(colour: Colour) => ChartOptions} */
 function optionsOf(colour) {
   const color = colour("quiet");
   const border = { display: false };

@@ -31,6 +31,8 @@ export interface Candidate {
   /** When it was measured, or else when it came. */
   at: number;
   ahead: boolean;
+  /** In its contest, the highest wins. Each number settles a tie of those before it. */
+  merit: number[];
 }
 
 /** The best of each contest. Those of one contest can be put in order, so only one matters. */
@@ -38,16 +40,31 @@ export type Candidates = Map<string, Candidate>;
 
 const LEVELS: Record<string, number | undefined> = { level_0: 0, level_1: 1, level_2: 2 };
 
+/** Many a device gives 0,0 until it knows better. */
+const NOWHERE = [NO_PLACE, "0,0"];
+
 export function enterRow(candidates: Candidates, row: Row, file: string, ahead: boolean): void {
   const at = (row.observed_at ?? row.source_timestamp ?? row.event_time).getTime();
+  const nearness = ahead ? -at : at;
   // Messages that state no time are in the order of their timestamps. Lines of files are in none.
   const clock = row.observed_at ? "own" : row.source_timestamp && !row.original_timestamp ? "kafka" : "none";
-  const isOrdered = !ahead && clock !== "none" && row.place !== NO_PLACE;
+  const isOrdered = !ahead && clock !== "none" && !NOWHERE.includes(row.place);
   for (const measure of ["wind", "heat"] as const) {
     const level = LEVELS[measure === "wind" ? row.wind_alert_level : row.heat_alert_level];
     if (level === undefined) continue;
-    const contest = `${ahead ? "ahead" : clock} ${measure} ${isOrdered ? "" : level} ${row.place}`;
-    enter(candidates, contest, { row, file, measure, level, at, ahead });
+    const value = Number(measure === "wind" ? row.windspeed : row.temperature);
+    const contest = (name: string | number, merit: number[]): void =>
+      enter(candidates, `${ahead ? "ahead" : clock} ${measure} ${name} ${row.place}`, {
+        row,
+        file,
+        measure,
+        level,
+        at,
+        ahead,
+        merit,
+      });
+    contest(isOrdered ? "nearest" : level, [nearness, level, value]);
+    if (!isOrdered && level > 0) contest("worst", [level, value, nearness]);
   }
 }
 
@@ -55,9 +72,8 @@ export function enter(candidates: Candidates, contest: string, candidate: Candid
   if (isAsGood(candidate, candidates.get(contest))) candidates.set(contest, candidate);
 }
 
-/** The nearer to now, and then the graver. */
 export function isAsGood(a: Candidate, b: Candidate | undefined): boolean {
-  return !b || ((a.ahead ? b.at - a.at : a.at - b.at) || a.level - b.level) >= 0;
+  return !b || (a.merit.map((number, index) => number - Number(b.merit[index])).find(Boolean) ?? 0) >= 0;
 }
 
 /** Each place's newest reading, and each alert that it is not known to replace. The gravest come first. */

@@ -1,7 +1,8 @@
-import kafkajs, { type CompressionTypes, type PartitionerArgs, type Producer } from "kafkajs";
+import kafkajs, { type CompressionTypes, type Producer } from "kafkajs";
 import { kafka } from "./client.ts";
 import { useQuickEncoder } from "./encode.ts";
 import type { Outgoing } from "./message.ts";
+import { createPartitioner } from "./partition.ts";
 
 /** What to do about a message that its topic refuses, and that would otherwise hold up all behind it. */
 export interface Fallbacks {
@@ -22,29 +23,10 @@ const TOO_LARGE = ["MESSAGE_TOO_LARGE", "RECORD_LIST_TOO_LARGE"];
 const BATCH_BYTES = 900_000;
 /** More than the headers and framing of one of our messages. */
 const OVERHEAD_BYTES = 150;
-/** A few MB at most. */
-const REMEMBERED_KEYS = 20_000;
 
 useQuickEncoder();
 
 let connecting: Promise<Producer> | undefined;
-
-/** Places keys as Java's clients do. kafkajs hashes with big integers, so the answers are remembered. */
-function createPartitioner(): (question: PartitionerArgs) => number {
-  const choose = kafkajs.Partitioners.DefaultPartitioner();
-  const known = new Map<string, { among: number; partition: number }>();
-  return (question) => {
-    const { key } = question.message;
-    if (typeof key !== "string") return choose(question);
-    const among = question.partitionMetadata.length;
-    const answer = known.get(key);
-    if (answer?.among === among) return answer.partition;
-    if (known.size >= REMEMBERED_KEYS) known.clear();
-    const partition = choose(question);
-    known.set(key, { among, partition });
-    return partition;
-  };
-}
 
 async function connect(): Promise<Producer> {
   const producer = kafka().producer({ createPartitioner });

@@ -14,6 +14,8 @@ import { kafkaEvents } from "./events.ts";
 const REMINDER_MS = 30_000;
 /** The pause between two calls of a scheduled function. AWS's shortest is a minute, but a call costs nothing here. */
 const SCHEDULE_MS = 10_000;
+/** As many as a new topic of the home's broker has partitions. */
+const WARM_PROCESSES = 2;
 /** The function's log has them all. */
 const MOST_WARNINGS = 20;
 
@@ -71,7 +73,7 @@ export async function startFeeder(
       const call = (): Promise<void> => pool.invoke(scheduledEvent(spec.name)).then(tellWarnings, onFault);
       return keepCalling(call, stopping.signal).finally(pool.close);
     }
-    pool.warm();
+    pool.warm(WARM_PROCESSES);
     const subscription: Subscription = {
       topic: String(given[trigger.topic]),
       group: String(given[trigger.group]),

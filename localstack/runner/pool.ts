@@ -26,8 +26,8 @@ export interface Pool {
    */
   invoke(event: unknown, requestId?: string, lane?: number): Promise<unknown>;
   isIdle(): boolean;
-  /** Starts a process ahead of the first call. */
-  warm(): void;
+  /** Starts processes ahead of the first call. */
+  warm(processes?: number): void;
   close(): Promise<void>;
 }
 
@@ -76,8 +76,9 @@ export function createPool(spec: FunctionSpec, local: Local): Pool {
         return sandbox.call({ event, requestId, deadline }).finally(() => giveBack(sandbox));
       }),
     isIdle: () => limit.activeCount === 0,
-    warm: () => {
-      if (all.size === 0) giveBack(take());
+    warm: (processes = 1) => {
+      if (all.size === 0)
+        for (const sandbox of Array.from({ length: processes }, () => take())) giveBack(sandbox);
     },
     close: async () => {
       closed = true;

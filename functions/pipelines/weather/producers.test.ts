@@ -87,6 +87,9 @@ describe("a unit", () => {
         windSpeed: { value: 36, unitCode: "wmoUnit:km_h-1" },
       },
     },
+    { temp: 293.15, wind_speed: 10, uom: "standard" },
+    { temp: 20, wind_speed: 10, measurement_system: "metric" },
+    { icaoId: "LFML", temp: 20, wspd: 19.44 },
     { "current.temp_c": 20, "current.wind_kph": 36 },
   ])("that is stated wins over any setting: %j", (message) => {
     for (const env of [{}, { DROPOFF_TEMPERATURE_UNIT: "K", DROPOFF_WIND_UNIT: "kn" }])
@@ -113,6 +116,12 @@ describe("a unit", () => {
     expect(values(answer(293.15), { DROPOFF_TEMPERATURE_UNIT: "F", DROPOFF_WIND_UNIT: "mph" })).toEqual([
       20, 30,
     ]);
+  });
+
+  it("of Weatherbit's wind follows from that of its temperature", () => {
+    const answer = { ob_time: "2025-07-01 12:00", temp: 50, wind_spd: 30 };
+    expect(values(answer)).toEqual([50, 30]);
+    expect(values(answer, { DROPOFF_TEMPERATURE_UNIT: "F" })).toEqual([10, 13.41]);
   });
 
   it("does not matter for a null", () => {
@@ -151,6 +160,17 @@ describe("a field that is not understood", () => {
     [{ temp_k: 295, wind_speed: 21.5 }, "taken for km/h, though the temperature is in K"],
     [{ temp: 1, receivedTime: "2020-06-01T08:00Z" }, '"receivedTime" looks like a time'],
     [{ temp: 1, time: "2020-06-01T08:00", timezone: "Asia/Tokyo" }, "is taken as UTC"],
+    [{ temp: 1, timestamp: "2020-06-01T08:00", timezone: "Asia/Tokyo" }, "is taken as UTC"],
+    [{ temp: 1, timestamp: "2020-06-01T08:00", timezone: 7200 }, "is taken as UTC"],
+    [{ temp: 1, timestamp: "2020-06-01T08:00", utc_offset_seconds: 7200 }, "is taken as UTC"],
+    [{ temp: 1, time: "2020-06-01T08:00", utc_offset: "+02:00" }, "is taken as UTC"],
+    [{ temp: 1, time: "2020-06-01 08:00", time_utc: "2020-06-01 06:00" }, "is taken as UTC"],
+    [{ temp: 1, timestamp: 20200601 }, "a year before 2000"],
+    [{ temp: 50, system: "imperial" }, '"system" looks like a unit'],
+    [{ temp: 50, degrees: "F" }, '"degrees" looks like a unit'],
+    [{ temp: 50, imperial: true }, '"imperial" looks like a unit'],
+    [{ temp: 50, metric: false }, '"metric" looks like a unit'],
+    [{ temp: 1, wind: 270, wind_speed: null }, '"wind" looks like wind'],
     [{ temp: 1, location: [45.7, 4.8] }, '"location" looks like a place'],
     [{ temp: 1, location: { coordinates: [4.8, 45.7] } }, '"location.coordinates" looks like a place'],
     [{ wind_speed: 1, gust: -999 }, '"gust" has an impossible value'],
@@ -190,6 +210,8 @@ describe("a time", () => {
     { date: 20200601, time: "08:00" },
     { timestamp: 202006010800 },
     { local_time: "2020-06-01T17:00:00.000000", timezone: "Asia/Tokyo" },
+    { timestamp: "2020-06-01T08:00", location: { timezone: "Asia/Tokyo" } },
+    { time: "2020-06-01T08:00", utc_offset: "+00:00", timezone: "Etc/UTC" },
     { time: "morning", epoch: 1590998400 },
   ])("is read from %j", (fields) => {
     expect(one({ temp: 1, ...fields })).toMatchObject({
@@ -202,6 +224,7 @@ describe("a time", () => {
     { timestamp: "1/6/2020 08:00" },
     { timestamp: "2020-02-30T08:00:00Z" },
     { timestamp: "2020-06-01" },
+    { timestamp: "25-07-01 12:00:00" },
     { timestamp: "0001-01-01T00:00:00Z" },
     { ts: 123_456 },
     { date: "2020-06-01", time: 800 },
@@ -231,6 +254,7 @@ describe("a place", () => {
     [{ location: { name: "Oslo", country: "NO" } }, "Oslo, NO"],
     [{ station_id: 7, city: "Lyon" }, "7, Lyon"],
     [{ station_code: "LFML", country: "FR" }, "LFML, FR"],
+    [{ name: "weather", tags: { station: "S1" } }, "S1, weather"],
     [{ state: "TX", country: "US" }, null],
     [{ name: " " }, null],
   ])("%j is named %j", (fields, place_name) => {

@@ -54,7 +54,12 @@ function read(sheet: Sheet, entry: Entry, assumed: Assumed): Measured | undefine
   const dimension = DIMENSIONS[entry.role.name as Measure];
   const [, digits, written = ""] = (typeof entry.value === "string" && WITH_UNIT.exec(entry.value)) || [];
   const inText = digits ? unitNamed(dimension, written) : undefined;
-  const stated = inText ?? entry.role.unit ?? statedUnit(sheet, entry);
+  const always = sheet.shape.units?.[entry.role.name as Measure];
+  const stated =
+    inText ??
+    entry.role.unit ??
+    statedUnit(sheet, entry) ??
+    (always ? unitNamed(dimension, always) : undefined);
   const value = numberOf(inText ? digits : entry.value);
   if (value === null) return undefined;
   return { value, unit: stated ?? assumed.unit, isStated: Boolean(stated || assumed.isStated) };

@@ -22,6 +22,8 @@ export const TIME_NAMES = {
   localTime: "last_updated local_time",
   date: "date",
   utcOffset: "utc_offset_seconds",
+  // In hours, minutes or seconds, and east or west: it is only warned of.
+  someOffset: "utc_offset tz_offset timezone_offset gmt_offset",
 };
 
 /** These may also lie in `location`, or another of `PLACE_BLOCKS`. */
@@ -49,13 +51,14 @@ export const PLACE_BLOCKS = [
   "gps",
   "station",
   "city",
+  "tags",
 ];
 
 // biome-ignore format: a line per value
 export const OTHER_NAMES = {
-  units: "units unit_system units.system unit_group measurement_units metadata.units meta.units flags.units request.units",
+  units: "units unit_system measurement_system units.system unit_group measurement_units metadata.units meta.units flags.units request.units",
   // These may well be something else, such as a device.
-  perhapsUnit: "unit unit_of_measurement scale request.unit",
+  perhapsUnit: "unit unit_of_measurement uom scale request.unit",
   source: "producer_info.source",
 };
 

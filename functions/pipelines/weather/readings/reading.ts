@@ -4,7 +4,16 @@ import { type Assumed, measure } from "./measure.ts";
 import { DIMENSIONS, type Measure, type Name } from "./names.ts";
 import { placeOf, type Whereabouts, whereaboutsOf } from "./place.ts";
 import { orRejection, Rejection } from "./rejection.ts";
-import { type Entry, entriesAt, given, type Sheet, seriesLength, sheetOf, sortFields } from "./sheet.ts";
+import {
+  type Entry,
+  entriesAt,
+  given,
+  isMeasurement,
+  type Sheet,
+  seriesLength,
+  sheetOf,
+  sortFields,
+} from "./sheet.ts";
 import { isUnderstood, messageUnits } from "./stated.ts";
 import { fieldNamed, type Stray, strayWarnings } from "./strays.ts";
 import { timeOf } from "./time.ts";
@@ -45,7 +54,7 @@ export function* parseReadings(message: unknown, settings: UnitSettings): Genera
     return yield { json: message, result: new Rejection("no_measurement", "Expected a JSON object.") };
   const sorted = sortFields(message);
   const parse = (entries: Entry[]): Reading | Rejection =>
-    orRejection(() => readingOf(sheetOf(sorted, entries), settings, message));
+    orRejection(() => readingOf(withoutVagueWind(sheetOf(sorted, entries), entries), settings, message));
   const length = orRejection(() => seriesLength(sorted));
   if (length instanceof Rejection) return yield { json: message, result: length };
   if (length === 0)
@@ -75,7 +84,6 @@ function readingOf(sheet: Sheet, settings: UnitSettings, message: Record<string,
   };
   const number = (name: Name): number | null => numberOf(given(sheet, name));
 
-  setAsideWordyWind(sheet);
   const assumedTemperature = { unit: temperatureUnit(sheet, settings) };
   const temperature = measure(sheet, "temperature", assumedTemperature);
   const chosenWind = windUnit(sheet, settings, (temperature ?? assumedTemperature).unit);
@@ -124,12 +132,17 @@ function readingOf(sheet: Sheet, settings: UnitSettings, message: Record<string,
   };
 }
 
-/** A bare `wind` is as often a description, such as "NW 4", as it is a speed. */
-function setAsideWordyWind(sheet: Sheet): void {
+/** A bare `wind` is as often a description, such as "NW 4", or a direction beside a speed that is null. */
+function withoutVagueWind(sheet: Sheet, entries: Entry[]): Sheet {
   const [first, ...others] = sheet.values.get("wind") ?? [];
-  if (!first?.label.name.endsWith("wind") || /^"?[-\d]/.test(show(first.value))) return;
+  if (!first?.label.name.endsWith("wind")) return sheet;
+  const hasSpeed = entries.some(
+    (each) => each.value === null && each.role.name === "wind" && isMeasurement(each),
+  );
+  if (!hasSpeed && /^"?[-\d]/.test(show(first.value))) return sheet;
   sheet.values.set("wind", others);
   sheet.strays = [...sheet.strays, { label: first.label, like: "wind", isBeside: true }];
+  return sheet;
 }
 
 /** With those whose name is known, but whose value is of no use. */

@@ -1,5 +1,5 @@
 /** What sets one producer's messages apart. The names that all may use are in `names.ts`. */
-import type { Name } from "./names.ts";
+import type { Measure, Name } from "./names.ts";
 
 export interface Shape {
   /** The fields that tell it. */
@@ -14,6 +14,8 @@ export interface Shape {
   names?: Partial<Record<Name, string>>;
   /** The `SYSTEMS` among which its request chose, the default first. Its answer does not repeat the choice. */
   systems?: string[];
+  /** The units that it always sends, and never states. */
+  units?: Partial<Record<Measure, string>>;
   source?: string;
 }
 
@@ -51,5 +53,19 @@ export const SHAPES: Shape[] = [
     blocks: ["current"],
     names: { cloudCover: "cloud" },
     source: "weatherapi",
+  },
+  {
+    ...ANY_SHAPE,
+    marks: ["wind_spd", "ob_time"],
+    systems: ["metric", "standard", "imperial"],
+    source: "weatherbit",
+  },
+  // The Aviation Weather Center's METAR.
+  {
+    ...ANY_SHAPE,
+    marks: ["icaoId", "wspd"],
+    names: { gusts: "wgst", windDirection: "wdir", station: "icaoId" },
+    units: { temperature: "°C", wind: "kn", gusts: "kn", precipitation: "inch" },
+    source: "aviationweather",
   },
 ];

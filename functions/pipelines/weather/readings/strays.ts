@@ -3,7 +3,7 @@ import { type Field, type Label, LONGEST_TEXT } from "./fields.ts";
 
 /** By what it may be, what the `plain` name of such a field looks like. The first that matches counts. */
 const LOOKS_LIKE = {
-  "a unit": /(?<!comm|imm|opport)unit(?!ed)|^scale$/,
+  "a unit": /(?<!comm|imm|opport)unit(?!ed)|^scale$|^(?:is|use)?imperial$|^(?:is|use)metric$/,
   "a temperature":
     /(?<!at|sys)temp(?!lat|o|est|le|t)|systemtemp|celsius|fahrenheit|kelvin|^t2m|^deg[cf]$|^tmp[cf]$|^tavg$/,
   wind: /wind(?!ow)|(?<!au)gust|wspd|beaufort|knots|^sknt$|^(?:ws|speed)(?:10m|ms|kmh|kph|mph)?$/,
@@ -15,6 +15,8 @@ const NEVER =
   /chill|dew|dir|bearing|compass|cardinal|angle|alert|^(?:hourly|daily|minutely15|current|currentweather)units/;
 /** It is of interest only if the reading itself is missing. */
 const BESIDE = /min|max|soil|water|sea|indoor|cpu|battery|desc|text|kf$|\d\dm|^(?:hourly|daily|forecast)/;
+/** A field of any name looks like a unit if this is its value. */
+const UNIT_VALUE = /^(?:imperial|metric|fahrenheit|kelvin|°?f|mph|m\/s|knots)$/i;
 /** A message may have any number of fields. */
 const MOST_WARNINGS = 5;
 
@@ -32,6 +34,14 @@ const known = new WeakMap<Label, Stray | null>();
 /** For a field that has no role. */
 export function strayOf({ label, value }: Field): Stray | null {
   if (value === null) return null;
+  const stray = strayByName(label);
+  if (stray || label.name.includes("units")) return stray;
+  const isUnit =
+    typeof value === "string" ? UNIT_VALUE.test(value) : value === false && label.name === "metric";
+  return isUnit ? { label, like: "a unit", isBeside: true } : null;
+}
+
+function strayByName(label: Label): Stray | null {
   let stray = known.get(label);
   if (stray !== undefined) return stray;
   const like = (Object.keys(LOOKS_LIKE) as Likeness[]).find((each) => LOOKS_LIKE[each].test(label.name));

@@ -20,6 +20,10 @@ const DIGITS_OF_MINUTE = /^20\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d$/;
 const UNREAD = "A time cannot be read, so its reading has no observed_at and is in no window.";
 const NOT_LOCAL =
   "A time has no offset, and is taken as UTC and not as the reading's time zone. Add its offset.";
+const UNLIKELY =
+  "A number was taken for a Unix time, and gives a year before 2000. If it is no time, rename its field.";
+const LIKELY_FROM = "2000";
+const NO_OFFSET = /^(?:(?:etc\/)?(?:utc|gmt|z))?[-+0:]*$/i;
 
 /** The first of its times that can be read, or else the first. Text stays as it is, but a local time gains its offset. */
 export function timeOf(sheet: Sheet): { time: string | null; warning?: string } {
@@ -32,18 +36,29 @@ export function timeOf(sheet: Sheet): { time: string | null; warning?: string } 
           : name === "localTime"
             ? inZone(sheet, entry)
             : asWritten(sheet, entry);
-      if (time !== null && instantOf(time))
-        return { time, warning: seemsLocal(sheet, entry, time) ? NOT_LOCAL : undefined };
+      if (time !== null && instantOf(time)) return { time, warning: doubtOf(sheet, entry, time) };
       unread ??= time;
     }
   }
   return { time: unread, warning: unread === null ? undefined : UNREAD };
 }
 
-function seemsLocal(sheet: Sheet, { role }: Entry, time: string): boolean {
-  if (OWN_TIMES.includes(role.spelling) || role.spelling.endsWith("utc") || !LOCAL_TIME.test(time))
-    return false;
-  return !/^(?:etc\/)?(?:utc|gmt|z)$/i.test(textOf(given(sheet, "timezone")) ?? "utc");
+function doubtOf(sheet: Sheet, entry: Entry, time: string): string | undefined {
+  if (typeof entry.value === "number") return time < LIKELY_FROM ? UNLIKELY : undefined;
+  return seemsLocal(sheet, entry, time) ? NOT_LOCAL : undefined;
+}
+
+function seemsLocal({ values }: Sheet, { role }: Entry, time: string): boolean {
+  if (role.spelling.endsWith("utc") || !LOCAL_TIME.test(time)) return false;
+  const inUtc = values.get("time")?.find((other) => other.role.spelling.endsWith("utc"));
+  if (inUtc) return Number(instantOf(String(inUtc.value))) !== Number(instantOf(time));
+  // An envelope's time is the producer's, and the zone of its location says nothing about that.
+  const isOwn = OWN_TIMES.includes(role.spelling);
+  return (["timezone", "utcOffset", "someOffset"] as const).some((name) =>
+    values
+      .get(name)
+      ?.some(({ label, value }) => !(isOwn && label.path.includes(".")) && !NO_OFFSET.test(String(value))),
+  );
 }
 
 function asWritten(sheet: Sheet, { role, value }: Entry): string | null {

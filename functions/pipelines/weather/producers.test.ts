@@ -4,6 +4,7 @@ import { describe, expect, it } from "vitest";
 import { data, describeWith, testData } from "../../../tests/support/needs.ts";
 import { settings } from "../settings.ts";
 import { archiveRow } from "./archive.ts";
+import { DEPTH, PRESSURE, SPEED, TEMPERATURE, unitNamed } from "./readings/units.ts";
 import { transform } from "./transform.ts";
 
 /** Each reading as its row of the archive with its warnings, or as its rejection. */
@@ -116,6 +117,13 @@ describe("a unit", () => {
     expect(values(answer(293.15), { DROPOFF_TEMPERATURE_UNIT: "F", DROPOFF_WIND_UNIT: "mph" })).toEqual([
       20, 30,
     ]);
+  });
+
+  it("that a rejection lists is known, and none is left out", () => {
+    for (const dimension of [SPEED, TEMPERATURE, DEPTH, PRESSURE]) {
+      const listed = dimension.listed.split(", ").map((name) => unitNamed(dimension, name));
+      expect([...new Set(listed)]).toEqual(dimension.units);
+    }
   });
 
   it("of Weatherbit's wind follows from that of its temperature", () => {

@@ -20,10 +20,9 @@ export function statedUnit(sheet: Sheet, { label, role }: Entry): Unit | undefin
     return dimension === TEMPERATURE || dimension === SPEED ? unitOfMessage(sheet, dimension) : undefined;
   const unit = typeof stating.value === "string" && unitOf(stating.value, dimension);
   if (unit) return unit;
-  const known = dimension.units.map(({ symbol }) => symbol).join(", ");
   throw new Rejection(
     "unknown_unit",
-    `The unit of ${label.path} is ${show(stating.value)}. Known units: ${known}.`,
+    `The unit of ${label.path} is ${show(stating.value)}. Known units: ${dimension.listed}.`,
   );
 }
 

@@ -19,12 +19,14 @@ export interface Dimension {
   units: [Unit, ...Unit[]];
   /** By their symbols, and by each of their `plain` names. */
   named: Map<string, Unit>;
+  /** The usual spellings, as a rejection lists them. */
+  listed: string;
 }
 
 type Row = [names: string, times: number, over: number, zero?: number];
 
 /** A row's first name is its symbol. */
-function dimension(...rows: [Row, ...Row[]]): Dimension {
+function dimension(listed: string, ...rows: [Row, ...Row[]]): Dimension {
   const named = new Map<string, Unit>();
   const units = rows.map(([list, times, over, zero = 0]) => {
     const names = list.split(" ");
@@ -32,11 +34,12 @@ function dimension(...rows: [Row, ...Row[]]): Dimension {
     for (const name of [unit.symbol, ...names.map(plain)]) named.set(name, unit);
     return unit;
   });
-  return { units: units as Dimension["units"], named };
+  return { units: units as Dimension["units"], named, listed };
 }
 
 /** To m/s. */
 export const SPEED = dimension(
+  "km/h, kmh, kph, m/s, ms, mp/h, mph, kn, kt, knots",
   ["km/h kph kmph km/hr kilometers_per_hour kilometres_per_hour km_h-1", 1000, 3600],
   ["m/s mps m/sec ms-1 meters_per_second metres_per_second meter/sec meters/second metres/second", 1, 1],
   // Open-Meteo spells it "mp/h", which is the same once plain.
@@ -45,14 +48,16 @@ export const SPEED = dimension(
 );
 /** To °C. */
 export const TEMPERATURE = dimension(
+  "°c, c, celsius, °f, f, fahrenheit, k, kelvin",
   ["°C celsius centigrade", 1, 1],
   ["°F fahrenheit farenheit", 5, 9, 32],
   ["K kelvin kelvins", 1, 1, 273.15],
 );
 /** To mm. */
-export const DEPTH = dimension(["mm", 1, 1], ["cm", 10, 1], ["inch in inches", 254, 10]);
+export const DEPTH = dimension("mm, cm, inch, in", ["mm", 1, 1], ["cm", 10, 1], ["inch in inches", 254, 10]);
 /** To hPa. */
 export const PRESSURE = dimension(
+  "hpa, mbar, kpa, pa, inhg",
   ["hPa mbar mb", 1, 1],
   ["kPa", 10, 1],
   ["Pa", 1, 100],

@@ -13,8 +13,8 @@ export interface UnitSettings {
 export function temperatureUnit(sheet: Sheet, { DROPOFF_TEMPERATURE_UNIT: setting }: UnitSettings): Unit {
   const chosen = setting ? unitNamed(TEMPERATURE, setting) : undefined;
   const [system] = sheet.shape.systems ?? [];
-  const usual = system ? unitOfSystem(system, TEMPERATURE) : undefined;
-  if (usual?.symbol !== "K") return chosen ?? TEMPERATURE.units[0];
+  const usual = (system && unitOfSystem(system, TEMPERATURE)) || TEMPERATURE.units[0];
+  if (usual.symbol !== "K") return chosen ?? usual;
   // No weather has the same number in kelvin as in another unit, so the setting need not be this producer's.
   const value = numberOf(given(sheet, "temperature"));
   return value !== null && isPossible("temperature", { value, unit: usual }) ? usual : (chosen ?? usual);

@@ -4,16 +4,7 @@ import { type Assumed, measure } from "./measure.ts";
 import { DIMENSIONS, type Measure, type Name } from "./names.ts";
 import { placeOf, type Whereabouts, whereaboutsOf } from "./place.ts";
 import { orRejection, Rejection } from "./rejection.ts";
-import {
-  type Entry,
-  entriesAt,
-  given,
-  isMeasurement,
-  type Sheet,
-  seriesLength,
-  sheetOf,
-  sortFields,
-} from "./sheet.ts";
+import { type Entry, entriesAt, given, type Sheet, seriesLength, sheetOf, sortFields } from "./sheet.ts";
 import { isUnderstood, messageUnits } from "./stated.ts";
 import { fieldNamed, type Stray, strayWarnings } from "./strays.ts";
 import { timeOf } from "./time.ts";
@@ -53,8 +44,11 @@ export function* parseReadings(message: unknown, settings: UnitSettings): Genera
   if (!isObject(message))
     return yield { json: message, result: new Rejection("no_measurement", "Expected a JSON object.") };
   const sorted = sortFields(message);
-  const parse = (entries: Entry[]): Reading | Rejection =>
-    orRejection(() => readingOf(withoutVagueWind(sheetOf(sorted, entries), entries), settings, message));
+  const parse = (entries: Entry[]): Reading | Rejection => {
+    const sheet = sheetOf(sorted, entries);
+    setAsideVagueWind(sheet, entries);
+    return orRejection(() => readingOf(sheet, settings, message));
+  };
   const length = orRejection(() => seriesLength(sorted));
   if (length instanceof Rejection) return yield { json: message, result: length };
   if (length === 0)
@@ -133,16 +127,15 @@ function readingOf(sheet: Sheet, settings: UnitSettings, message: Record<string,
 }
 
 /** A bare `wind` is as often a description, such as "NW 4", or a direction beside a speed that is null. */
-function withoutVagueWind(sheet: Sheet, entries: Entry[]): Sheet {
+function setAsideVagueWind(sheet: Sheet, entries: Entry[]): void {
   const [first, ...others] = sheet.values.get("wind") ?? [];
-  if (!first?.label.name.endsWith("wind")) return sheet;
-  const hasSpeed = entries.some(
-    (each) => each.value === null && each.role.name === "wind" && isMeasurement(each),
+  if (!first?.label.name.endsWith("wind")) return;
+  const hasNullSpeed = entries.some(
+    ({ value, role }) => value === null && role.name === "wind" && !role.statesUnit,
   );
-  if (!hasSpeed && /^"?[-\d]/.test(show(first.value))) return sheet;
+  if (!hasNullSpeed && /^"?[-\d]/.test(show(first.value))) return;
   sheet.values.set("wind", others);
   sheet.strays = [...sheet.strays, { label: first.label, like: "wind", isBeside: true }];
-  return sheet;
 }
 
 /** With those whose name is known, but whose value is of no use. */

@@ -1,3 +1,4 @@
+import { isAlert } from "../../functions/pipelines/weather/alert.ts";
 import { openArchiveFile } from "../../functions/pipelines/weather/archive-files.ts";
 import { followArchive, type Standing } from "../../functions/pipelines/weather/follow.ts";
 import type { LatestAlert } from "../../functions/pipelines/weather/latest.ts";
@@ -67,7 +68,6 @@ export function weatherReaders(): WeatherReaders {
 
 /** `ranked` has the gravest first. */
 function cutCalmest(ranked: LatestAlert[]): Omit<WeatherCard, "levels"> {
-  const isAlert = (level: string): boolean => level === "level_1" || level === "level_2";
   const raised = ranked.filter(
     (row) => isAlert(row.wind_alert_level) || isAlert(row.heat_alert_level),
   ).length;

@@ -62,11 +62,15 @@ export function toAlert(reading: Reading, thresholds: Thresholds, eventTime: str
     alerts: {
       wind_alert_level: wind,
       heat_alert_level: heat,
-      alert_count: [wind, heat].filter((each) => each === "level_1" || each === "level_2").length,
+      alert_count: [wind, heat].filter(isAlert).length,
       high_alert: wind === "level_2" || heat === "level_2",
     },
     processing_info: { data_source: reading.source, processor: "dropoff", version: "1.0" },
   };
+}
+
+export function isAlert(level: string): boolean {
+  return level === "level_1" || level === "level_2";
 }
 
 function level(quantity: Quantity | null, [first, second]: [number, number]): Level {

@@ -64,8 +64,9 @@ export function register(program: Command): void {
 }
 
 function parseDuration(text: string): number {
+  const ms = millisecondsOf(text);
   // Well within what a timer can wait.
-  if (millisecondsOf(text) <= DAY_MS) return millisecondsOf(text);
+  if (ms <= DAY_MS) return ms;
   throw new InvalidArgumentError('Expected a time of up to 24 hours, such as "5 seconds" or "500 ms".');
 }
 

@@ -32,6 +32,7 @@ jobs:
         with:
           distribution: temurin
           java-version: 17
+      - uses: mamba-org/setup-micromamba@v2
       - name: Fetch the test data
         run: |
           mkdir -p ../shared

@@ -8,6 +8,11 @@ export const ROOT = join(import.meta.dirname, "../..");
 export const CACHE = join(ROOT, ".cache");
 export const PYTHON = join(CACHE, "venv/bin/python");
 
+/** The programs of one of the environments that `.ci/setup/conda.sh` installs. */
+export function condaBin(environment) {
+  return join(CACHE, "conda", environment, "bin");
+}
+
 /** A path in the real test data, which lies beside the checkout. */
 export function data(...parts) {
   return join(ROOT, "../shared/data", ...parts);
@@ -22,6 +27,8 @@ export const testData = () => !existsSync(data()) && "the test data is not in ..
 export const java = () => !hasCommand("java", "-version") && "Java is not installed";
 export const python = () =>
   !existsSync(PYTHON) && "the Python tools are not installed (.ci/run installs them)";
+export const conda = (environment) => () =>
+  !existsSync(condaBin(environment)) && `${environment} is not installed (.ci/setup/conda.sh installs it)`;
 
 /** `describe`, for tests that need something outside the project. Without it they skip, or fail in CI. */
 export function describeWith(needs, title, body) {

@@ -1,3 +1,4 @@
+import { databaseSettings } from "../functions/config/services.ts";
 import { pipelineSettings } from "../functions/pipelines/settings.ts";
 import type { Access } from "../functions/runtime/function.ts";
 import type { FunctionSpec } from "./function.ts";
@@ -13,7 +14,7 @@ export interface Surroundings {
 
 /** Settings that lead to a service, and may hold its password, go only to those who may use it. */
 const GUARDED: [RegExp, keyof Access][] = [
-  [/^DATABASE_URL$/, "database"],
+  [/^(DROPOFF_)?DATABASE_/, "database"],
   [/^DROPOFF_GLUE_/, "glue"],
   [/^DROPOFF_KAFKA_/, "kafka"],
   [/^DROPOFF_OPEN_METEO_URL$/, "internet"],
@@ -24,7 +25,11 @@ export function environmentOf(
   spec: FunctionSpec,
   { bucket, queueUrls, env }: Surroundings,
 ): Record<string, string> {
-  const given = [...Object.keys(pipelineSettings), "DATABASE_URL", "DROPOFF_GLUE_DATABASE"]
+  const given = [
+    ...Object.keys({ ...pipelineSettings, ...databaseSettings.shape }),
+    "DATABASE_URL",
+    "DROPOFF_GLUE_DATABASE",
+  ]
     .filter((name) => env[name])
     .filter((name) => GUARDED.every(([names, service]) => !names.test(name) || spec.access[service]));
   const urls = sendsTo(spec).map((queue) => [queue, queueUrls[queue]]);

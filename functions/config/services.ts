@@ -2,6 +2,22 @@ import { z } from "zod";
 import { json } from "./kinds.ts";
 import { defineSettings } from "./settings.ts";
 
+/** They go where `DATABASE_URL` goes. */
+export const databaseSettings = defineSettings({
+  DROPOFF_DATABASE_SCHEMA: z
+    .string()
+    .refine((name) => Buffer.byteLength(name) <= 63, "expected a name of at most 63 bytes")
+    .refine(
+      (name) => !/^(pg_|\$user$|information_schema$)/.test(name),
+      "PostgreSQL keeps that name for itself",
+    )
+    .optional(),
+  DROPOFF_DATABASE_CA: z
+    .string()
+    .includes("-----BEGIN CERTIFICATE-----", "expected the text of a PEM file, not its path")
+    .optional(),
+});
+
 /** Where the services are. The local stack and the deployment fill in what the user leaves out. */
 export const serviceSettings = defineSettings({
   DROPOFF_HOME: z.string().default(".dropoff"),
@@ -16,6 +32,7 @@ export const serviceSettings = defineSettings({
     .string()
     .regex(/^postgres(ql)?:\/\//, "expected postgres://user:password@host:port/database")
     .optional(),
+  ...databaseSettings.shape,
   DROPOFF_GLUE_DATABASE: z
     .string()
     .regex(/^[a-z0-9_]{1,255}$/, "expected lower-case letters, digits and underscores")

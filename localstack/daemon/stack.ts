@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import { existsSync, rmSync } from "node:fs";
 import pLimit from "p-limit";
 import { logger } from "../../functions/aws/observability.ts";
+import { databaseSettings } from "../../functions/config/services.ts";
 import { describeError } from "../../functions/errors.ts";
 import { pipelineSettings } from "../../functions/pipelines/settings.ts";
 import { applyConfig } from "../config.ts";
@@ -12,7 +13,10 @@ import { externalAccess, locationOf } from "../server-choice.ts";
 import { type Storage, startStorage } from "../storage.ts";
 import type { Request, Welcome } from "./protocol.ts";
 
-const FUNCTION_SETTINGS = [...Object.keys(pipelineSettings), "DATABASE_URL", ...Object.keys(CLIENT_SETTINGS)];
+const DATABASE_SETTINGS = ["DATABASE_URL", ...Object.keys(databaseSettings.shape)];
+const FUNCTION_SETTINGS = [...Object.keys(pipelineSettings), ...DATABASE_SETTINGS];
+/** psql's own, such as PGPASSWORD. */
+const LIBPQ_SETTING = /^PG[A-Z]/;
 /** A command acts on these itself, so they need not reach the functions. */
 const COMMAND_SETTINGS = ["START_DATE", "END_DATE", "DROPOFF_DATASETS", "DROPOFF_TLC_URL"];
 
@@ -48,16 +52,13 @@ export function createStack(home: Home): LocalStack {
 
   /** Functions get the settings of the first command that needs them. */
   const prepareFunctions = async ({ needs, env }: Request): Promise<void> => {
-    if (!runner) for (const name of FUNCTION_SETTINGS) process.env[name] = env[name] ?? "";
+    if (!runner) takeSettings(env);
     runner ??= createRunner({ home, runId });
     if (needs.functions === "all") {
       if (!process.env.DATABASE_URL)
         Object.assign(process.env, CLIENT_SETTINGS, { DATABASE_URL: await ownDatabase() });
-      if (env.DATABASE_URL && env.DATABASE_URL !== process.env.DATABASE_URL) {
-        throw new Error(
-          "This home's stack is loading another database. Stop it, or use another DROPOFF_HOME.",
-        );
-      }
+      refuseAnother("database", "DATABASE_URL", env);
+      refuseAnother("schema", "DROPOFF_DATABASE_SCHEMA", env);
     }
     runner.warm(needs.warm ?? []);
   };
@@ -99,6 +100,7 @@ export function createStack(home: Home): LocalStack {
     const access = {
       ...joined.env,
       ...(postgres?.url === (database || null) && CLIENT_SETTINGS),
+      ...(runner && database === process.env.DATABASE_URL && unsaidSettings(env)),
       DATABASE_URL: database || "",
     };
     const skippedRules = runner && process.env.DROPOFF_SKIP_RULES;
@@ -122,6 +124,25 @@ export function createStack(home: Home): LocalStack {
     dismiss: (request) => inTurn(dismiss, request),
     stop: () => inTurn(stop),
   };
+}
+
+function takeSettings(env: Request["env"]): void {
+  const libpq = Object.keys({ ...process.env, ...env }).filter((name) => LIBPQ_SETTING.test(name));
+  for (const name of [...FUNCTION_SETTINGS, ...libpq]) process.env[name] = env[name] ?? "";
+}
+
+function refuseAnother(what: string, setting: string, env: Request["env"]): void {
+  if (!env[setting] || env[setting] === process.env[setting]) return;
+  throw new Error(`This home's stack is loading another ${what}. Stop it, or use another DROPOFF_HOME.`);
+}
+
+/** A command that says nothing of how to reach the functions' database reaches it as they do. */
+function unsaidSettings(env: Request["env"]): Record<string, string> {
+  const isUnsaid = (name: string): boolean =>
+    !env[name] && (DATABASE_SETTINGS.includes(name) || LIBPQ_SETTING.test(name));
+  return Object.fromEntries(
+    Object.entries(process.env).flatMap(([name, value]) => (value && isUnsaid(name) ? [[name, value]] : [])),
+  );
 }
 
 async function stopPart(part: { stop(): Promise<void> } | undefined): Promise<void> {

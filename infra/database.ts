@@ -1,4 +1,4 @@
-import type { Settings } from "../stacks/stage.ts";
+import { formatDatabaseUrl, parseDatabaseUrl, type Settings, URL_FORM } from "../stacks/stage.ts";
 import { createVpc, type Network, ownNetwork } from "./network.ts";
 
 export interface Database {
@@ -13,12 +13,11 @@ export function createDatabase(chosen: Settings): Database {
   const network = ownNetwork("DATABASE", chosen);
   // This is how secrets reach a config. An `sst.Secret` would tell us too late to decide what to build.
   if (process.env.SST_SECRET_DatabaseUrl) {
-    return { url: $util.secret(verifyingTls(process.env.SST_SECRET_DatabaseUrl)), network };
+    return { url: $util.secret(verifyingTls(process.env.SST_SECRET_DatabaseUrl, chosen)), network };
   }
-  if (network) {
-    throw new Error(
-      "DROPOFF_DATABASE_SUBNETS is for your own database. Run `sst secret set DatabaseUrl` too.",
-    );
+  if (network || chosen.DROPOFF_DATABASE_CA) {
+    const setting = network ? "DROPOFF_DATABASE_SUBNETS" : "DROPOFF_DATABASE_CA";
+    throw new Error(`${setting} is for your own database. Run \`sst secret set DatabaseUrl\` too.`);
   }
   return createAurora(chosen);
 }
@@ -34,21 +33,23 @@ function createAurora(chosen: Settings): Database {
   // In the function's environment, because Secrets Manager cannot be reached from a VPC without a NAT.
   const url = $interpolate`postgres://${username}:${password}@${host}:${port}/${database}`;
   return {
-    url: $util.secret(url.apply(verifyingTls)),
+    url: $util.secret(url.apply((text) => verifyingTls(text, chosen))),
     network: { privateSubnets: vpc.privateSubnets, securityGroups: vpc.securityGroups },
     host,
   };
 }
 
-/** Has `pg` check the server's certificate and name, whatever the URL asked for. */
-function verifyingTls(text: string): string {
+/** Has functions check the server's certificate, whatever the URL asked for. */
+function verifyingTls(url: string, { DROPOFF_DATABASE_CA }: Settings): string {
+  const given = parseDatabaseUrl(url);
   // The value is left out of the message, because it holds a password.
-  if (!/^postgres(ql)?:\/\//.test(text) || !URL.canParse(text)) {
-    throw new Error("Wrong secret. DatabaseUrl: expected postgres://user:password@host:port/database");
-  }
-  const url = new URL(text);
-  url.searchParams.set("sslmode", "verify-full");
-  // `pg` would read this as a file, which a function does not have.
-  url.searchParams.delete("sslrootcert");
-  return url.href;
+  if (!given) throw new Error(`Wrong secret. DatabaseUrl: ${URL_FORM}`);
+  // A function has none of this machine's files.
+  const { sslrootcert, sslmode, ...others } = given;
+  const file = ["sslcert", "sslkey", "sslcrl"].find((name) => given[name]);
+  if (file)
+    throw new Error(`Wrong secret. DatabaseUrl: ${file} names a file, which a function does not have.`);
+  // Only an authority of one's own vouches for a server whose name is not checked.
+  const mode = sslmode === "verify-ca" && DROPOFF_DATABASE_CA ? sslmode : "verify-full";
+  return formatDatabaseUrl({ ...others, sslmode: mode });
 }

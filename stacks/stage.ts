@@ -1,5 +1,6 @@
 export { METRICS_NAMESPACE } from "../functions/aws/metric-names.ts";
 export { CONFIG_KEY } from "../functions/bucket/keys.ts";
+export { formatDatabaseUrl, parseDatabaseUrl, URL_FORM } from "../functions/config/database-url.ts";
 export { type Settings, settings } from "../functions/pipelines/settings.ts";
 
 export const STAGE_FORMAT = 1;

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { parseDatabaseUrl, URL_FORM } from "./database-url.ts";
 import { json } from "./kinds.ts";
 import { defineSettings } from "./settings.ts";
 
@@ -28,10 +29,7 @@ export const serviceSettings = defineSettings({
     .optional(),
   DROPOFF_BUCKET: z.string().optional(),
   AWS_ENDPOINT_URL: z.url({ protocol: /^https?$/ }).optional(),
-  DATABASE_URL: z
-    .string()
-    .regex(/^postgres(ql)?:\/\//, "expected postgres://user:password@host:port/database")
-    .optional(),
+  DATABASE_URL: z.string().refine(parseDatabaseUrl, URL_FORM).optional(),
   ...databaseSettings.shape,
   DROPOFF_GLUE_DATABASE: z
     .string()

@@ -1,12 +1,12 @@
 import pRetry from "p-retry";
-import pg from "pg";
+import type pg from "pg";
 import { serviceSettings } from "../config/services.ts";
+import { UsageError } from "../errors.ts";
+import { logIn } from "./login/index.ts";
 import { migrate } from "./migrate.ts";
 
 export type Database = pg.Client;
 
-/** A paused Aurora takes about 15 s to wake, and longer after a day's sleep. */
-const CONNECT_TIMEOUT_MS = 60_000;
 /** Refused, reset, starting up, too many connections: a moment may mend these. */
 const PASSING = new Set(["ECONNREFUSED", "ECONNRESET", "57P03", "53300"]);
 
@@ -31,28 +31,18 @@ export async function withDatabaseAsItIs<Value>(
 }
 
 async function connect(): Promise<Database> {
-  const connectionString = serviceSettings().DATABASE_URL;
-  if (!connectionString)
+  const { DATABASE_URL, DROPOFF_DATABASE_CA } = serviceSettings();
+  if (!DATABASE_URL)
     throw new Error("No access to the database. Declare `database` in the function's access.");
-  const open = async (): Promise<Database> => {
-    const client = new pg.Client({
-      connectionString,
-      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
-      keepAlive: true,
-      application_name: "dropoff",
-    });
-    // A lost connection also fails the query at hand. Unheard, it would end the process.
-    client.on("error", () => {});
-    await client.connect();
-    return client;
-  };
   try {
-    return await pRetry(open, {
+    return await pRetry(() => logIn(DATABASE_URL, DROPOFF_DATABASE_CA), {
       retries: 3,
       minTimeout: 250,
-      shouldRetry: ({ error }) => PASSING.has((error as NodeJS.ErrnoException).code ?? ""),
+      shouldRetry: ({ error }) =>
+        error instanceof AggregateError && error.errors.some(({ code }) => PASSING.has(code)),
     });
   } catch (cause) {
+    if (cause instanceof UsageError) throw cause;
     throw new Error("Could not connect to PostgreSQL", { cause });
   }
 }

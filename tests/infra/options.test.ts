@@ -1,6 +1,6 @@
 import { rootCertificates } from "node:tls";
-import pg from "pg";
 import { describe, expect, it } from "vitest";
+import { parseDatabaseUrl } from "../../functions/config/database-url.ts";
 import { settings } from "../../functions/pipelines/settings.ts";
 import { functions } from "../../stacks/index.ts";
 import { describeWith } from "../support/needs.ts";
@@ -67,11 +67,13 @@ describeWith([sstPlatform], "a deployment", () => {
     it.each(usingDatabase)(
       "has $name verify the database's certificate, whatever the URL said",
       ({ name }) => {
-        const connectionString = graph.lambda(name).environment.variables.DATABASE_URL;
-        const client = new pg.Client({ connectionString });
-        expect(client).toMatchObject({ host: "db.example.com", password: "p@ss", database: "trips" });
-        // No option that weakens Node's own checks.
-        expect(client.ssl).toEqual({});
+        expect(parseDatabaseUrl(graph.lambda(name).environment.variables.DATABASE_URL)).toEqual({
+          user: "me",
+          password: "p@ss",
+          host: "db.example.com",
+          dbname: "trips",
+          sslmode: "verify-full",
+        });
       },
     );
 
@@ -120,7 +122,9 @@ describeWith([sstPlatform], "a deployment", () => {
       ...PRIVATE,
       DROPOFF_KAFKA_BROKERS: "kafka.internal:9092",
       DROPOFF_KAFKA_CA: certificate,
-      SST_SECRET_DatabaseUrl: "postgres://me:secret@db.internal/trips",
+      SST_SECRET_DatabaseUrl: "postgres://me:se#cret@db.internal/trips?sslmode=verify-ca&sslrootcert=ca.crt",
+      DROPOFF_DATABASE_CA: certificate,
+      DROPOFF_DATABASE_SCHEMA: "landing",
       DROPOFF_DATABASE_SUBNETS: "subnet-d1",
       DROPOFF_DATABASE_SECURITY_GROUPS: "sg-d",
     });
@@ -131,6 +135,19 @@ describeWith([sstPlatform], "a deployment", () => {
           (access.kafka && { subnetIds: ["subnet-k1", "subnet-k2"], securityGroupIds: ["sg-k"] }),
       );
     });
+
+    it.each(functions)(
+      "gives $name the database's authority and schema, if it uses that",
+      ({ name, access }) => {
+        const { DATABASE_URL, DROPOFF_DATABASE_CA, DROPOFF_DATABASE_SCHEMA } =
+          graph.lambda(name).environment.variables;
+        expect([DATABASE_URL, DROPOFF_DATABASE_CA, DROPOFF_DATABASE_SCHEMA].filter(Boolean)).toEqual(
+          access.database
+            ? ["postgres://me:se%23cret@db.internal/trips?sslmode=verify-ca", certificate, "landing"]
+            : [],
+        );
+      },
+    );
 
     it.each(consumers)("lets the poller of $name in, trusting the brokers' own authority", ({ name }) => {
       const { arn } = graph.one("secretsmanager/secret");
@@ -178,6 +195,7 @@ describeWith([sstPlatform], "a deployment", () => {
     ["a wrong setting", { START_DATE: "January" }, "START_DATE: expected a month"],
     ["subnets without security groups", { DROPOFF_DATABASE_SUBNETS: "subnet-1" }, "Give both"],
     ["a secret that is no URL", { SST_SECRET_DatabaseUrl: "host=db" }, "DatabaseUrl: expected postgres://"],
+    ["a key in a file", { SST_SECRET_DatabaseUrl: "postgres://db/?sslkey=a.key" }, "sslkey names a file"],
     [
       "a laptop's broker",
       { DROPOFF_KAFKA_BROKERS: "localhost:9092" },

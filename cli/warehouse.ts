@@ -1,5 +1,5 @@
 import pg from "pg";
-import { withDatabase } from "../functions/warehouse/connect.ts";
+import { withDatabaseForUser } from "../functions/warehouse/connect.ts";
 import { type Rows, wholeNumber } from "./rows.ts";
 
 const { BOOL, INT2, INT4, INT8, FLOAT4, FLOAT8, JSON: JSON_TEXT, JSONB } = pg.types.builtins;
@@ -16,7 +16,7 @@ function getTypeParser(oid: number): (text: string) => unknown {
 
 /** Of several statements, the last one's rows are returned. */
 export function queryWarehouse(text: string): Promise<Rows> {
-  return withDatabase(async (database) => {
+  return withDatabaseForUser(async (database) => {
     const types = { getTypeParser } as pg.CustomTypesConfig;
     const last = [await database.query({ text, rowMode: "array", types })].flat().at(-1);
     return { columns: last?.fields.map((field) => field.name) ?? [], rows: last?.rows ?? [] };

@@ -19,6 +19,19 @@ export class Waiting extends Error {
   }
 }
 
+/** Something in the database is in the way, and only its owner can mend that. The step fails once, though the file is sound. */
+export class Refused extends Error {}
+
+/** Transactions in the database hold a lock that the step needs. It steps aside, and goes on when they have ended. */
+export class Blocked extends Error {
+  readonly transactions: string[];
+
+  constructor(transactions: string[], message: string) {
+    super(message);
+    this.transactions = transactions;
+  }
+}
+
 /** A wrong argument or setting. The command exits 2. */
 export class UsageError extends Error {}
 

@@ -79,7 +79,8 @@ function linesOf(receipt: Receipt): [subject: string, news: string][] {
   ];
 }
 
-function newsOf({ state, error, kept, rejected, seconds, details }: Task): string {
+function newsOf({ state, error, kept, rejected, seconds, details, blocked_by }: Task): string {
+  if (blocked_by) return `is held up. ${error}`;
   if (state === "queued") return error ? `will be tried again: ${error}` : "";
   if (state === "running") return state;
   if (state !== "done") return `${state}: ${error}`;

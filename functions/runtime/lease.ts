@@ -9,6 +9,9 @@ export type Ending = Partial<Task> & Pick<Task, "state"> & Pick<Receipt, "column
 
 export const DIED = "The function stopped without finishing: it timed out, ran out of memory or was killed.";
 
+/** Until then, an attempt that meets somebody's lock does not count. */
+const LONGEST_BLOCK_MS = 60 * 60_000;
+
 export function hasExpired(lease: Lease): boolean {
   return Date.parse(lease.until) < Date.now();
 }
@@ -51,12 +54,14 @@ function end(task: Task, ending: Ending): void {
   }
   // Queued again meanwhile, for a newer version: this ending is of no interest.
   if (task.state !== "running") return;
-  Object.assign(task, { error: undefined }, ending);
+  Object.assign(task, { error: undefined, blocked_by: undefined }, ending);
+  if (task.blocked_by && Date.now() - Date.parse(task.queued_at) < LONGEST_BLOCK_MS) task.attempts--;
   if (ending.state === "queued" && task.attempts >= MOST_ATTEMPTS) giveUp(task, task.error ?? DIED);
 }
 
 export function giveUp(task: Task, cause: string): void {
   task.state = "failed";
   task.gave_up = true;
+  task.blocked_by = undefined;
   task.error = `${cause} (Gave up after ${MOST_ATTEMPTS} attempts; \`dropoff retry\` tries again.)`;
 }

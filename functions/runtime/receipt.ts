@@ -57,7 +57,9 @@ export interface Task extends Partial<Counts> {
   waiting_for?: string;
   /** Its rows lie in a table that is being rebuilt. This is what it will report once that has switched. */
   staged?: Partial<Counts> & Pick<Task, "published">;
-  /** It failed by running out of attempts, not because the file is bad. */
+  /** While it is queued: the transactions in the database that it waits for. `error` says whose they are. */
+  blocked_by?: string[];
+  /** It failed by running out of attempts, or for something in the database, and not because the file is bad. */
   gave_up?: true;
   /** For a fetch: the server that it was asked of, if not the function's own. */
   mirror?: string;

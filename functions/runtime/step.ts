@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { httpStatus } from "../aws/clients.ts";
 import type { QueueHandler } from "../aws/queues.ts";
 import { isDamagedObject } from "../bucket/objects.ts";
-import { BadFile, type Waiting, withFileName } from "../errors.ts";
+import { BadFile, Blocked, type Waiting, withFileName } from "../errors.ts";
 import { refuseLfsPointer } from "../formats/bytes.ts";
 import type { Choices } from "../formats/settings.ts";
 import { checkCounts } from "./counts.ts";
@@ -49,6 +49,8 @@ export interface Step {
   run(input: StepInput): Promise<StepResult>;
   /** Removes the file's outputs, if there are any. */
   remove(key: string): Promise<void>;
+  /** For a step that may throw `Blocked`, so that it is spared reading its file while that lasts. */
+  isStillBlocked?(transactions: string[]): Promise<boolean>;
 }
 
 export function stepHandler(step: Step): QueueHandler {
@@ -91,11 +93,12 @@ export async function withSource<Value>(
 
 async function runStep(step: Step, receipt: Receipt, scratch: string): Promise<Partial<Ending>> {
   const { key, source, steps, profile } = receipt;
+  const { previous, published, blocked_by, error = "" } = steps[step.name] ?? {};
+  if (blocked_by && (await step.isStillBlocked?.(blocked_by))) throw new Blocked(blocked_by, error);
   if (!source) {
     await step.remove(key);
     return {};
   }
-  const { previous, published } = steps[step.name] ?? {};
   const isRerun = published?.etag === source.etag;
   const earlierChoices = choicesFor(source, steps);
   const { wait, columns, ...counts } = await withSource(receipt, scratch, (input) =>

@@ -64,7 +64,7 @@ async function revive(
     const freed = await release(key, name, task.lease.id, { state: "queued", error: DIED });
     if (freed?.state === "failed") return "failed";
     await sendJob(name, key);
-  } else if (task.state === "queued" && hasLostJob) {
+  } else if (task.state === "queued" && (hasLostJob || task.blocked_by)) {
     await sendJob(name, key);
   } else if (task.waiting_for && !task.staged && (await objectExists(task.waiting_for))) {
     await requeue(key, (current) => current.waiting_for === task.waiting_for);

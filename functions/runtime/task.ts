@@ -5,7 +5,7 @@ import type { Context } from "aws-lambda";
 import { logger, publishMetrics } from "../aws/observability.ts";
 import { jobKey, type QueueHandler, queueHandler } from "../aws/queues.ts";
 import { objectExists } from "../bucket/objects.ts";
-import { BadFile, describeError, Waiting } from "../errors.ts";
+import { BadFile, Blocked, describeError, Refused, Waiting } from "../errors.ts";
 import { claim, type Ending, release } from "./lease.ts";
 import { endWait, type Receipt, type Task, tasksOf } from "./receipt.ts";
 import { updateReceipt } from "./receipt-store.ts";
@@ -32,6 +32,8 @@ async function runTask(key: string, name: string, work: Work, context: Context):
     const ending = await attempt(receipt, name, work);
     const task = await release(key, name, lease.id, ending);
     report(receipt.key, name, ending, task);
+    // Its place goes to the next file. A sweep sends it another job.
+    if (task?.blocked_by) return;
     if (ending.state === "queued" && task?.attempts !== 0) throw new Error(ending.error);
     // It may have come while this task was still `running`, and so not among those to be woken.
     if (task?.waiting_for && (await objectExists(task.waiting_for))) {
@@ -62,6 +64,8 @@ async function attempt(receipt: Receipt, name: string, work: Work): Promise<Endi
 function endingOf(thrown: unknown): Ending {
   const error = describeError(thrown);
   if (thrown instanceof Waiting) return { state: "waiting", error, waiting_for: thrown.key };
+  if (thrown instanceof Blocked) return { state: "queued", error, blocked_by: thrown.transactions };
+  if (thrown instanceof Refused) return { state: "failed", error, gave_up: true };
   return { state: thrown instanceof BadFile ? "failed" : "queued", error };
 }
 

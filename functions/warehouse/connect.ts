@@ -2,16 +2,22 @@ import pRetry from "p-retry";
 import type pg from "pg";
 import { serviceSettings } from "../config/services.ts";
 import { UsageError } from "../errors.ts";
+import { blockedBy, isAnyOpen, writersOf } from "./holders.ts";
 import { logIn } from "./login/index.ts";
-import { migrate } from "./migrate.ts";
+import { migrate, migratedTables } from "./migrate.ts";
+import { asRefusal } from "./refusal.ts";
+import { type Database, openSession } from "./session.ts";
 
-export type Database = pg.Client;
+export type { Database };
 
+type Work<Value> = (database: Database) => Promise<Value>;
+
+const LOCK_TIMEOUT = "55P03";
 /** Refused, reset, starting up, too many connections: a moment may mend these. */
 const PASSING = new Set(["ECONNREFUSED", "ECONNRESET", "57P03", "53300"]);
 
-/** Lends `work` a connection to a database whose schema is up to date. */
-export function withDatabase<Value>(work: (database: Database) => Promise<Value>): Promise<Value> {
+/** Lends `work` a connection to a database whose schema is up to date. Throws `Refused` or `Blocked` where that fits. */
+export function withDatabase<Value>(work: Work<Value>): Promise<Value> {
   return withDatabaseAsItIs(async (database) => {
     await migrate(database);
     return work(database);
@@ -19,18 +25,45 @@ export function withDatabase<Value>(work: (database: Database) => Promise<Value>
 }
 
 /** For a look that must create nothing. */
-export async function withDatabaseAsItIs<Value>(
-  work: (database: Database) => Promise<Value>,
-): Promise<Value> {
-  const database = await connect();
+export function withDatabaseAsItIs<Value>(work: Work<Value>): Promise<Value> {
+  return withSession(false, (database) => explaining(database, work));
+}
+
+/** For a user's own statements, which keep their role's timeouts and PostgreSQL's own errors. */
+export function withDatabaseForUser<Value>(work: Work<Value>): Promise<Value> {
+  return withSession(true, async (database) => {
+    await explaining(database, migrate);
+    return work(database);
+  });
+}
+
+/** Whether any of the transactions that a `Blocked` named goes on. */
+export function isStillBlocked(transactions: string[]): Promise<boolean> {
+  return withDatabaseAsItIs((database) => isAnyOpen(database, transactions));
+}
+
+async function withSession<Value>(keepsRoleLimits: boolean, work: Work<Value>): Promise<Value> {
+  const client = await connect();
   try {
-    return await work(database);
+    return await work(
+      await openSession(client, { schema: serviceSettings().DROPOFF_DATABASE_SCHEMA, keepsRoleLimits }),
+    );
   } finally {
-    await database.end();
+    await client.end();
   }
 }
 
-async function connect(): Promise<Database> {
+async function explaining<Value>(database: Database, work: Work<Value>): Promise<Value> {
+  try {
+    return await work(database);
+  } catch (error) {
+    if ((error as pg.DatabaseError).code !== LOCK_TIMEOUT) throw asRefusal(error);
+    const holders = await writersOf(database, ["dropoff_migrations", ...migratedTables()]);
+    throw holders.length > 0 ? blockedBy(holders) : error;
+  }
+}
+
+async function connect(): Promise<pg.Client> {
   const { DATABASE_URL, DROPOFF_DATABASE_CA } = serviceSettings();
   if (!DATABASE_URL)
     throw new Error("No access to the database. Declare `database` in the function's access.");

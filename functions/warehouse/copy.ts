@@ -1,6 +1,5 @@
 import { pipeline } from "node:stream/promises";
 import pg from "pg";
-import { from as copyFrom } from "pg-copy-streams";
 import type { Batch, CopyColumn } from "./batch.ts";
 import { encodeRows, HEADER, TRAILER } from "./binary.ts";
 import type { Database } from "./connect.ts";
@@ -21,7 +20,7 @@ export async function copyBatches(
 ): Promise<number> {
   const names = fields.map(({ name }) => pg.escapeIdentifier(name)).join(", ");
   const sql = `COPY ${table} (${names}) FROM STDIN (FORMAT binary${freeze ? ", FREEZE" : ""})`;
-  const copy = database.query(copyFrom(sql, { highWaterMark: BUFFERED_BYTES }));
+  const copy = database.copy(sql, BUFFERED_BYTES);
   await pipeline(async function* () {
     yield HEADER;
     for await (const batch of batches) yield* encodeRows(batch);

@@ -1,5 +1,6 @@
-import type pg from "pg";
-import { checkFirstSchema, checkNoneElsewhere, isInSchema } from "./search-path.ts";
+import { Refused } from "../errors.ts";
+import { checkFirstSchema, checkNoneElsewhere, createChosenSchema, isInSchema } from "./search-path.ts";
+import type { Database } from "./session.ts";
 import { inTransaction } from "./transaction.ts";
 
 /** SQL by version. All pipelines share one series, from 1. Once released, one never changes: add another. */
@@ -20,8 +21,9 @@ export function registerMigrations(sets: Migrations[]): void {
 }
 
 /** Makes or upgrades the tables in the first schema of the search path. No later schema is ever touched. */
-export async function migrate(database: pg.Client): Promise<void> {
+export async function migrate(database: Database): Promise<void> {
   if (migrations.length === 0) throw new Error("No migrations were registered. Import pipelines/index.ts.");
+  await createChosenSchema(database);
   await checkFirstSchema(database);
   if ((await schemaVersion(database)) !== migrations.length) await applyMigrations(database);
   await checkNoneElsewhere(database, migratedTables());
@@ -31,7 +33,7 @@ export function migratedTables(): string[] {
   return migrations.flatMap((sql) => sql.match(/(?<=CREATE (?:TABLE|VIEW) )\w+/g) ?? []);
 }
 
-async function applyMigrations(database: pg.Client): Promise<void> {
+async function applyMigrations(database: Database): Promise<void> {
   await inTransaction(database, "migrations", async () => {
     await checkServer(database);
     await database.query(`
@@ -41,7 +43,9 @@ async function applyMigrations(database: pg.Client): Promise<void> {
       )`);
     const applied = await schemaVersion(database);
     if (applied > migrations.length) {
-      throw new Error(`The database has schema version ${applied}, from a newer dropoff. Upgrade this one.`);
+      throw new Refused(
+        `The database has schema version ${applied}, from a newer dropoff. Upgrade this one.`,
+      );
     }
     for (const [index, sql] of migrations.entries()) {
       if (index < applied) continue;
@@ -52,7 +56,7 @@ async function applyMigrations(database: pg.Client): Promise<void> {
 }
 
 /** 0 if the schema has none of our tables. */
-async function schemaVersion(database: pg.Client): Promise<number> {
+async function schemaVersion(database: Database): Promise<number> {
   if (!(await isInSchema(database, "dropoff_migrations"))) return 0;
   const { rows } = await database.query(
     "SELECT coalesce(max(version), 0) AS version FROM dropoff_migrations",
@@ -60,9 +64,9 @@ async function schemaVersion(database: pg.Client): Promise<number> {
   return rows[0].version;
 }
 
-async function checkServer(database: pg.Client): Promise<void> {
+async function checkServer(database: Database): Promise<void> {
   const { rows } = await database.query("SELECT current_setting('server_version_num')::int / 10000 AS major");
   if (rows[0].major < OLDEST_SERVER) {
-    throw new Error(`This is PostgreSQL ${rows[0].major}; dropoff needs ${OLDEST_SERVER} or newer.`);
+    throw new Refused(`This is PostgreSQL ${rows[0].major}; dropoff needs ${OLDEST_SERVER} or newer.`);
   }
 }

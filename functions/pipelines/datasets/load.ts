@@ -3,7 +3,7 @@ import { identifier } from "../../duckdb/quote.ts";
 import { copyTypeOf } from "../../formats/types.ts";
 import { checkRows } from "../../runtime/counts.ts";
 import type { Step } from "../../runtime/step.ts";
-import { type Database, withDatabase } from "../../warehouse/connect.ts";
+import { type Database, isStillBlocked, withDatabase } from "../../warehouse/connect.ts";
 import { copyBatches } from "../../warehouse/copy.ts";
 import { storedColumns } from "./columns.ts";
 import { datasetOf } from "./keys.ts";
@@ -11,12 +11,15 @@ import { writtenName } from "./read.ts";
 import { datasetStep, type Job } from "./step.ts";
 import { removeRows, replaceRows } from "./store.ts";
 
-export const loadStep: Step = datasetStep("load", {
-  replace: (job) =>
-    withDatabase((database) => replaceRows(database, job, (table) => copyRows(database, table, job))),
-  remove: (key, isWanted, awaited) =>
-    withDatabase((database) => removeRows(database, datasetOf(key), key, isWanted, awaited)),
-});
+export const loadStep: Step = {
+  ...datasetStep("load", {
+    replace: (job) =>
+      withDatabase((database) => replaceRows(database, job, (table) => copyRows(database, table, job))),
+    remove: (key, isWanted, awaited) =>
+      withDatabase((database) => removeRows(database, datasetOf(key), key, isWanted, awaited)),
+  }),
+  isStillBlocked,
+};
 
 async function copyRows(
   database: Database,

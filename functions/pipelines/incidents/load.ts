@@ -2,7 +2,7 @@ import { readerChoices, readerSettings } from "../../formats/settings.ts";
 import { checkOutputs, publishOutputs, removeOutputs } from "../../runtime/outputs.ts";
 import type { Counts } from "../../runtime/receipt.ts";
 import type { Step, StepInput } from "../../runtime/step.ts";
-import { withDatabase } from "../../warehouse/connect.ts";
+import { isStillBlocked, withDatabase } from "../../warehouse/connect.ts";
 import { fileSink, outputFiles, STEP } from "./outputs.ts";
 import { readIncidents } from "./read.ts";
 import { type Copies, removeRows, replaceRows } from "./store.ts";
@@ -39,4 +39,9 @@ function* describeCopies({ repeated, shared, sharedWith }: Copies): Generator<st
   if (repeated > 0) yield `Duplicate rows, counted once: ${repeated} repeated within this file.`;
 }
 
-export const incidentsStep: Step = { name: STEP, run: loadIncidents, remove: removeIncidents };
+export const incidentsStep: Step = {
+  name: STEP,
+  run: loadIncidents,
+  remove: removeIncidents,
+  isStillBlocked,
+};

@@ -1,6 +1,5 @@
 import { createReadStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
-import { from as copyFrom } from "pg-copy-streams";
 import { checkRows } from "../../runtime/counts.ts";
 import type { Database } from "../../warehouse/connect.ts";
 import { inTransaction } from "../../warehouse/transaction.ts";
@@ -28,7 +27,7 @@ export function replaceRows(
   return inTransaction(database, LOCK, async () => {
     await takeOut(database, key);
     const columns = Object.keys(KEPT_COLUMNS).join(", ");
-    const copy = database.query(copyFrom(`COPY incident_rows (${columns}) FROM STDIN`));
+    const copy = database.copy(`COPY incident_rows (${columns}) FROM STDIN`);
     await pipeline(createReadStream(copyFile), copy);
     checkRows("incident_rows", copy.rowCount, rows);
     return count(database, key, 1);
@@ -43,8 +42,8 @@ const COUNTED = "SELECT service_key, service, year, count(*)::integer FROM incid
 
 export async function areCountsOutOfStep(database: Database): Promise<boolean> {
   const { rows } = await database.query(`
-    WITH counted AS (${COUNTED})
-    (TABLE counted EXCEPT TABLE incident_counts) UNION ALL (TABLE incident_counts EXCEPT TABLE counted)`);
+    WITH counted AS (${COUNTED}), kept AS (SELECT service_key, service, year, incidents FROM incident_counts)
+    (TABLE counted EXCEPT TABLE kept) UNION ALL (TABLE kept EXCEPT TABLE counted)`);
   return rows.length > 0;
 }
 

@@ -4,7 +4,7 @@ import { settleBoth } from "../../promises.ts";
 import type { Counts } from "../../runtime/receipt.ts";
 import { keptCondition } from "../../runtime/rules.ts";
 import type { Step, StepInput } from "../../runtime/step.ts";
-import { type Database, withDatabase } from "../../warehouse/connect.ts";
+import { type Database, isStillBlocked, withDatabase } from "../../warehouse/connect.ts";
 import { copyBatches } from "../../warehouse/copy.ts";
 import { inTransaction } from "../../warehouse/transaction.ts";
 import type { Column } from "./datasets/dataset.ts";
@@ -59,4 +59,5 @@ export const loadStep: Step = {
   name,
   run: (input) => withTrips(input, (trips) => withDatabase((database) => loadMonth(input, trips, database))),
   remove,
+  isStillBlocked,
 };

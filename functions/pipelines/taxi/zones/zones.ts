@@ -1,6 +1,6 @@
 import type { Counts } from "../../../runtime/receipt.ts";
 import type { Step, StepInput } from "../../../runtime/step.ts";
-import { withDatabase } from "../../../warehouse/connect.ts";
+import { isStillBlocked, withDatabase } from "../../../warehouse/connect.ts";
 import { readLookup, type ZoneName } from "./lookup.ts";
 
 /** An id that the lookup lacks loses its names but stays, because trips may refer to it. */
@@ -12,7 +12,12 @@ const REPLACE_NAMES = `
   ON CONFLICT (location_id) DO UPDATE
   SET borough = excluded.borough, zone = excluded.zone, service_zone = excluded.service_zone`;
 
-export const zonesStep: Step = { name: "zones", run: loadLookup, remove: () => replaceNames([]) };
+export const zonesStep: Step = {
+  name: "zones",
+  run: loadLookup,
+  remove: () => replaceNames([]),
+  isStillBlocked,
+};
 
 async function loadLookup({ file }: StepInput): Promise<Counts> {
   const { zones: names, warnings } = await readLookup(file);

@@ -1,0 +1,81 @@
+/** A connection on which our settings hold, also behind a pooler that gives each transaction another session. */
+import pg from "pg";
+import { type CopyStreamQuery, from as copyFrom } from "pg-copy-streams";
+
+export interface Database {
+  query(sql: string | pg.QueryArrayConfig, values?: unknown[]): Promise<pg.QueryResult>;
+  /** Begins a `COPY … FROM STDIN`. Call it in a transaction. */
+  copy(sql: string, highWaterMark?: number): CopyStreamQuery;
+  /** Runs `work` in the transaction that is under way, or else in one of its own. */
+  transaction<Value>(work: () => Promise<Value>): Promise<Value>;
+}
+
+/** How long a statement waits for somebody's lock before its load steps aside. */
+export const LOCK_PATIENCE_MS = 10_000;
+
+/** A role's limits are for its queries. A load takes minutes, and its function's timeout ends it. */
+const OUR_LIMITS = {
+  statement_timeout: 0,
+  idle_in_transaction_session_timeout: 0,
+  idle_session_timeout: 0,
+  lock_timeout: LOCK_PATIENCE_MS,
+};
+
+export interface SessionOptions {
+  /** It goes before the role's search path. */
+  schema?: string;
+  keepsRoleLimits?: boolean;
+}
+
+export async function openSession(client: pg.Client, options: SessionOptions): Promise<Database> {
+  const pooled = await isPooled(client);
+  const settings = settingStatements(options, pooled);
+  if (!pooled && settings) await client.query(settings);
+  const repeated = pooled ? settings : "";
+
+  let isInTransaction = false;
+  const transaction = async <Value>(work: () => Promise<Value>): Promise<Value> => {
+    if (isInTransaction) return work();
+    isInTransaction = true;
+    try {
+      await client.query(`BEGIN ISOLATION LEVEL READ COMMITTED; ${repeated}`);
+      const result = await work();
+      await client.query("COMMIT");
+      return result;
+    } catch (error) {
+      // If the connection is lost the server rolls back, and the first error is the one to tell.
+      await client.query("ROLLBACK").catch(() => {});
+      throw error;
+    } finally {
+      isInTransaction = false;
+    }
+  };
+  return {
+    query(sql, values) {
+      const send = (): Promise<pg.QueryResult> => client.query(sql, values);
+      return repeated ? transaction(send) : send();
+    },
+    copy: (sql, highWaterMark) => client.query(copyFrom(sql, { highWaterMark })),
+    transaction,
+  };
+}
+
+/** A pooler makes up the process id that it tells at login, as it does not know which process will answer. */
+async function isPooled(client: pg.Client & { processID?: number }): Promise<boolean> {
+  return (await client.query("SELECT pg_backend_pid() AS pid")).rows[0].pid !== client.processID;
+}
+
+/** With `isLocal` they end with the transaction, and so never reach the pooler's next client. */
+function settingStatements({ schema, keepsRoleLimits }: SessionOptions, isLocal: boolean): string {
+  const limits = [
+    ...Object.entries(OUR_LIMITS).map(([name, ms]) => `SET ${isLocal ? "LOCAL" : "SESSION"} ${name} = ${ms}`),
+    // From PostgreSQL 17.
+    `SELECT set_config('transaction_timeout', '0', ${isLocal}) WHERE current_setting('transaction_timeout', true) <> '0'`,
+  ];
+  const first = schema && pg.escapeLiteral(pg.escapeIdentifier(schema));
+  const path = `concat_ws(', ', ${first}, nullif(current_setting('search_path'), ''))`;
+  return [
+    ...(keepsRoleLimits ? [] : limits),
+    ...(first ? [`SELECT set_config('search_path', ${path}, ${isLocal})`] : []),
+  ].join("; ");
+}

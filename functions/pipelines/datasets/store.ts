@@ -3,9 +3,10 @@ import type pg from "pg";
 import type { Column, Declaration } from "../../config/declaration.ts";
 import { BadFile, describeError } from "../../errors.ts";
 import type { Database } from "../../warehouse/connect.ts";
+import { allowDeletes, namesOf, publicationsOf } from "../../warehouse/publications.ts";
 import { inTransaction } from "../../warehouse/transaction.ts";
-import { type Shape, shapeFor, widen } from "./shape.ts";
-import type { Progress } from "./step.ts";
+import { columnsOf, type Shape, shapeFor, widen } from "./shape.ts";
+import type { Progress, Written } from "./step.ts";
 import { attachedTo, refuseIfAttached, switchTables } from "./switch.ts";
 import {
   createTable,
@@ -15,6 +16,7 @@ import {
   inSchema,
   readTables,
   refuseOthersTables,
+  tableName,
   widenTable,
 } from "./table.ts";
 
@@ -35,11 +37,11 @@ export async function replaceRows(
   database: Database,
   load: Load,
   copy: (table: string) => Promise<void>,
-): Promise<Progress> {
+): Promise<Written> {
   const { dataset, key } = load;
   // A new column locks readers out until the commit, so it is added before the rows' own transaction.
-  await inTurn(database, dataset, () => prepare(database, load));
-  return inTurn(database, dataset, async () => {
+  const warnings = await inTurn(database, dataset, () => prepareAndWarn(database, load));
+  const progress = await inTurn(database, dataset, async (): Promise<Progress> => {
     const table = await prepare(database, load);
     const { live, next } = await readTables(database, dataset);
     if (next && !table.isNext) await takeOut(database, next, key);
@@ -56,6 +58,7 @@ export async function replaceRows(
     await abandonIfEmpty(database, next);
     return table.isNext ? { awaits: next.rebuild } : { rebuilt: live.rebuild };
   });
+  return { ...progress, warnings };
 }
 
 /** The file may be the last that a rebuild was waiting for. */
@@ -103,6 +106,20 @@ function inTurn<Value>(database: Database, dataset: string, work: () => Promise<
   });
 }
 
+/** PostgreSQL sends subscribers a table's rows, but not its columns. */
+async function prepareAndWarn(database: Database, load: Load): Promise<string[]> {
+  const { live } = await readTables(database, load.dataset);
+  const table = await prepare(database, load);
+  const publications = await publicationsOf(database, [inSchema(table)]);
+  if (publications.length === 0) return [];
+  await allowDeletes(database, [inSchema(table)]);
+  if (live && columnsOf(live.shape).length === columnsOf(table.shape).length) return [];
+  const news = live
+    ? `The table ${tableName(table)} has new columns`
+    : `The table ${tableName(table)} is new`;
+  return [`${news}. A subscriber of ${namesOf(publications)} stops until it has the same.`];
+}
+
 /** The table that takes the file, with all the columns that it needs. */
 async function prepare(database: Database, load: Load): Promise<DatasetTable> {
   const { dataset, declaration, inferred } = load;
@@ -123,6 +140,7 @@ async function prepare(database: Database, load: Load): Promise<DatasetTable> {
 }
 
 async function takeOut(database: Database, table: DatasetTable, key: string): Promise<void> {
+  await allowDeletes(database, [inSchema(table)]);
   await database.query(`DELETE FROM ${inSchema(table)} WHERE source_key = $1`, [key]);
   await database.query(
     "DELETE FROM dropoff_dataset_files WHERE (dataset, is_next, source_key) = ($1, $2, $3)",

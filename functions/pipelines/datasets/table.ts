@@ -3,6 +3,7 @@ import { randomBytes } from "node:crypto";
 import { identifier } from "../../duckdb/quote.ts";
 import { BadFile } from "../../errors.ts";
 import type { Database } from "../../warehouse/connect.ts";
+import { OWN_SCHEMA } from "../../warehouse/refusal.ts";
 import { lockBetweenReaders } from "../../warehouse/transaction.ts";
 import { type StoredColumn, spellings, storedColumn, storedColumns } from "./columns.ts";
 import { latestRows, versionsName } from "./latest.ts";
@@ -94,7 +95,7 @@ export async function refuseOthersTables(
   const other = found.find(({ name, isOurs }) => !(isOurs && live && relationNames(live).includes(name)));
   if (!other) return;
   throw new BadFile(
-    `PostgreSQL has a table or view ${other.name} that dropoff did not create. Rename that, or the dataset.`,
+    `PostgreSQL has a table or view ${other.name} that dropoff did not create. Rename that, or the dataset, or ${OWN_SCHEMA}.`,
   );
 }
 

@@ -2,6 +2,7 @@ import { createReadStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { checkRows } from "../../runtime/counts.ts";
 import type { Database } from "../../warehouse/connect.ts";
+import { allowDeletes } from "../../warehouse/publications.ts";
 import { inTransaction } from "../../warehouse/transaction.ts";
 import { KEPT_COLUMNS } from "./outputs.ts";
 
@@ -18,12 +19,13 @@ export interface Copies {
 }
 
 /** Puts the `rows` of `copyFile` in the place of those that `key` had. Readers see all of it or none. */
-export function replaceRows(
+export async function replaceRows(
   database: Database,
   key: string,
   copyFile: string,
   rows: number,
 ): Promise<Copies> {
+  await allowDeletes(database, ["incident_rows"]);
   return inTransaction(database, LOCK, async () => {
     await takeOut(database, key);
     const columns = Object.keys(KEPT_COLUMNS).join(", ");
@@ -34,8 +36,9 @@ export function replaceRows(
   });
 }
 
-export function removeRows(database: Database, key: string): Promise<void> {
-  return inTransaction(database, LOCK, () => takeOut(database, key));
+export async function removeRows(database: Database, key: string): Promise<void> {
+  await allowDeletes(database, ["incident_rows"]);
+  await inTransaction(database, LOCK, () => takeOut(database, key));
 }
 
 const COUNTED = "SELECT service_key, service, year, count(*)::integer FROM incidents GROUP BY 1, 2, 3";

@@ -4,7 +4,7 @@ import { DATASET_NAME, NAME_RULE } from "./datasets/keys.ts";
 import { versionsName } from "./datasets/latest.ts";
 import type { Dataset } from "./taxi/datasets/dataset.ts";
 import { datasets as trips } from "./taxi/datasets/index.ts";
-import { factTable } from "./taxi/facts/partition.ts";
+import { factTable } from "./taxi/facts/names.ts";
 
 /** A dataset with a table of its own has views of its own. The plain `rejected` also has other pipelines' rows. */
 export function viewPrefix(dataset: Dataset | undefined): string {

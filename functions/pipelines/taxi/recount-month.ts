@@ -16,7 +16,7 @@ import { measurePartition } from "../../runtime/audit-iceberg.ts";
 import { withDatabase } from "../../warehouse/connect.ts";
 import type { Column, ColumnType } from "./datasets/dataset.ts";
 import { cleanedKey, monthOf, rejectedKey, type TaxiMonth } from "./datasets/months.ts";
-import { factTable } from "./facts/partition.ts";
+import { factTable } from "./facts/names.ts";
 import { hasTotals } from "./facts/totals.ts";
 import { historyFields, tableName } from "./history-table.ts";
 import { withTrips } from "./trips.ts";

@@ -2,7 +2,7 @@ import { unaccounted } from "../../runtime/audit.ts";
 import { withDatabase } from "../../warehouse/connect.ts";
 import { datasets } from "./datasets/index.ts";
 import { monthName, parseMonthKey } from "./datasets/months.ts";
-import { factTable, partitionName } from "./facts/partition.ts";
+import { factTable, partitionName } from "./facts/names.ts";
 import { TOTALLED } from "./facts/totals.ts";
 import { currentFiles } from "./history-table.ts";
 import { recountMonth } from "./recount-month.ts";
@@ -12,7 +12,7 @@ export const recounts = { month: recountMonth, zoneLookup: recountLookup, zoneSh
 
 const PARTITIONS = `
   SELECT relname::text AS name FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
-  WHERE relkind = 'r' AND relname ^@ ANY ($1) AND nspname = current_schema()
+  WHERE relkind = 'r' AND relname ^@ ANY ($1) AND relname ~ '_\\d{4}_\\d\\d(_new)?$' AND nspname = current_schema()
   UNION ${TOTALLED}`;
 
 export async function findStrays(keys: string[]): Promise<string[]> {

@@ -1,7 +1,7 @@
 import { CLEANED, REJECTED } from "../../bucket/keys.ts";
 import { inBucket, inDatabase, inIceberg, type Output } from "../../runtime/places.ts";
 import { cleanedKey, monthOf, rejectedKey } from "./datasets/months.ts";
-import { partitionName } from "./facts/partition.ts";
+import { partitionName } from "./facts/names.ts";
 import { TOTALLED } from "./facts/totals.ts";
 import { tableName } from "./history-table.ts";
 import { IS_NAMED } from "./zones/lookup.ts";

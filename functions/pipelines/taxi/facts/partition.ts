@@ -3,21 +3,9 @@
 import type { Database } from "../../../warehouse/connect.ts";
 import { isInSchema } from "../../../warehouse/search-path.ts";
 import { lockBetweenReaders, takeTurn } from "../../../warehouse/transaction.ts";
-import { columnFor, type Dataset } from "../datasets/dataset.ts";
+import { columnFor } from "../datasets/dataset.ts";
 import type { TaxiMonth } from "../datasets/months.ts";
-
-export function factTable({ table = "fact_trips" }: Dataset): string {
-  return table;
-}
-
-/** The table whose partitions are the dataset's months. */
-function parentName({ name, table = `fact_trips_${name}` }: Dataset): string {
-  return table;
-}
-
-export function partitionName({ dataset, month }: TaxiMonth): string {
-  return `${parentName(dataset)}_${month.replace("-", "_")}`;
-}
+import { factTable, parentName, partitionName } from "./names.ts";
 
 /** One lock for all fact tables, as they share `dim_location`. */
 const LOCK = "fact_trips";

@@ -6,11 +6,11 @@ import { keptCondition } from "../../runtime/rules.ts";
 import type { Step, StepInput } from "../../runtime/step.ts";
 import { type Database, isStillBlocked, withDatabase } from "../../warehouse/connect.ts";
 import { copyBatches } from "../../warehouse/copy.ts";
-import { inTransaction } from "../../warehouse/transaction.ts";
 import type { Column } from "./datasets/dataset.ts";
-import { monthName, monthOf, rejectedKey } from "./datasets/months.ts";
-import { attachStaging, createStaging, dropPartition, indexStaging } from "./facts/partition.ts";
+import { monthOf, rejectedKey } from "./datasets/months.ts";
+import { removeMonth, replaceMonth } from "./facts/replace.ts";
 import { loadRules } from "./facts/rules.ts";
+import { analyseParents } from "./facts/statistics.ts";
 import { hasTotals, saveTotals, type Totals, totalling } from "./facts/totals.ts";
 import { rejectRows } from "./rejected.ts";
 import { type Trips, withTrips } from "./trips.ts";
@@ -19,39 +19,34 @@ const name = "load";
 
 const SOURCE_ROW: Column = { name: "source_row", type: "integer" };
 
-/** One transaction builds the month's table and swaps it in, so a failure anywhere leaves nothing. */
+/** The month changes in one transaction, so a failure anywhere leaves it as it was. */
 async function loadMonth(input: StepInput, trips: Trips, database: Database): Promise<Counts> {
   const month = monthOf(input.key);
-  // The columns that the file lacks are not even sent.
-  const columns = [...month.dataset.columns.filter((column) => trips.present.has(column.name)), SOURCE_ROW];
-  const rules = await loadRules(database, columns);
-  const totals: Totals = new Map();
+  const present = month.dataset.columns.filter((column) => trips.present.has(column.name));
+  const rules = await loadRules(database, present);
 
-  const rejected = await inTransaction(database, monthName(month), async () => {
-    const table = await createStaging(database, month);
+  const { value: rejected, warnings } = await replaceMonth(database, month, async (target) => {
+    // The columns that the file lacks are not even sent, unless a default would stand in for their nulls.
+    const isSent = (column: Column): boolean =>
+      present.includes(column) || target.defaulted.includes(column.name);
+    const columns = [...month.dataset.columns.filter(isSent), SOURCE_ROW];
+    const totals: Totals = new Map();
     const batches = scanBatches(trips.duck, columns, `trips WHERE ${keptCondition(rules)}`);
     const rows = hasTotals(month.dataset) ? totalling(batches, columns, totals) : batches;
-    const kept = await copyBatches(database, table, columns, rows, { freeze: true });
-    const [setAside] = await settleBoth(
-      rejectRows(trips, input, name, rules, kept),
-      indexStaging(database, month),
-    );
+    const kept = await copyBatches(database, target.table, columns, rows, { freeze: target.isNew });
+    const [setAside] = await settleBoth(rejectRows(trips, input, name, rules, kept), target.finish());
     await saveTotals(database, month, totals);
-    await attachStaging(database, month);
     return setAside;
   });
   await rejected.publish();
-  return rejected.counts;
+  const { counts } = rejected;
+  const unanalysed = await analyseParents(database, month, counts.kept);
+  return { ...counts, warnings: [...counts.warnings, ...warnings, ...unanalysed] };
 }
 
 async function remove(key: string): Promise<void> {
   const month = monthOf(key);
-  await withDatabase((database) =>
-    inTransaction(database, monthName(month), async () => {
-      await saveTotals(database, month, new Map());
-      await dropPartition(database, month);
-    }),
-  );
+  await withDatabase((database) => removeMonth(database, month));
   await deleteObject(rejectedKey(month, name));
 }
 

@@ -1,83 +1,75 @@
-/** A month's partition of its fact table. All of this runs in the transaction that loads or removes the month. */
-
+/** Puts a month's table among the partitions, or takes it out. Each runs in the transaction that loads or removes the month. */
+import { isDeepStrictEqual } from "node:util";
+import { identifier } from "../../../duckdb/quote.ts";
+import { Refused } from "../../../errors.ts";
+import { readSettings } from "../../../warehouse/attachments.ts";
 import type { Database } from "../../../warehouse/connect.ts";
-import { isInSchema } from "../../../warehouse/search-path.ts";
 import { lockBetweenReaders, takeTurn } from "../../../warehouse/transaction.ts";
-import { columnFor } from "../datasets/dataset.ts";
 import type { TaxiMonth } from "../datasets/months.ts";
-import { factTable, parentName, partitionName } from "./names.ts";
+import { type Design, readDesign } from "./design.ts";
+import { parentName, partitionName } from "./names.ts";
+import { stagingName } from "./staging.ts";
 
 /** One lock for all fact tables, as they share `dim_location`. */
-const LOCK = "fact_trips";
+export const FACTS_LOCK = "fact_trips";
 
-const stagingName = (month: TaxiMonth): string => `${partitionName(month)}_new`;
-
-export async function createStaging(database: Database, taxiMonth: TaxiMonth): Promise<string> {
-  const { dataset, month } = taxiMonth;
-  const table = stagingName(taxiMonth);
-  // The check spares attaching a scan of the table.
-  await database.query(`
-    CREATE TABLE ${table} (LIKE ${factTable(dataset)}, CHECK (taxi_type = '${dataset.name}' AND source_month = '${month}-01'));
-    ALTER TABLE ${table}
-      ALTER taxi_type SET DEFAULT '${dataset.name}',
-      ALTER source_month SET DEFAULT '${month}-01'`);
-  return table;
-}
-
-export async function indexStaging(database: Database, month: TaxiMonth): Promise<void> {
-  const table = stagingName(month);
-  await database.query(
-    `CREATE INDEX ${table}_pickup ON ${table} (${columnFor(month.dataset, "pickup").name})`,
+export function refuseIfAttached(month: TaxiMonth, { attached }: Design): void {
+  if (attached.length === 0) return;
+  throw new Refused(
+    `A new table must take the place of ${partitionName(month)}, which stays as it is because of ${attached.join(", ")}. ` +
+      `Drop that, or move it to ${parentName(month.dataset)}, and run \`dropoff retry\`.`,
   );
 }
 
-/** Checks the keys and puts the new table in the month's place. Readers wait for the swap alone. */
-export async function attachStaging(database: Database, month: TaxiMonth): Promise<void> {
-  const table = partitionName(month);
-  const staging = stagingName(month);
-  const facts = factTable(month.dataset);
-  // Checking keys locks the dimensions against other checks anyway. Taking turns rules out a deadlock.
-  await takeTurn(database, LOCK);
-  if (await findPartition(database, month)) {
+/** Checks the keys and puts the staging table in the month's place. Readers wait for the swap alone. */
+export async function attachStaging(
+  database: Database,
+  month: TaxiMonth,
+  design: Design,
+  renamings: string[],
+): Promise<void> {
+  const [table, staging] = [partitionName(month), stagingName(month)];
+  const keys = design.constraints
+    .filter(({ references }) => references)
+    .map(({ name, definition }) => `ADD CONSTRAINT ${identifier(name)} ${definition}`);
+  await lockMonth(database, month, design, async () => {
     // Attaching would check them too, but by then readers are locked out.
-    const keys = foreignKeys(month).map(
-      ({ name, dimension }) =>
-        `ADD CONSTRAINT ${facts}_${name}_fkey FOREIGN KEY (${name}) REFERENCES ${dimension}`,
-    );
-    await database.query(`ALTER TABLE ${staging} ${keys.join(", ")}`);
-    await dropPartition(database, month);
-  }
-  if (await isInSchema(database, table)) {
-    throw new Error(`${table} exists, but is no partition of this schema's ${facts}. Rename it, or drop it.`);
-  }
-  await database.query(`
-    ALTER TABLE ${staging} RENAME TO ${table};
-    ALTER INDEX ${staging}_pickup RENAME TO ${table}_pickup;
-    ALTER TABLE ${parentName(month.dataset)} ATTACH PARTITION ${table} FOR VALUES IN ('${month.month}-01')`);
+    if (keys.length > 0) await database.query(`ALTER TABLE ${staging} ${keys.join(", ")}`);
+  });
+  if (!isDeepStrictEqual(design, await readDesign(database, month)))
+    throw new Error(`${design.family[0]} was altered while the month was being loaded.`);
+
+  const successor = { names: [table], table, columns: design.columns.map(({ name }) => name) };
+  const settings = design.partition ? await readSettings(database, [design.partition], successor) : [];
+  const statements = [
+    ...(design.partition ? [`DROP TABLE ${design.partition}`] : []),
+    `ALTER TABLE ${staging} RENAME TO ${table}`,
+    ...renamings,
+    `ALTER TABLE ${parentName(month.dataset)} ATTACH PARTITION ${table} FOR VALUES IN ('${month.month}-01')`,
+    ...settings,
+  ];
+  await database.query(statements.join(";\n"));
 }
 
-export async function dropPartition(database: Database, month: TaxiMonth): Promise<void> {
-  await takeTurn(database, LOCK);
-  const partition = await findPartition(database, month);
-  if (!partition) return;
+export async function dropPartition(database: Database, month: TaxiMonth, design: Design): Promise<void> {
+  if (!design.partition) return;
+  await lockMonth(database, month, design);
+  await database.query(`DROP TABLE ${design.partition}`);
+}
+
+/** A month that has no partition yet locks no reader out, and needs no `prepare`. */
+async function lockMonth(
+  database: Database,
+  month: TaxiMonth,
+  { partition, constraints }: Design,
+  prepare?: () => Promise<void>,
+): Promise<void> {
+  // Checking keys locks the dimensions against other checks anyway. Taking turns rules out a deadlock.
+  if (!partition) return takeTurn(database, FACTS_LOCK);
   // Attaching a table that has its own foreign keys locks the dimensions as hard as dropping locks the parent.
-  const dimensions = new Set(foreignKeys(month).map(({ dimension }) => dimension));
-  await lockBetweenReaders(database, [parentName(month.dataset), partition, ...dimensions]);
-  await database.query(`DROP TABLE ${partition}`);
-}
-
-/** By its parent, because a table of the same name may be another schema's month. */
-async function findPartition(database: Database, month: TaxiMonth): Promise<string | undefined> {
-  const { rows } = await database.query(
-    `SELECT oid::regclass::text AS name FROM pg_inherits JOIN pg_class ON oid = inhrelid
-     WHERE inhparent = $1::regclass AND relname = $2`,
-    [parentName(month.dataset), partitionName(month)],
-  );
-  return rows[0]?.name;
-}
-
-function foreignKeys({ dataset }: TaxiMonth): { name: string; dimension: string }[] {
-  return dataset.columns.flatMap(({ name, references }) =>
-    references ? { name, dimension: references.table } : [],
-  );
+  const dimensions = new Set(constraints.flatMap(({ references }) => references ?? []));
+  await lockBetweenReaders(database, [parentName(month.dataset), partition, ...dimensions], async () => {
+    await takeTurn(database, FACTS_LOCK);
+    await prepare?.();
+  });
 }

@@ -19,6 +19,12 @@ describe("an external server", () => {
     expect(externalAccess(embeddedAccess({ id: "0a1b2c3d" }, "http://127.0.0.1:4000"))).toBeUndefined();
   });
 
+  it("is not what an earlier release printed either, but is a server with like keys and another secret", () => {
+    const printed = embeddedAccess({ id: "0a1b2c3d" }, "http://127.0.0.1:4000");
+    expect(externalAccess({ ...printed, AWS_SECRET_ACCESS_KEY: "local" })).toBeUndefined();
+    expect(externalAccess({ ...printed, AWS_SECRET_ACCESS_KEY: "password" })).toBeDefined();
+  });
+
   it("needs keys of its own", () => {
     expect(() => externalAccess({ ...minio, AWS_SECRET_ACCESS_KEY: "" })).toThrow("Give AWS_ACCESS_KEY_ID");
   });

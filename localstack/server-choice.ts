@@ -7,13 +7,17 @@ type Environment = Record<string, string | undefined>;
 export type Access = Record<string, string> & { AWS_ENDPOINT_URL: string; DROPOFF_BUCKET: string };
 
 const DEFAULT_REGION = "us-east-1";
+/** mc wants 8 characters. It is no word, because a secret of that length is blanked out of every message. */
+const SECRET = "local-7qk2xw9z";
+/** A shell may still hold what an earlier release printed. */
+const SECRETS = [SECRET, "local"];
 
 /** The embedded server checks no key. This one only shows where the variables came from. */
 export function embeddedAccess(home: Home, endpoint: string): Access {
   return {
     AWS_ENDPOINT_URL: endpoint,
     AWS_ACCESS_KEY_ID: `dropoff-${home.id}`,
-    AWS_SECRET_ACCESS_KEY: "local",
+    AWS_SECRET_ACCESS_KEY: SECRET,
     AWS_REGION: DEFAULT_REGION,
     DROPOFF_BUCKET: "dropoff",
   };
@@ -21,7 +25,8 @@ export function embeddedAccess(home: Home, endpoint: string): Access {
 
 /** Whether `env` is what `dropoff env` prints for an embedded server, of this home or another. */
 export function isEmbedded(env: Environment): boolean {
-  return /^dropoff-[0-9a-f]{8}$/.test(env.AWS_ACCESS_KEY_ID ?? "") && env.AWS_SECRET_ACCESS_KEY === "local";
+  const { AWS_ACCESS_KEY_ID = "", AWS_SECRET_ACCESS_KEY = "" } = env;
+  return /^dropoff-[0-9a-f]{8}$/.test(AWS_ACCESS_KEY_ID) && SECRETS.includes(AWS_SECRET_ACCESS_KEY);
 }
 
 /** The server that the user chose in place of the embedded one. An endpoint alone may be another tool's. */

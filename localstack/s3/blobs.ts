@@ -2,6 +2,7 @@ import { createHash, randomUUID } from "node:crypto";
 import {
   closeSync,
   existsSync,
+  fsyncSync,
   mkdirSync,
   openSync,
   readdirSync,
@@ -65,11 +66,11 @@ export class Blobs {
   }
 
   /** The new blob is loose. */
-  write(bytes: Buffer): Blob {
-    const blob = { name: randomUUID(), size: bytes.length };
+  write(pieces: Iterable<Buffer>): Blob {
+    const blob = { name: randomUUID(), size: 0 };
     this.loosen([blob]);
     try {
-      writeFileSync(this.path(blob), bytes, { flush: true });
+      blob.size = writePieces(this.path(blob), pieces);
     } catch (error) {
       this.remove(blob);
       throw error;
@@ -109,15 +110,42 @@ export class Blobs {
   }
 }
 
-function md5Of(path: string): Buffer {
-  const [hash, piece, file] = [createHash("md5"), Buffer.allocUnsafe(MIB), openSync(path, "r")];
+/** The bytes of a file from `start` up to `end`, or up to its own end. */
+export function* readPieces(path: string, start = 0, end = Number.POSITIVE_INFINITY): Generator<Buffer> {
+  const file = openSync(path, "r");
   try {
-    for (let size = readSync(file, piece); size > 0; size = readSync(file, piece))
-      hash.update(piece.subarray(0, size));
-    return hash.digest();
+    for (let position = start; position < end; ) {
+      const piece = Buffer.allocUnsafe(Math.min(MIB, end - position));
+      const size = readSync(file, piece, { position });
+      if (size === 0) return;
+      position += size;
+      yield piece.subarray(0, size);
+    }
   } finally {
     closeSync(file);
   }
+}
+
+/** Returns their size, once they are on the disk. */
+function writePieces(path: string, pieces: Iterable<Buffer>): number {
+  const file = openSync(path, "w");
+  try {
+    let size = 0;
+    for (const piece of pieces) {
+      writeFileSync(file, piece);
+      size += piece.length;
+    }
+    fsyncSync(file);
+    return size;
+  } finally {
+    closeSync(file);
+  }
+}
+
+function md5Of(path: string): Buffer {
+  const hash = createHash("md5");
+  for (const piece of readPieces(path)) hash.update(piece);
+  return hash.digest();
 }
 
 /** Without what a file manager leaves. */

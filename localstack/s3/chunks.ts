@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from "node:http";
-import { decodeAwsChunked } from "./fauxqs.ts";
+import { decodeAwsChunked, S3Error } from "./fauxqs.ts";
 
 /**
  * The content of a body that may have come in signed chunks. fauxqs unwraps those only under a
@@ -13,7 +13,7 @@ export function unwrapChunks(headers: IncomingHttpHeaders, body: Buffer): Buffer
   const promised = Number(headers["x-amz-decoded-content-length"] ?? content.length);
   if (content.length !== promised) {
     const message = `The upload's chunks hold ${content.length} bytes, and ${promised} were announced.`;
-    throw Object.assign(new Error(message), { statusCode: 400 });
+    throw new S3Error("IncompleteBody", message, 400);
   }
   for (const [name, value] of Object.entries(trailers)) {
     if (name.startsWith("x-amz-checksum-")) headers[name] = value;

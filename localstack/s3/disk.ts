@@ -1,11 +1,11 @@
 import "../../functions/pipelines/index.ts";
-import { createReadStream, mkdirSync, readFileSync } from "node:fs";
+import { createReadStream, mkdirSync } from "node:fs";
 import type { DatabaseSync } from "node:sqlite";
 import { Readable } from "node:stream";
 import { DAMAGED_OBJECT } from "../../functions/bucket/objects.ts";
 import { isDropped } from "../../functions/runtime/drops.ts";
 import { MIB } from "../../functions/units.ts";
-import { type Blob, Blobs } from "./blobs.ts";
+import { type Blob, Blobs, readPieces } from "./blobs.ts";
 import { S3Error, type S3Object } from "./fauxqs.ts";
 import { indexIdentity, openIndex, WAY_OUT } from "./index-file.ts";
 
@@ -59,8 +59,8 @@ export class Disk {
     return this.#entry(bucket, key)?.blobs ?? [];
   }
 
-  writeBlob(bytes: Buffer): Blob {
-    return this.#blobs.write(bytes);
+  writeBlob(pieces: Iterable<Buffer>): Blob {
+    return this.#blobs.write(pieces);
   }
 
   save(bucket: string, object: StoredObject): void {
@@ -80,33 +80,18 @@ export class Disk {
     this.discard(old);
   }
 
-  /** A dropped file is also held to its ETag: a rebuild would spread its damage to every output. */
-  isWhole(bucket: string, key: string): boolean {
-    const { blobs = [], etag } = this.#entry(bucket, key) ?? {};
-    if (!blobs.every((blob) => this.#blobs.isWhole(blob))) return false;
-    if (!etag || !isDropped(key)) return true;
-    const stamp = this.#blobs.stamp(blobs);
-    if (this.#checked.get(key) !== stamp && !this.#blobs.hasEtag(blobs, etag)) return false;
-    this.#checked.set(key, stamp);
-    return true;
+  /** An object's bytes from `start` up to `end`, in pieces, for a caller that takes them all at once. */
+  read(bucket: string, key: string, start: number, end: number): Iterable<Buffer> {
+    return start < end ? this.readBlobs(this.#wholeBlobs(bucket, key), start, end) : [];
   }
 
-  read(bucket: string, key: string): Buffer {
-    if (!this.isWhole(bucket, key)) {
-      const wayOut = isDropped(key)
-        ? " Drop it again. After `dropoff retry --all`, a fetch brings it too."
-        : "";
-      throw new S3Error(
-        DAMAGED_OBJECT,
-        `The home's bucket/blobs has lost some or all of ${key}.${wayOut}`,
-        409,
-      );
-    }
-    return Buffer.concat(this.find(bucket, key).map((blob) => readFileSync(this.#blobs.path(blob))));
+  *readBlobs(blobs: Blob[], start: number, end: number): Generator<Buffer> {
+    for (const [path, from, to] of this.#spans(blobs, start, end)) yield* readPieces(path, from, to);
   }
 
-  /** The bytes from `start` up to `end`, whole even if the object is replaced meanwhile. */
-  stream(blobs: Blob[], start: number, end: number): Readable {
+  /** As `read`, for a slow caller: the bytes stay whole even if the object is replaced meanwhile. */
+  stream(bucket: string, key: string, start: number, end: number): Readable {
+    const blobs = this.#wholeBlobs(bucket, key);
     this.#readers++;
     return Readable.from(this.#range(blobs, start, end), { objectMode: false }).once("close", () => {
       this.#readers--;
@@ -125,13 +110,42 @@ export class Disk {
     this.#index.close();
   }
 
+  #wholeBlobs(bucket: string, key: string): Blob[] {
+    const { blobs = [], etag } = this.#entry(bucket, key) ?? {};
+    if (this.#isWhole(key, blobs, etag)) return blobs;
+    const wayOut = isDropped(key)
+      ? " Drop it again. After `dropoff retry --all`, a fetch brings it too."
+      : "";
+    throw new S3Error(
+      DAMAGED_OBJECT,
+      `The home's bucket/blobs has lost some or all of ${key}.${wayOut}`,
+      409,
+    );
+  }
+
+  /** A dropped file is also held to its ETag: a rebuild would spread its damage to every output. */
+  #isWhole(key: string, blobs: Blob[], etag: string | undefined): boolean {
+    if (!blobs.every((blob) => this.#blobs.isWhole(blob))) return false;
+    if (!etag || !isDropped(key)) return true;
+    const stamp = this.#blobs.stamp(blobs);
+    if (this.#checked.get(key) !== stamp && !this.#blobs.hasEtag(blobs, etag)) return false;
+    this.#checked.set(key, stamp);
+    return true;
+  }
+
   async *#range(blobs: Blob[], start: number, end: number): AsyncGenerator<Buffer> {
+    for (const [path, from, to] of this.#spans(blobs, start, end)) {
+      yield* createReadStream(path, { start: from, end: to - 1, highWaterMark: MIB });
+    }
+  }
+
+  /** Where in which files a range of the object lies. */
+  *#spans(blobs: Blob[], start: number, end: number): Generator<[path: string, from: number, to: number]> {
     let offset = 0;
     for (const blob of blobs) {
       const from = Math.max(start - offset, 0);
       const to = Math.min(end - offset, blob.size);
-      if (from < to)
-        yield* createReadStream(this.#blobs.path(blob), { start: from, end: to - 1, highWaterMark: MIB });
+      if (from < to) yield [this.#blobs.path(blob), from, to];
       offset += blob.size;
     }
   }

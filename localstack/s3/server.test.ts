@@ -1,8 +1,17 @@
 import { randomBytes } from "node:crypto";
+import { once } from "node:events";
 import { readdirSync, statSync, writeFileSync } from "node:fs";
 import { request } from "node:http";
 import { join } from "node:path";
-import { GetObjectCommand, ListObjectsV2Command, paginateListObjectsV2 } from "@aws-sdk/client-s3";
+import { text } from "node:stream/consumers";
+import {
+  AbortMultipartUploadCommand,
+  CreateMultipartUploadCommand,
+  GetObjectCommand,
+  ListObjectsV2Command,
+  paginateListObjectsV2,
+  UploadPartCommand,
+} from "@aws-sdk/client-s3";
 import fc from "fast-check";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { closeClients, s3 } from "../../functions/aws/clients.ts";
@@ -70,6 +79,26 @@ it("finds a dropped file in parts true to its ETag after a restart, unless a byt
   writeFileSync(lastPart, Buffer.from([~big[16 * MIB]]), { flag: "r+" });
   await expect(readObject("raw/big")).rejects.toThrow("lost some or all of raw/big");
   await deleteObject("raw/big");
+});
+
+it("frees the space of a part that is sent again, and of an upload that is given up", async () => {
+  const count = () => readdirSync(join(folder, "bucket/blobs")).length;
+  const [before, object] = [count(), { Bucket: "dropoff", Key: "y/again" }];
+  const { UploadId } = await s3().send(new CreateMultipartUploadCommand(object));
+  for (const Body of ["a", "b"])
+    await s3().send(new UploadPartCommand({ ...object, UploadId, PartNumber: 1, Body }));
+  expect(count()).toBe(before + 1);
+  await s3().send(new AbortMultipartUploadCommand({ ...object, UploadId }));
+  expect(count()).toBe(before);
+});
+
+it("names the limit to a client that announces more than a request may hold", async () => {
+  const headers = { "content-length": 2 ** 30 + 1 };
+  const sending = request(`${process.env.AWS_ENDPOINT_URL}/dropoff/y/huge`, { method: "PUT", headers });
+  sending.flushHeaders();
+  const [response] = await once(sending, "response");
+  expect(await text(response)).toMatch(/EntityTooLarge.*1 GiB/);
+  sending.destroy();
 });
 
 it("takes a large object in one request", async () => {

@@ -2,34 +2,44 @@ import { createHash } from "node:crypto";
 import type { Blob } from "./blobs.ts";
 import type { Disk } from "./disk.ts";
 import { S3Error, type S3Object, S3Store, type Stores } from "./fauxqs.ts";
+import { type Metadata, metadataOf } from "./metadata.ts";
 
 type Persistence = NonNullable<Stores["s3Store"]["persistence"]>;
-type Listing = Stores["s3Store"]["listObjects"];
+
+/** How a client names a part that it has uploaded. */
+export interface PartName {
+  partNumber: number;
+  etag: string;
+}
 
 const NO_BODY = Buffer.alloc(0);
 const SMALLEST_PART = 5 * 1024 * 1024;
 
 /** fauxqs's store, with objects on a `Disk` and never whole in memory while they are uploaded in parts. */
 export class DiskStore extends S3Store {
-  readonly #disk: Disk;
+  readonly disk: Disk;
   /** For each upload under way, its blobs by part number. */
   readonly #parts = new Map<string, Map<number, Blob>>();
 
   constructor(disk: Disk) {
     super();
-    this.#disk = disk;
+    this.disk = disk;
     for (const [bucket, object] of disk.objects()) {
       this.createBucket(bucket);
       this.restoreObject(bucket, { ...object, body: NO_BODY });
     }
     const saved: Partial<Persistence> = {
       upsertObject: (bucket, object) =>
-        disk.save(bucket, { ...object, blobs: [disk.writeBlob(object.body)] }),
+        disk.save(bucket, { ...object, blobs: [disk.writeBlob([object.body])] }),
       deleteObject: (bucket, key) => disk.delete(bucket, key),
-      readBody: (bucket, key) => disk.read(bucket, key),
       insertMultipartUpload: ({ uploadId }) => this.#parts.set(uploadId, new Map()),
       upsertMultipartPart: (uploadId, part) => {
-        this.#parts.get(uploadId)?.set(part.partNumber, disk.writeBlob(part.body));
+        const stored = this.#parts.get(uploadId);
+        // First, so that a failed write cannot leave the old bytes under the new ETag.
+        const replaced = stored?.get(part.partNumber);
+        stored?.delete(part.partNumber);
+        if (replaced) disk.discard([replaced]);
+        stored?.set(part.partNumber, disk.writeBlob([part.body]));
         part.body = NO_BODY;
       },
       deleteMultipartUpload: (uploadId) => {
@@ -43,60 +53,76 @@ export class DiskStore extends S3Store {
     }) as Persistence;
   }
 
-  override completeMultipartUpload(
-    uploadId: string,
-    specs: { partNumber: number; etag: string }[],
+  checkBucket(bucket: string): void {
+    if (!this.hasBucket(bucket)) throw new S3Error("NoSuchBucket", `There is no bucket ${bucket}.`, 404);
+  }
+
+  /** Piece by piece, since one call may copy gigabytes. As on S3, the copy is in one part. */
+  copyObject(
+    sourceBucket: string,
+    source: S3Object,
+    bucket: string,
+    key: string,
+    metadata: Metadata,
   ): S3Object {
+    const md5 = createHash("md5");
+    const pieces = Iterator.from(this.disk.read(sourceBucket, source.key, 0, source.contentLength));
+    const blob = this.disk.writeBlob(
+      pieces.map((piece) => {
+        md5.update(piece);
+        return piece;
+      }),
+    );
+    const { checksumAlgorithm, checksumValue, checksumType } = source;
+    const fields = { ...metadata, checksumAlgorithm, checksumValue, checksumType };
+    return this.#publish(bucket, { ...fields, key, etag: `"${md5.digest("hex")}"` }, [blob], "Copy");
+  }
+
+  /** Throws unless these parts can make an object. */
+  blobsOfParts(uploadId: string, parts: PartName[]): Blob[] {
     const upload = this.getMultipartUpload(uploadId);
-    const stored = this.#parts.get(uploadId);
-    if (!upload || !stored) throw new S3Error("NoSuchUpload", "There is no such upload.", 404);
-    const digests = createHash("md5");
-    const blobs = specs.map(({ partNumber, etag }, index) => {
-      const blob = stored.get(partNumber);
-      const digest = etag.replaceAll('"', "");
-      const inOrder = partNumber > (specs[index - 1]?.partNumber ?? 0);
-      if (!blob || !inOrder || upload.parts.get(partNumber)?.etag !== `"${digest}"`) {
+    return parts.map(({ partNumber, etag }, index) => {
+      const blob = this.#parts.get(uploadId)?.get(partNumber);
+      const inOrder = partNumber > (parts[index - 1]?.partNumber ?? 0);
+      if (!blob || !inOrder || upload?.parts.get(partNumber)?.etag !== `"${digestIn(etag)}"`) {
         throw new S3Error("InvalidPart", `Part ${partNumber} is missing, changed or out of order.`, 400);
       }
-      if (blob.size < SMALLEST_PART && index < specs.length - 1) {
+      if (blob.size < SMALLEST_PART && index < parts.length - 1) {
         throw new S3Error("EntityTooSmall", `Part ${partNumber} is under 5 MiB.`, 400);
       }
-      digests.update(digest, "hex");
       return blob;
     });
-    const { bucket, key, contentType, metadata } = upload;
-    const contentLength = blobs.reduce((sum, blob) => sum + blob.size, 0);
-    const etag = `"${digests.digest("hex")}-${blobs.length}"`;
-    const object = {
-      key,
-      contentType,
-      metadata,
-      contentLength,
-      etag,
-      lastModified: new Date(),
-      body: NO_BODY,
-    };
-    this.#disk.save(bucket, { ...object, blobs });
-    this.restoreObject(bucket, object);
-    for (const { partNumber } of specs) stored.delete(partNumber);
+  }
+
+  override completeMultipartUpload(uploadId: string, parts: PartName[]): S3Object {
+    const upload = this.getMultipartUpload(uploadId);
+    if (!upload) throw new S3Error("NoSuchUpload", "There is no such upload.", 404);
+    const blobs = this.blobsOfParts(uploadId, parts);
+    const digests = parts.map(({ etag }) => digestIn(etag)).join("");
+    const etag = `"${createHash("md5").update(digests, "hex").digest("hex")}-${blobs.length}"`;
+    const fields = { ...metadataOf(upload), key: upload.key, etag };
+    const object = this.#publish(upload.bucket, fields, blobs, "CompleteMultipartUpload");
+    for (const { partNumber } of parts) this.#parts.get(uploadId)?.delete(partNumber);
     this.abortMultipartUpload(uploadId);
-    // biome-ignore lint/complexity/useLiteralKeys: the method is private to fauxqs
-    this["fireObjectEvent"](bucket, key, "ObjectCreated:CompleteMultipartUpload", contentLength, etag);
     return object;
   }
 
-  /** fauxqs sorts keys by locale but pages by code point, and so skips keys. */
-  override listObjects(bucket: string, options: Parameters<Listing>[1] = {}): ReturnType<Listing> {
-    const { prefix, delimiter, maxKeys = 1000, startAfter = options.marker ?? "" } = options;
-    const all = super.listObjects(bucket, { prefix, delimiter, maxKeys: Number.POSITIVE_INFINITY });
-    const names = [...all.objects.map((object) => object.key), ...all.commonPrefixes];
-    const remaining = names.filter((name) => name > startAfter).sort();
-    const page = remaining.slice(0, maxKeys);
-    const prefixes = new Set(all.commonPrefixes);
-    return {
-      objects: page.filter((name) => !prefixes.has(name)).map((key) => this.headObject(bucket, key)),
-      commonPrefixes: page.filter((name) => prefixes.has(name)),
-      isTruncated: remaining.length > page.length,
-    };
+  #publish(
+    bucket: string,
+    fields: Omit<S3Object, "body" | "contentLength" | "lastModified">,
+    blobs: Blob[],
+    event: string,
+  ): S3Object {
+    const contentLength = blobs.reduce((sum, blob) => sum + blob.size, 0);
+    const object = { ...fields, contentLength, lastModified: new Date(), body: NO_BODY };
+    this.disk.save(bucket, { ...object, blobs });
+    this.restoreObject(bucket, object);
+    // biome-ignore lint/complexity/useLiteralKeys: the method is private to fauxqs
+    this["fireObjectEvent"](bucket, object.key, `ObjectCreated:${event}`, contentLength, object.etag);
+    return object;
   }
+}
+
+function digestIn(etag: string): string {
+  return etag.replaceAll('"', "");
 }

@@ -1,0 +1,33 @@
+/** Calls on the settings of a bucket or an object. Clients ask for some before everyday work. */
+import type { Call, Handler } from "./call.ts";
+import { parseXml, refuseOtherChildren, toXml } from "./xml.ts";
+
+/** No region means S3's first. */
+export const getLocation: Handler = ({ bucket }, store) => {
+  store.checkBucket(bucket);
+  return { body: toXml("LocationConstraint", {}) };
+};
+
+/** No status means that versioning was never on. */
+export const getVersioning: Handler = ({ bucket }, store) => {
+  store.checkBucket(bucket);
+  return { body: toXml("VersioningConfiguration", {}) };
+};
+
+/** No object has tags, because every call that would set one is refused. */
+export const getTags: Handler = ({ bucket, key }, store) => {
+  store.headObject(bucket, key);
+  return { body: toXml("Tagging", { TagSet: {} }) };
+};
+
+export function checkNewBucket({ body }: Call): undefined {
+  if (body.length > 0)
+    refuseOtherChildren(parseXml(body, "CreateBucketConfiguration"), ["LocationConstraint"]);
+}
+
+export function checkNotifications({ body }: Call): undefined {
+  refuseOtherChildren(parseXml(body, "NotificationConfiguration"), [
+    "QueueConfiguration",
+    "TopicConfiguration",
+  ]);
+}

@@ -95,7 +95,7 @@ describe("an option that is not implemented", () => {
   });
 
   it("is named in the refusal", async () => {
-    await expect(s3().putObject({ Bucket, Key, Body: "", Tagging: "a=b" })).rejects.toThrow(
+    await expect(s3().putObject({ Bucket, Key, Body: "new", Tagging: "a=b" })).rejects.toThrow(
       'x-amz-tagging with "a=b"',
     );
   });

@@ -37,3 +37,7 @@ export function cut(response, file) {
     .writeHead(200, { "content-length": file.length })
     .write(file.subarray(0, 1000), () => response.destroy());
 }
+
+export function cutWithNoLength({ socket }, file) {
+  socket.end(Buffer.concat([Buffer.from("HTTP/1.1 200 OK\r\n\r\n"), file.subarray(0, 1000)]));
+}

@@ -1,3 +1,5 @@
+import { ProxyRefused } from "../../http/proxy.ts";
+import { type Reply, request } from "../../http/request.ts";
 import { parseJson } from "./json.ts";
 import { orRejection, Rejection } from "./readings/rejection.ts";
 import type { Place } from "./settings.ts";
@@ -45,8 +47,10 @@ export async function currentWeather(places: Place[]): Promise<string[]> {
 
 /** No error names the URL, because a paid plan puts its key there. */
 async function ask(url: URL): Promise<unknown> {
-  const { status, text } = await download(url).catch((cause: unknown) => {
-    throw new Error(`Could not read from Open-Meteo at ${url.host}`, { cause });
+  const signal = AbortSignal.timeout(PATIENCE_MS);
+  const { status, proxy, text } = await request(url, { signal }, withText).catch((cause: unknown) => {
+    const Fault = cause instanceof ProxyRefused ? Refused : Error;
+    throw new Fault(`Could not read from Open-Meteo at ${url.host}`, { cause });
   });
   const body = orRejection(() => parseJson(text));
   if (status !== 200) {
@@ -54,21 +58,20 @@ async function ask(url: URL): Promise<unknown> {
       reason?: unknown;
     };
     const Fault = status >= 400 && status < 500 && status !== 429 ? Refused : Error;
-    throw new Fault(`Open-Meteo answered ${status}: ${String(reason)}`);
+    throw new Fault(`Open-Meteo answered ${status}${proxy ? ` through ${proxy}` : ""}: ${String(reason)}`);
   }
   // A late failure appends plain text to a 200.
   if (body instanceof Rejection) throw new Error(`Open-Meteo's answer is not JSON: ${body.detail}`);
   return body;
 }
 
-async function download(url: URL): Promise<{ status: number; text: string }> {
-  const response = await fetch(url, { signal: AbortSignal.timeout(PATIENCE_MS) });
+async function withText(reply: Reply): Promise<Reply & { text: string }> {
   const chunks: Uint8Array[] = [];
   let size = 0;
-  for await (const chunk of response.body ?? []) {
+  for await (const chunk of reply.body) {
     size += chunk.length;
     if (size > LARGEST_RESPONSE) throw new Error(`the answer is over ${LARGEST_RESPONSE} bytes`);
     chunks.push(chunk);
   }
-  return { status: response.status, text: Buffer.concat(chunks).toString() };
+  return { ...reply, text: Buffer.concat(chunks).toString() };
 }

@@ -1,5 +1,6 @@
-import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from "vitest";
 import { serve } from "../../../cli/sample/server.ts";
+import { named, useProxy } from "../../../tests/support/proxy.ts";
 import { useBucket } from "../../../tests/support/services.ts";
 import { readObject } from "../../bucket/objects.ts";
 import { describeError } from "../../errors.ts";
@@ -16,6 +17,7 @@ const cell = (temperature_2m) => ({
 
 describe("polling Open-Meteo", () => {
   useBucket();
+  const proxy = useProxy(() => [server.url], "me:word");
   const answers = [];
   const answer = (status, body) =>
     answers.push([status, typeof body === "string" ? body : JSON.stringify(body)]);
@@ -57,6 +59,14 @@ describe("polling Open-Meteo", () => {
   it("does not repeat a request that was refused", async () => {
     answer(400, { error: true, reason: "No such variable" });
     await expect(handler()).rejects.toThrow("Open-Meteo answered 400: No such variable");
+  });
+
+  it("does not try a password on a proxy twice", async () => {
+    onTestFinished(() => vi.unstubAllEnvs());
+    vi.stubEnv("HTTP_PROXY", `me:wrong@${proxy.host}`);
+    vi.stubEnv("DROPOFF_OPEN_METEO_URL", named(server.url, "weather"));
+    expect(await handler().catch(describeError)).toContain(`407 from the proxy http://${proxy.host}`);
+    expect(proxy.requests).toHaveLength(1);
   });
 
   it.each([

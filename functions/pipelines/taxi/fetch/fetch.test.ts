@@ -1,10 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { beforeEach, describe, expect, it, vi } from "vitest";
+import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
 import { sqsEvent } from "../../../../localstack/runner/events.ts";
+import { named, useProxy } from "../../../../tests/support/proxy.ts";
 import { useBucket, useFolder } from "../../../../tests/support/services.ts";
-import { cut, stall, useTlc } from "../../../../tests/support/tlc.ts";
+import { cut, cutWithNoLength, stall, useTlc } from "../../../../tests/support/tlc.ts";
 import { monthFile } from "../../../../tests/support/trips.ts";
 import { jobBody } from "../../../aws/queues.ts";
 import { readObject } from "../../../bucket/objects.ts";
@@ -56,6 +57,24 @@ describe("fetch", () => {
     expect(await stored("2020-01")).toEqual(second);
   });
 
+  it("skips an unchanged month at an address that is signed for GET, and brings a republished one", async () => {
+    const name = nameOf("2020-10");
+    const signed = `${name}?X-Amz-Signature=abc`;
+    const redirect = (response) => response.writeHead(302, { location: `/bucket/${signed}` }).end();
+    const fetchSigned = async (file) => {
+      const headers = { etag: `"${file.length}"`, "content-length": file.length };
+      const getOnly = (response) =>
+        response.writeHead(response.req.method === "GET" ? 200 : 403, headers).end(file);
+      tlc.faults.set(signed, Array(20).fill(getOnly));
+      return (await fetchMonth("2020-10", Array(20).fill(redirect))).details?.outcome;
+    };
+    const first = await publish("2020-10");
+    expect([await fetchSigned(first), await fetchSigned(first)]).toEqual(["fetched", "unchanged"]);
+    const second = await publish("2020-10", 300);
+    expect(await fetchSigned(second)).toBe("fetched");
+    expect(await stored("2020-10")).toEqual(second);
+  });
+
   it("is retried on the same mirror, unless another is named", async () => {
     const key = `raw/${nameOf("2019-01")}`;
     const mirrorOfRetry = async (setting) => {
@@ -71,6 +90,7 @@ describe("fetch", () => {
   it.each([
     ["403, 429 and 503", "2020-02", [403, 429, 503]],
     ["a cut connection", "2020-03", [cut]],
+    ["a cut in a reply with no length", "2020-09", [cutWithNoLength]],
     ["a stalled download", "2020-04", [stall]],
     ["an error page sent as 200", "2020-05", [(response) => response.end("<html>Slow down</html>")]],
   ])("gets the whole file after %s", async (_, month, faults) => {
@@ -103,6 +123,33 @@ describe("fetch", () => {
       state: "failed",
       error: expect.stringContaining("missing"),
     });
+  });
+});
+
+describe("fetch behind a proxy", () => {
+  const proxy = useProxy(() => [tlc.url]);
+  const lastMonth = addMonths(new Date().toISOString().slice(0, 7), -1);
+  beforeEach(() => {
+    vi.stubEnv("DROPOFF_FETCH_PATIENCE", "0");
+    vi.stubEnv("DROPOFF_TLC_URL", named(tlc.url, "tlc"));
+    vi.stubEnv("HTTP_PROXY", proxy.host);
+  });
+  afterEach(() => vi.unstubAllEnvs());
+
+  it.each([
+    [407, "2021-01", "failed"],
+    [407, lastMonth, "failed"],
+    [403, "2021-02", "queued"],
+    [403, lastMonth, "queued"],
+  ])("does not take its %s for the lack of %s", async (status, month, state) => {
+    proxy.refusal = status;
+    const task = await fetchMonth(month);
+    expect(task).toMatchObject({ state, error: expect.stringContaining(`the proxy http://${proxy.host}`) });
+    expect(task.error).not.toContain("missing");
+  });
+
+  it("still finds a month missing that the server lacks", async () => {
+    expect((await fetchMonth("2021-03")).error).toContain("is missing");
   });
 });
 

@@ -35,7 +35,8 @@ export async function fetchFile(receipt: Receipt, scratch: string): Promise<Part
     // Months with zone ids need neither reference file, and the others will say what they wait for.
     if (!month) return without("unavailable", `could not be fetched: ${describeError(error)}`);
     // A mirror may refuse every file that it lacks, the lookup too. When TLC does, it has blocked us.
-    const refused = server.isMirror && error instanceof HttpError && error.status === 403;
+    // So may a proxy have, and that says nothing of the month.
+    const refused = server.isMirror && error instanceof HttpError && error.status === 403 && !error.isProxied;
     if (!(error instanceof Absent || refused)) throw error;
     if (!isDue) return without("not published", "is not published yet.");
     const doubt = refused ? ", or the server has blocked us for now (`dropoff retry` asks again)" : "";

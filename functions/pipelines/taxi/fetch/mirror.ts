@@ -1,4 +1,3 @@
-import { unescape as percentDecoded } from "node:querystring";
 import { fetchSettings } from "./settings.ts";
 
 /** The server that this process was told to fetch from, as a receipt may name it. */
@@ -9,10 +8,8 @@ export function askedMirror(): string | undefined {
 }
 
 /** A receipt holds no password, so one is sent only to the server that the function's own setting names. */
-export function credentialsFor(url: string): { authorization?: string } {
+export function withCredentials(address: string): URL {
   const { origin, username, password } = new URL(fetchSettings().DROPOFF_TLC_URL);
-  if (!(username || password) || new URL(url).origin !== origin) return {};
-  return {
-    authorization: `Basic ${Buffer.from(percentDecoded(`${username}:${password}`)).toString("base64")}`,
-  };
+  const url = new URL(address);
+  return url.origin === origin ? Object.assign(url, { username, password }) : url;
 }

@@ -1,6 +1,7 @@
 import { basename } from "node:path/posix";
 import { setTimeout as sleep } from "node:timers/promises";
 import { BadFile } from "../../../errors.ts";
+import { ProxyRefused } from "../../../http/proxy.ts";
 import { RAW } from "../datasets/keys.ts";
 import { ZONE_LOOKUP_KEY } from "../zones/keys.ts";
 import { currentVersion, HttpError } from "./http.ts";
@@ -56,6 +57,7 @@ export async function persist<Value>(
     try {
       return await request();
     } catch (error) {
+      if (error instanceof ProxyRefused) throw new BadFile(error.message);
       if (!(error instanceof HttpError)) {
         if (++count.mishaps >= MISHAP.tries) throw error;
         await sleep(MISHAP.waitMs);

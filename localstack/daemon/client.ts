@@ -6,6 +6,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { UsageError } from "../../functions/errors.ts";
 import { type Home, logFile } from "../home.ts";
 import { LOOPBACK } from "../loopback.ts";
+import { environmentToSend } from "./environment.ts";
 import {
   type Address,
   addressFile,
@@ -31,7 +32,7 @@ export interface Membership extends Welcome {
 
 /** Joins the home's running stack, or starts one. */
 export async function joinStack(home: Home, needs: Needs, config?: Request["config"]): Promise<Membership> {
-  const request = { password: home.password, needs, env: process.env, config };
+  const request = { password: home.password, needs, env: environmentToSend(), config };
   let daemon: ChildProcess | undefined;
   try {
     for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await sleep(15)) {

@@ -7,6 +7,7 @@ import { describeError } from "../../functions/errors.ts";
 import { pipelineSettings } from "../../functions/pipelines/settings.ts";
 import { applyConfig } from "../config.ts";
 import { configRecord, type Home, replaceFile, scratchFolder } from "../home.ts";
+import { networkSettings, takeNetworkSettings } from "../network.ts";
 import { CLIENT_SETTINGS, isFromDropoffEnv, type Postgres, startPostgres } from "../postgres/server.ts";
 import { createRunner, type Runner } from "../runner/index.ts";
 import { externalAccess, locationOf } from "../server-choice.ts";
@@ -129,6 +130,7 @@ export function createStack(home: Home): LocalStack {
 function takeSettings(env: Request["env"]): void {
   const libpq = Object.keys({ ...process.env, ...env }).filter((name) => LIBPQ_SETTING.test(name));
   for (const name of [...FUNCTION_SETTINGS, ...libpq]) process.env[name] = env[name] ?? "";
+  takeNetworkSettings(env);
 }
 
 function refuseAnother(what: string, setting: string, env: Request["env"]): void {
@@ -154,8 +156,10 @@ function clearScratch(home: Home): void {
 }
 
 function ignoredSettings(env: Request["env"]): string[] {
-  return Object.keys(pipelineSettings)
-    .filter((name) => env[name] && !COMMAND_SETTINGS.includes(name))
-    .filter((name) => env[name] !== process.env[name])
+  const network = networkSettings(env);
+  const given = { ...env, ...network };
+  return Object.keys({ ...pipelineSettings, ...network })
+    .filter((name) => given[name] && !COMMAND_SETTINGS.includes(name))
+    .filter((name) => given[name] !== process.env[name])
     .map((name) => `${name} does not reach the functions: the running stack was started without that value.`);
 }

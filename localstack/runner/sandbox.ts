@@ -6,6 +6,7 @@ import { settings, userSettings } from "../../functions/pipelines/settings.ts";
 import { environmentOf } from "../../stacks/environment.ts";
 import type { FunctionSpec } from "../../stacks/function.ts";
 import { type Home, logFile, scratchFolder } from "../home.ts";
+import { isProxySetting } from "../network.ts";
 import type { Answer, Call } from "./worker.ts";
 
 const WORKER = join(import.meta.dirname, `worker${extname(import.meta.filename)}`);
@@ -67,9 +68,10 @@ function forkWorker(spec: FunctionSpec, tmp: string, log: string): ChildProcess 
     queueUrls: DROPOFF_QUEUES,
     env: process.env,
   });
-  const inherited = Object.entries(process.env).filter(
-    ([name]) => name.startsWith("AWS_") || !(name in userSettings),
-  );
+  const inherited = Object.entries(process.env)
+    .filter(([name]) => name.startsWith("AWS_") || !(name in userSettings))
+    // A proxy's address may hold a password.
+    .filter(([name]) => spec.access.internet || !isProxySetting(name));
   const output = openSync(log, "a");
   const child = fork(WORKER, [JSON.stringify(spec)], {
     env: { ...Object.fromEntries(inherited), ...declared, TMPDIR: tmp, TEMP: tmp },

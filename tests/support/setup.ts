@@ -1,9 +1,15 @@
 import fc from "fast-check";
+import { proxySetting } from "../../functions/http/proxy.ts";
 import { userSettings } from "../../functions/pipelines/settings.ts";
+import { isProxySetting } from "../../localstack/network.ts";
 
+// npm, which some tests run, still needs the developer's proxy.
+process.env.npm_config_https_proxy ??= proxySetting("HTTPS_PROXY", process.env);
+process.env.npm_config_noproxy ??= proxySetting("NO_PROXY", process.env);
 // No test may reach a real service through the environment of whoever runs it.
 for (const name of Object.keys(process.env)) {
-  if (name in userSettings || /^(AWS_|SST_|PG[A-Z])/.test(name)) delete process.env[name];
+  if (name in userSettings || /^(AWS_|SST_|PG[A-Z])/.test(name) || isProxySetting(name))
+    delete process.env[name];
 }
 Object.assign(process.env, {
   AWS_EC2_METADATA_DISABLED: "true",

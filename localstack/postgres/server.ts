@@ -9,7 +9,7 @@ import pg from "pg";
 import { type Home, lastPort, logFile, rememberPort } from "../home.ts";
 import { freePort, LOOPBACK } from "../loopback.ts";
 import { isEmbedded } from "../server-choice.ts";
-import { account, postgresBinaries } from "./binaries.ts";
+import { account, postgresBinaries } from "./npm-build.ts";
 import { disownLockFile, endOrphan, folderOf, probe, urlOf } from "./running.ts";
 
 const SETTINGS = {

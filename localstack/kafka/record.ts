@@ -1,8 +1,7 @@
-import { spawnSync } from "node:child_process";
-import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Home, readRecord, replaceFile } from "../home.ts";
 import { LOOPBACK } from "../loopback.ts";
+import { commandLine, isRunning } from "../processes.ts";
 
 /** What a home remembers of the broker that it last started. It may be long dead. */
 interface BrokerRecord {
@@ -37,19 +36,7 @@ export function findBroker(home: Home): { pid: number; address: string; orphan: 
   if (!record) return undefined;
   const { pid, port, owner, folderId = home.folderId } = record;
   if (folderId !== home.folderId || !commandLine(pid).includes(brokerMark(home))) return undefined;
-  return { pid, address: `${LOOPBACK}:${port}`, orphan: commandLine(owner) === "" };
-}
-
-/** Empty if there is no such process. */
-function commandLine(pid: number): string {
-  if (process.platform !== "linux") {
-    return spawnSync("ps", ["-ww", "-o", "command=", "-p", String(pid)], { encoding: "utf8" }).stdout ?? "";
-  }
-  try {
-    return readFileSync(`/proc/${pid}/cmdline`, "utf8");
-  } catch {
-    return "";
-  }
+  return { pid, address: `${LOOPBACK}:${port}`, orphan: !isRunning(owner) };
 }
 
 /** Turns this process to a broker of ours, which speaks neither TLS nor SASL. */

@@ -15,6 +15,7 @@ import { join, resolve } from "node:path";
 
 const HOME_FORMAT = 1;
 const LONGEST_LOG_BYTES = 10 * 1024 * 1024;
+const HELD = { codes: ["EPERM", "EBUSY", "ENOTEMPTY"], tries: 20, waitMs: 25 };
 
 /** The folder that holds one local stack's state. */
 export interface Home {
@@ -105,7 +106,21 @@ export function forgetPortsIfMoved(home: Home): void {
 /** Another command that reads the file meanwhile sees the old text or the new. */
 export function replaceFile(file: string, text: string): void {
   writeFileSync(`${file}.new`, text);
-  renameSync(`${file}.new`, file);
+  whenLetGo(() => renameSync(`${file}.new`, file));
+}
+
+/** Windows neither replaces nor removes a file that a reader, a virus scanner or a dying process has open. */
+export function whenLetGo(change: () => void): void {
+  for (let tries = 1; ; tries++) {
+    try {
+      change();
+      return;
+    } catch (error) {
+      if (tries === HELD.tries || !HELD.codes.includes((error as NodeJS.ErrnoException).code ?? ""))
+        throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, HELD.waitMs);
+    }
+  }
 }
 
 function portFile(home: Home, service: string): string {
@@ -117,11 +132,22 @@ export function logFile(home: Home, name: string): string {
   mkdirSync(join(home.path, "logs"), { recursive: true });
   const path = join(home.path, "logs", `${name}.log`);
   const size = statSync(path, { throwIfNoEntry: false })?.size ?? 0;
-  if (size > LONGEST_LOG_BYTES) renameSync(path, `${path}.old`);
+  if (size > LONGEST_LOG_BYTES) tidy(() => renameSync(path, `${path}.old`));
   return path;
 }
 
 /** The functions' `/tmp`. Emptied whenever the stack starts or stops. */
 export function scratchFolder(home: Home): string {
   return join(home.path, "tmp");
+}
+
+export function removeScratch(folder: string): void {
+  tidy(() => rmSync(folder, { recursive: true, force: true }));
+}
+
+/** What cannot be tidied now will be the next time, and must not end the stack. */
+function tidy(change: () => void): void {
+  try {
+    whenLetGo(change);
+  } catch {}
 }

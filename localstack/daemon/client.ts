@@ -86,7 +86,11 @@ function dial(home: Home, isTaken: boolean): Socket | undefined {
 function startDaemon(home: Home): ChildProcess {
   const log = openSync(logFile(home, "stack"), "a");
   // In a process group of its own, so that Ctrl-C in one terminal does not end it for the others.
-  const daemon = spawn(process.execPath, [DAEMON, home.path], { detached: true, stdio: ["pipe", log, log] });
+  const daemon = spawn(process.execPath, [DAEMON, home.path], {
+    detached: true,
+    windowsHide: true,
+    stdio: ["pipe", log, log],
+  });
   closeSync(log);
   daemon.unref();
   return daemon;

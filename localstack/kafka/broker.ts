@@ -125,9 +125,12 @@ async function format(home: Home, jars: string, port: number): Promise<void> {
 function java(home: Home, jars: string, args: string[]): ChildProcess {
   const log = openSync(logFile(home, "kafka"), "a");
   // Detached, so that Ctrl-C reaches it only after the consumers have left.
-  const child = spawn("java", [brokerMark(home), ...JAVA_OPTIONS, "-cp", join(jars, "*"), ...args], {
+  const child = spawn("java", [brokerMark(home), ...JAVA_OPTIONS, ...args], {
     cwd: brokerFolder(home),
+    // Not as an argument, whose wildcard Java's launcher may expand on Windows.
+    env: { ...process.env, CLASSPATH: join(jars, "*") },
     detached: true,
+    windowsHide: true,
     stdio: ["ignore", log, log],
   });
   closeSync(log);
@@ -140,6 +143,7 @@ function endWithThisProcess(child: ChildProcess): void {
   const script = `process.stdin.resume().on("close", () => process.kill(${child.pid}, "SIGKILL"))`;
   const watcher = spawn(process.execPath, ["-e", script], {
     detached: true,
+    windowsHide: true,
     stdio: ["pipe", "ignore", "ignore"],
   });
   child.once("exit", () => watcher.kill("SIGKILL"));

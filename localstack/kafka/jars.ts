@@ -1,6 +1,6 @@
-import { execFile } from "node:child_process";
+import { type ExecException, exec, execFile } from "node:child_process";
 import { existsSync } from "node:fs";
-import { mkdir, mkdtemp, readdir, rename, rm, writeFile } from "node:fs/promises";
+import { mkdir, mkdtemp, readdir, rename, rm, rmdir, writeFile } from "node:fs/promises";
 import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { promisify } from "node:util";
@@ -22,10 +22,13 @@ const POM = `<project>
   </dependencies>
 </project>`;
 
-const run = promisify(execFile);
+/** How sh and cmd exit when there is no such command. */
+const NOT_FOUND = [127, 9009];
 
 export async function requireJava(): Promise<void> {
-  const { stderr } = await run("java", ["-version"]).catch(() => ({ stderr: "" }));
+  const { stderr } = await promisify(execFile)("java", ["-version"], { windowsHide: true }).catch(() => ({
+    stderr: "",
+  }));
   const version = Number(/version "(?:1\.)?(\d+)/.exec(stderr)?.[1]);
   if (version >= OLDEST_JAVA) return;
   const found = version ? `this is Java ${version}` : "there is no `java` on the PATH";
@@ -36,8 +39,8 @@ export async function requireJava(): Promise<void> {
 export async function kafkaJars(onFetch: (message: string) => void): Promise<string> {
   const shared = join(homedir(), ".cache/dropoff", `kafka-${KAFKA_VERSION}`);
   const folder = resolve(settings().DROPOFF_KAFKA_JARS ?? shared);
-  const names = existsSync(folder) ? await readdir(folder) : [];
-  if (names.some((name) => /^kafka_.*\.jar$/.test(name))) return folder;
+  const names = await namesIn(folder);
+  if (names.some(isKafka)) return folder;
   if (names.length > 0) throw new Error(`${folder} is not empty, and does not hold Kafka's jars.`);
   onFetch(`Fetching Apache Kafka ${KAFKA_VERSION} (43 MB) with Maven, into ${folder}`);
   await fetchJars(folder);
@@ -50,19 +53,35 @@ async function fetchJars(folder: string): Promise<void> {
   const draft = await mkdtemp(`${folder}.`);
   try {
     await writeFile(join(draft, "pom.xml"), POM);
-    const goal = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies";
-    const options = ["--batch-mode", "--quiet", "-DoutputDirectory=jars", "-DincludeScope=runtime"];
-    await run("mvn", [...options, goal], { cwd: draft }).catch((error: { code: unknown; stdout: string }) => {
-      const cause = error.code === "ENOENT" ? "there is no `mvn` on the PATH" : error.stdout.split("\n")[0];
-      throw new Error(
-        `Could not fetch Kafka: ${cause}. Set DROPOFF_KAFKA_JARS to the libs folder of a Kafka 4 download, ${OTHERWISE}.`,
-      );
-    });
-    await rename(join(draft, "jars"), folder).catch((error: NodeJS.ErrnoException) => {
-      // Another command came first.
-      if (error.code !== "ENOTEMPTY") throw error;
+    await runMaven(draft);
+    // Windows renames nothing onto a folder, not even an empty one.
+    await rmdir(folder).catch(() => {});
+    await rename(join(draft, "jars"), folder).catch(async (error: unknown) => {
+      // Unless another command came first.
+      if (!(await namesIn(folder)).some(isKafka)) throw error;
     });
   } finally {
     await rm(draft, { recursive: true, force: true });
   }
+}
+
+/** Through the shell, because on Windows it is the script `mvn.cmd`. */
+async function runMaven(cwd: string): Promise<void> {
+  const goal = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies";
+  const command = `mvn --batch-mode --quiet -DoutputDirectory=jars -DincludeScope=runtime ${goal}`;
+  await promisify(exec)(command, { cwd, windowsHide: true }).catch((error: ExecException) => {
+    const [said] = (error.stdout || error.stderr || error.message).split(/\r?\n/);
+    const cause = NOT_FOUND.includes(Number(error.code)) ? "there is no `mvn` on the PATH" : said;
+    throw new Error(
+      `Could not fetch Kafka: ${cause}. Set DROPOFF_KAFKA_JARS to the libs folder of a Kafka 4 download, ${OTHERWISE}.`,
+    );
+  });
+}
+
+async function namesIn(folder: string): Promise<string[]> {
+  return existsSync(folder) ? readdir(folder) : [];
+}
+
+function isKafka(name: string): boolean {
+  return /^kafka_.*\.jar$/.test(name);
 }

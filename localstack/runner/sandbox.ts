@@ -1,11 +1,11 @@
-import { type ChildProcess, fork } from "node:child_process";
-import { closeSync, mkdirSync, mkdtempSync, openSync, rmSync } from "node:fs";
+import { type ChildProcess, spawn } from "node:child_process";
+import { closeSync, mkdirSync, mkdtempSync, openSync } from "node:fs";
 import { constants, setPriority } from "node:os";
 import { extname, join } from "node:path";
 import { settings, userSettings } from "../../functions/pipelines/settings.ts";
 import { environmentOf } from "../../stacks/environment.ts";
 import type { FunctionSpec } from "../../stacks/function.ts";
-import { type Home, logFile, scratchFolder } from "../home.ts";
+import { type Home, logFile, removeScratch, scratchFolder } from "../home.ts";
 import { isProxySetting } from "../network.ts";
 import type { Answer, Call } from "./worker.ts";
 
@@ -23,14 +23,14 @@ export function startSandbox(spec: FunctionSpec, home: Home): Sandbox {
   mkdirSync(scratchFolder(home), { recursive: true });
   const tmp = mkdtempSync(join(scratchFolder(home), `${spec.name}-`));
   const log = logFile(home, spec.name);
-  const child = forkWorker(spec, tmp, log);
+  const child = spawnWorker(spec, tmp, log);
   let alive = true;
   const ended = new Promise<string>((resolve) => {
     child.on("error", ({ message }) => child.pid ?? resolve(message));
     child.on("exit", (status, signal) => resolve(signal ?? `exit status ${status}`));
   }).finally(() => {
     alive = false;
-    rmSync(tmp, { recursive: true, force: true });
+    removeScratch(tmp);
   });
   const kill = async (): Promise<void> => {
     child.kill("SIGKILL");
@@ -61,7 +61,7 @@ export function startSandbox(spec: FunctionSpec, home: Home): Sandbox {
   return { call, isAlive: () => alive, kill };
 }
 
-function forkWorker(spec: FunctionSpec, tmp: string, log: string): ChildProcess {
+function spawnWorker(spec: FunctionSpec, tmp: string, log: string): ChildProcess {
   const { DROPOFF_BUCKET = "", DROPOFF_QUEUES } = settings();
   const declared = environmentOf(spec, {
     bucket: DROPOFF_BUCKET,
@@ -73,10 +73,10 @@ function forkWorker(spec: FunctionSpec, tmp: string, log: string): ChildProcess 
     // A proxy's address may hold a password.
     .filter(([name]) => spec.access.internet || !isProxySetting(name));
   const output = openSync(log, "a");
-  const child = fork(WORKER, [JSON.stringify(spec)], {
-    env: { ...Object.fromEntries(inherited), ...declared, TMPDIR: tmp, TEMP: tmp },
-    execArgv: heapOptions(spec),
+  const child = spawn(process.execPath, [...heapOptions(spec), WORKER, JSON.stringify(spec)], {
+    env: { ...Object.fromEntries(inherited), ...declared, TMPDIR: tmp, TEMP: tmp, TMP: tmp },
     stdio: ["ignore", output, output, "ipc"],
+    windowsHide: true,
   });
   closeSync(output);
   // On a laptop all functions share the cores, and no alert should wait for a sum.

@@ -61,8 +61,8 @@ async function withLocalStack<Value>(needs: Needs, work: (stack: Stack) => Promi
       member.ended.then(() =>
         fail(new Error("The local stack was stopped. Nothing is lost: `dropoff retry` goes on.")),
       );
-      const { isUp, notifies, skippedRules } = member;
-      work({ local, isUp, notifies, skippedRules, invoke }).then(resolve, fail);
+      const { isUp, notifies, skippedRules, postgres } = member;
+      work({ local, isUp, notifies, skippedRules, postgres, invoke }).then(resolve, fail);
     });
   });
 }

@@ -11,5 +11,7 @@ export interface Stack {
   notifies: boolean;
   /** The `DROPOFF_SKIP_RULES` of the functions. Undefined if they will be given this command's. */
   skippedRules?: string;
+  /** The version and build of the home's own PostgreSQL, if that is the database. */
+  postgres?: string;
   invoke(spec: FunctionSpec, event: unknown): Promise<unknown>;
 }

@@ -40,7 +40,7 @@ function up({ kafka = false, port, json }: UpOptions): Promise<void> {
     const page = await startPage(stack.local?.home, port);
     const stream = await startKafka({ ownBroker: kafka }, stack);
     const stop = interrupted();
-    showAddresses(json, page);
+    showAddresses(json, page, stack);
     note(
       "dropoff is up. Drop files with `dropoff put`, or any S3 client (see `dropoff env`). Ctrl-C stops it.",
     );
@@ -51,10 +51,17 @@ function up({ kafka = false, port, json }: UpOptions): Promise<void> {
   });
 }
 
-function showAddresses(json: boolean | undefined, page: string): void {
+function showAddresses(json: boolean | undefined, page: string, { postgres }: Stack): void {
   const { AWS_ENDPOINT_URL: endpoint, DROPOFF_BUCKET: bucket, DROPOFF_KAFKA_BROKERS } = process.env;
-  const addresses = { page, bucket, endpoint, kafka: DROPOFF_KAFKA_BROKERS || null };
-  show(json, addresses, () => `Bucket       s3://${bucket} at ${endpoint}\nStatus page  ${page}`);
+  const addresses = {
+    page,
+    bucket,
+    endpoint,
+    kafka: DROPOFF_KAFKA_BROKERS || null,
+    postgres: postgres ?? null,
+  };
+  const database = postgres ? `PostgreSQL   ${postgres}\n` : "";
+  show(json, addresses, () => `Bucket       s3://${bucket} at ${endpoint}\n${database}Status page  ${page}`);
 }
 
 /** Prints a line for each change in a receipt, for ever. */

@@ -24,7 +24,7 @@ const REVENUE_BY_VENDOR = `
 export async function runSample(json: boolean | undefined): Promise<void> {
   const home = join(settings().DROPOFF_HOME, "sample");
   // No made-up row may reach the user's own database, bucket or broker.
-  for (const name of Object.keys(userSettings)) delete process.env[name];
+  for (const name of Object.keys(userSettings)) if (name !== "DROPOFF_POSTGRES_BIN") delete process.env[name];
   process.env.DROPOFF_HOME = home;
   note(`These files are generated samples, not real data. They are kept apart, in ${home}.`);
 

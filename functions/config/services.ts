@@ -19,9 +19,13 @@ export const databaseSettings = defineSettings({
     .optional(),
 });
 
+/** As `DROPOFF_POSTGRES_BIN`, it chooses the build that comes with dropoff, whatever is installed. */
+export const NPM_POSTGRES = "npm";
+
 /** Where the services are. The local stack and the deployment fill in what the user leaves out. */
 export const serviceSettings = defineSettings({
   DROPOFF_HOME: z.string().default(".dropoff"),
+  DROPOFF_POSTGRES_BIN: z.string().optional(),
   DROPOFF_CONFIG: z.string().optional(),
   DROPOFF_STAGE: z
     .string()

@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { NPM_POSTGRES } from "../../functions/config/services.ts";
 import type { Request } from "./protocol.ts";
 
 /** A command's variables, made to mean the same in the daemon, which may have been started in another folder. */
@@ -10,5 +11,7 @@ export function environmentToSend(
   const spelled = (name: string): string => (platform === "win32" ? name.toUpperCase() : name);
   const copy = Object.fromEntries(Object.entries(env).map(([name, value]) => [spelled(name), value]));
   copy.NODE_EXTRA_CA_CERTS &&= resolve(copy.NODE_EXTRA_CA_CERTS);
+  if (copy.DROPOFF_POSTGRES_BIN !== NPM_POSTGRES)
+    copy.DROPOFF_POSTGRES_BIN &&= resolve(copy.DROPOFF_POSTGRES_BIN);
   return copy;
 }

@@ -32,6 +32,8 @@ export interface Welcome {
   isUp: boolean;
   /** The `DROPOFF_SKIP_RULES` of the functions, if they are running. */
   skippedRules?: string;
+  /** The version and build of the home's own PostgreSQL, if that is the command's database. */
+  postgres?: string;
   warnings: string[];
 }
 

@@ -1,13 +1,14 @@
 import { randomBytes } from "node:crypto";
-import { existsSync, rmSync } from "node:fs";
+import { existsSync } from "node:fs";
 import pLimit from "p-limit";
 import { logger } from "../../functions/aws/observability.ts";
-import { databaseSettings } from "../../functions/config/services.ts";
+import { databaseSettings, NPM_POSTGRES } from "../../functions/config/services.ts";
 import { describeError } from "../../functions/errors.ts";
 import { pipelineSettings } from "../../functions/pipelines/settings.ts";
 import { applyConfig } from "../config.ts";
-import { configRecord, type Home, replaceFile, scratchFolder } from "../home.ts";
+import { configRecord, type Home, removeScratch, replaceFile, scratchFolder } from "../home.ts";
 import { networkSettings, takeNetworkSettings } from "../network.ts";
+import { describeBuild } from "../postgres/programs.ts";
 import { CLIENT_SETTINGS, isFromDropoffEnv, type Postgres, startPostgres } from "../postgres/server.ts";
 import { createRunner, type Runner } from "../runner/index.ts";
 import { externalAccess, locationOf } from "../server-choice.ts";
@@ -36,10 +37,10 @@ export function createStack(home: Home): LocalStack {
   let storage: Storage | undefined;
   let postgres: Postgres | undefined;
   let runner: Runner | undefined;
-  clearScratch(home);
+  removeScratch(scratchFolder(home));
 
-  const ownDatabase = async (): Promise<string> => {
-    postgres ??= await startPostgres(home);
+  const ownDatabase = async (env: Request["env"]): Promise<string> => {
+    postgres ??= await startPostgres(home, env);
     return postgres.url;
   };
 
@@ -57,7 +58,7 @@ export function createStack(home: Home): LocalStack {
     runner ??= createRunner({ home, runId });
     if (needs.functions === "all") {
       if (!process.env.DATABASE_URL)
-        Object.assign(process.env, CLIENT_SETTINGS, { DATABASE_URL: await ownDatabase() });
+        Object.assign(process.env, CLIENT_SETTINGS, { DATABASE_URL: await ownDatabase(env) });
       refuseAnother("database", "DATABASE_URL", env);
       refuseAnother("schema", "DROPOFF_DATABASE_SCHEMA", env);
     }
@@ -96,16 +97,21 @@ export function createStack(home: Home): LocalStack {
     if (needs.functions || needs.config) warnings.push(...(await takeConfig(request)));
     if (needs.functions) await runFunctions(request, joined);
     const database =
-      env.DATABASE_URL || (runner && process.env.DATABASE_URL) || (needs.database && (await ownDatabase()));
+      env.DATABASE_URL ||
+      (runner && process.env.DATABASE_URL) ||
+      (needs.database && (await ownDatabase(env)));
     const isUp = [...members].some((member) => member.needs.schedules);
+    const own = postgres?.url === database ? postgres : undefined;
+    if (own) warnings.push(...own.warnings.splice(0), ...ignoredBuild(own, env));
     const access = {
       ...joined.env,
-      ...(postgres?.url === (database || null) && CLIENT_SETTINGS),
+      ...(own && CLIENT_SETTINGS),
       ...(runner && database === process.env.DATABASE_URL && unsaidSettings(env)),
       DATABASE_URL: database || "",
     };
     const skippedRules = runner && process.env.DROPOFF_SKIP_RULES;
-    return { env: access, runId, notifies: joined.notifies, isUp, skippedRules, warnings };
+    const build = own && describeBuild(own.build);
+    return { env: access, runId, notifies: joined.notifies, isUp, skippedRules, postgres: build, warnings };
   };
 
   const dismiss = async (request: Request): Promise<void> => {
@@ -117,7 +123,7 @@ export function createStack(home: Home): LocalStack {
 
   const stop = async (): Promise<void> => {
     for (const part of [runner, postgres, storage]) await stopPart(part);
-    clearScratch(home);
+    removeScratch(scratchFolder(home));
   };
 
   return {
@@ -151,10 +157,6 @@ async function stopPart(part: { stop(): Promise<void> } | undefined): Promise<vo
   await part?.stop().catch((error) => logger.error("could not stop", { cause: describeError(error) }));
 }
 
-function clearScratch(home: Home): void {
-  rmSync(scratchFolder(home), { recursive: true, force: true });
-}
-
 function ignoredSettings(env: Request["env"]): string[] {
   const network = networkSettings(env);
   const given = { ...env, ...network };
@@ -162,4 +164,11 @@ function ignoredSettings(env: Request["env"]): string[] {
     .filter((name) => given[name] && !COMMAND_SETTINGS.includes(name))
     .filter((name) => given[name] !== process.env[name])
     .map((name) => `${name} does not reach the functions: the running stack was started without that value.`);
+}
+
+function ignoredBuild({ build }: Postgres, { DROPOFF_POSTGRES_BIN: asked }: Request["env"]): string[] {
+  if (!asked || asked === (build.isFromNpm ? NPM_POSTGRES : build.folder)) return [];
+  return [
+    `DROPOFF_POSTGRES_BIN has no effect until the stack stops: it runs PostgreSQL ${describeBuild(build)}.`,
+  ];
 }

@@ -40,8 +40,10 @@ export function becomeProgram(program, args) {
     stdio: "inherit",
     env: { ...process.env, DROPOFF_LAUNCHER: String(process.pid) },
   });
+  // Windows tells both of every such event, and there a signal that is passed on kills without a clean-up.
+  const passesOn = process.platform !== "win32";
   for (const signal of /** @type {const} */ (["SIGINT", "SIGTERM", "SIGHUP"])) {
-    process.on(signal, () => child.kill(signal));
+    process.on(signal, () => passesOn && child.kill(signal));
   }
   child.on("exit", (status, signal) => process.exit(status ?? 128 + constants.signals[signal ?? "SIGKILL"]));
 }

@@ -52,7 +52,7 @@ export async function evaluateConfig(path: string, files: Set<string>): Promise<
       const format = /\.m?ts$/.test(file)
         ? "module-typescript"
         : url === entry && /\.m?js$/.test(file) && "module";
-      return format ? { format, source: readFileSync(file, "utf8"), shortCircuit: true } : next(url, context);
+      return format ? { format, source: sourceOf(file), shortCircuit: true } : next(url, context);
     },
   });
   // Standard output is for results.
@@ -69,4 +69,10 @@ export async function evaluateConfig(path: string, files: Set<string>): Promise<
     globalThis.console = console;
     hooks.deregister();
   }
+}
+
+/** Windows PowerShell's `>` writes UTF-16. */
+function sourceOf(file: string): string {
+  const bytes = readFileSync(file);
+  return new TextDecoder(bytes[0] === 0xff && bytes[1] === 0xfe ? "utf-16le" : "utf-8").decode(bytes);
 }

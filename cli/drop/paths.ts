@@ -1,6 +1,7 @@
 /** From what the user typed to the files to drop. A folder of parts counts as one. */
 import { existsSync, globSync, readdirSync, statSync } from "node:fs";
-import { basename, dirname, join, normalize, resolve } from "node:path";
+import { homedir } from "node:os";
+import { basename, dirname, join, normalize, relative, resolve } from "node:path";
 import { BadFile, UsageError } from "../../functions/errors.ts";
 import { tableStem } from "../../functions/formats/names.ts";
 import { isHidden, isPart, SUCCESS } from "../../functions/formats/parts.ts";
@@ -9,6 +10,8 @@ import { note, printable } from "../output.ts";
 
 /** Such as a browser's `part-00001 (1)`. */
 const LIKE_A_PART = /^part[-.]/;
+
+const WILDCARD = /[*?[{]/;
 
 const NOT_THE_TABLE = {
   _temporary: "Its writer has not finished, or has failed: it has a _temporary folder. Write it again.",
@@ -19,7 +22,7 @@ const NOT_THE_TABLE = {
 export function findFiles(typed: string[], withPartitions = false): string[] {
   const expand = (path: string): string[] =>
     isFolder(path) && !holdsParts(path) ? filesIn(path, withPartitions).flatMap(expand) : [path];
-  return [...new Set(typed.flatMap(matching).map(normalize).flatMap(expand))];
+  return [...new Set(typed.map(withHomeFolder).flatMap(matching).map(normalize).flatMap(expand))];
 }
 
 /** As Spark's `partitionBy` names its folders. */
@@ -38,14 +41,28 @@ export function isFolder(path: string): boolean {
   return statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
 }
 
+/** Neither cmd nor Windows PowerShell expands a `~` for a program. */
+function withHomeFolder(typed: string): string {
+  return /^~([/\\]|$)/.test(typed) && !existsSync("~") ? join(homedir(), typed.slice(1)) : typed;
+}
+
 /** Windows' shells leave wildcards to the command, and so do quotes and `npm start`. */
 function matching(typed: string): string[] {
   const stats = statSync(typed, { throwIfNoEntry: false });
   // A pipe can be read only once.
   if (stats && !stats.isFile() && !stats.isDirectory()) throw new UsageError(`${typed} is not a file.`);
-  const found = stats ? [typed] : /[*?[{]/.test(typed) ? globSync(typed).sort() : [];
+  const found = stats ? [typed] : WILDCARD.test(typed) ? globbed(typed) : [];
   if (found.length === 0) throw new UsageError(`There is no file ${typed}.`);
   return found;
+}
+
+/** Folders that exist stand for themselves, so that `export [2]/*.csv` finds its files. */
+function globbed(pattern: string): string[] {
+  let cwd = dirname(pattern);
+  while (!existsSync(cwd) && cwd !== dirname(cwd)) cwd = dirname(cwd);
+  return globSync(relative(cwd, pattern), { cwd })
+    .map((path) => join(cwd, path))
+    .sort();
 }
 
 /** Excel's lock files start with `~$`. */

@@ -1,5 +1,6 @@
 import { S3Client } from "@aws-sdk/client-s3";
 import { SQSClient } from "@aws-sdk/client-sqs";
+import { explain } from "./s3-errors.ts";
 
 /** Longer than a long poll of SQS; a connection silent for this long is dead. */
 export const requestHandler = { connectionTimeout: 5_000, socketTimeout: 60_000 };
@@ -10,7 +11,8 @@ let sqsClient: SQSClient | undefined;
 
 /** Made on first use, from the environment of that moment. */
 export function s3(): S3Client {
-  s3Client ??= new S3Client({
+  if (s3Client) return s3Client;
+  s3Client = new S3Client({
     forcePathStyle: Boolean(process.env.AWS_ENDPOINT_URL),
     // Bodies are already covered by their signed SHA-256, and other servers refuse trailing checksums.
     requestChecksumCalculation: "WHEN_REQUIRED",
@@ -18,6 +20,10 @@ export function s3(): S3Client {
     maxAttempts,
     requestHandler,
   });
+  s3Client.middlewareStack.add(
+    (next) => (call) => next(call).catch((error) => Promise.reject(explain(error, call.input as object))),
+    { step: "initialize" },
+  );
   return s3Client;
 }
 

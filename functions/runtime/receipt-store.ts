@@ -1,36 +1,26 @@
-import { createHash } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import pMap from "p-map";
+import { isRefusedKey } from "../aws/s3-errors.ts";
 import { RECEIPTS } from "../bucket/keys.ts";
 import { listObjects, type ObjectInfo, readPossiblyDamaged, writeObjectIf } from "../bucket/objects.ts";
 import { dropFolders, isDropped, slotOf } from "./drops.ts";
 import { emptyReceipt, type Receipt, summarise } from "./receipt.ts";
+import { isHashed, nameAt, receiptKeys } from "./receipt-key.ts";
 import { parseReceipt } from "./receipt-parse.ts";
 
-/** S3 allows 1,024 bytes in a key, and the receipt's key is longer than its file's. */
-const LONGEST_SLOT_BYTES = 1000;
 /** Only a file's own few steps compete for its receipt, so this many losses in a row is a fault. */
 const MOST_CONFLICTS = 40;
-
-function receiptKey(key: string): string {
-  const slot = slotOf(key);
-  const fits = Buffer.byteLength(slot) <= LONGEST_SLOT_BYTES;
-  return `${RECEIPTS}${fits ? slot : createHash("sha256").update(slot).digest("hex")}.json`;
-}
-
-function nameAt(location: string): string {
-  return location.slice(RECEIPTS.length, -".json".length);
-}
 
 /** The slot that a receipt's key names. One that is too long has to be looked for among the files. */
 async function slotAt(location: string): Promise<string | undefined> {
   const name = nameAt(location);
-  if (!/^[0-9a-f]{64}$/.test(name)) return isDropped(name) && slotOf(name) === name ? name : undefined;
+  if (!isHashed(location)) return isDropped(name) && slotOf(name) === name ? name : undefined;
   const files = (await Promise.all(dropFolders().map(listObjects))).flat();
-  return files.find(({ key }) => receiptKey(key) === location)?.key;
+  return files.find(({ key }) => receiptKeys(key).includes(location))?.key;
 }
 
 interface Stored {
+  location: string;
   etag: string;
   /** Undefined if the object is no receipt, or not the one that belongs there. */
   receipt?: Receipt;
@@ -41,21 +31,44 @@ async function readStored(location: string): Promise<Stored | undefined> {
   if (!stored) return undefined;
   const receipt = parseReceipt(stored.body);
   return {
+    location,
     etag: stored.etag,
-    receipt: receipt && receiptKey(receipt.key) === location ? receipt : undefined,
+    receipt: receipt && receiptKeys(receipt.key).includes(location) ? receipt : undefined,
   };
 }
 
-function standIn(key: string): Receipt {
+/** Nothing is stored under a key that the server refuses. */
+async function findStored(key: string): Promise<Stored | undefined> {
+  for (const location of receiptKeys(key)) {
+    const stored = await readStored(location).catch((error) => {
+      if (!isRefusedKey(error)) throw error;
+    });
+    if (stored) return stored;
+  }
+  return undefined;
+}
+
+/** False if another writer came first. A new receipt goes under the first of its keys that the server takes. */
+async function store(receipt: Receipt, old: Stored | undefined): Promise<boolean> {
+  const body = Buffer.from(JSON.stringify(receipt, null, 2));
+  if (old) return writeObjectIf(old.location, body, old.etag);
+  const [usual, short] = receiptKeys(receipt.key);
+  return writeObjectIf(usual, body, undefined).catch((error) => {
+    if (!short || !isRefusedKey(error)) throw error;
+    return writeObjectIf(short, body, undefined);
+  });
+}
+
+function standIn(key: string, { location }: Stored): Receipt {
   const damaged =
-    `${receiptKey(key)} is empty or damaged. \`dropoff retry\` rebuilds it from the file. ` +
+    `${location} is empty or damaged. \`dropoff retry\` rebuilds it from the file. ` +
     "If that was deleted, drop it again or `dropoff remove` it.";
   return summarise({ ...emptyReceipt(key), damaged });
 }
 
 export async function readReceipt(key: string): Promise<Receipt | undefined> {
-  const stored = await readStored(receiptKey(key));
-  return stored && (stored.receipt ?? standIn(key));
+  const stored = await findStored(key);
+  return stored && (stored.receipt ?? standIn(key, stored));
 }
 
 /**
@@ -66,18 +79,17 @@ export async function updateReceipt(
   key: string,
   change: (receipt: Receipt) => void | Promise<void>,
 ): Promise<Receipt> {
-  const location = receiptKey(key);
   for (let conflicts = 0; conflicts < MOST_CONFLICTS; conflicts++) {
-    const stored = await readStored(location);
-    const receipt = stored ? (stored.receipt ?? standIn(key)) : emptyReceipt(key);
+    const stored = await findStored(key);
+    const receipt = stored ? (stored.receipt ?? standIn(key, stored)) : emptyReceipt(key);
     const before = JSON.stringify(receipt);
     await change(receipt);
     if (JSON.stringify(receipt) === before) return receipt;
     const next = summarise({ ...receipt, updated_at: new Date().toISOString() });
-    if (await writeObjectIf(location, Buffer.from(JSON.stringify(next, null, 2)), stored?.etag)) return next;
+    if (await store(next, stored)) return next;
     await sleep(Math.random() * 20 * (conflicts + 1));
   }
-  throw new Error(`Could not update ${location}: others kept changing it.`);
+  throw new Error(`Could not update ${receiptKeys(key)[0]}: others kept changing it.`);
 }
 
 /** Returns a function that lists all receipts by key. Called again, it downloads only those that changed. */
@@ -89,7 +101,7 @@ export function receiptLister(folder = ""): () => Promise<Receipt[]> {
       if (!stored) return undefined;
       // Whatever else was put in the folder is not ours to judge.
       const slot = stored.receipt ? undefined : await slotAt(key);
-      known.set(key, { etag: stored.etag, receipt: slot ? standIn(slot) : stored.receipt });
+      known.set(key, { ...stored, receipt: slot ? standIn(slot, stored) : stored.receipt });
     }
     return known.get(key)?.receipt;
   };
@@ -99,16 +111,20 @@ export function receiptLister(folder = ""): () => Promise<Receipt[]> {
     );
 }
 
-/** The slots that have a receipt, from one listing. Those with very long names are left out. */
+/** The slots that have a receipt. One listing gives all but those with very long names. */
 export async function listReceiptSlots(): Promise<string[]> {
-  return (await listStored()).map(({ key }) => nameAt(key)).filter(isDropped);
+  const slotOfStored = async ({ key }: ObjectInfo): Promise<string> => {
+    const receipt = isHashed(key) ? (await readStored(key))?.receipt : undefined;
+    return receipt ? slotOf(receipt.key) : nameAt(key);
+  };
+  return (await pMap(await listStored(), slotOfStored, { concurrency: 16 })).filter(isDropped);
 }
 
 async function listStored(folder = ""): Promise<ObjectInfo[]> {
   return (await listObjects(RECEIPTS + folder)).filter(({ key }) => key.endsWith(".json"));
 }
 
-/** With `folder`, those of its files, but for any whose name is very long. */
+/** With `folder`, those of its files, but for any whose key is over 1,000 bytes. */
 export function listReceipts(folder = ""): Promise<Receipt[]> {
   return receiptLister(folder)();
 }

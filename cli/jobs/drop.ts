@@ -1,5 +1,7 @@
 import { basename } from "node:path";
+import { isRefusedKey } from "../../functions/aws/s3-errors.ts";
 import { writeObject } from "../../functions/bucket/objects.ts";
+import { describeError } from "../../functions/errors.ts";
 import { folderOf, parseDatasetKey } from "../../functions/pipelines/datasets/keys.ts";
 import { RAW } from "../../functions/pipelines/taxi/datasets/keys.ts";
 import { MAY_REPLACE, originOf, slotOf } from "../../functions/runtime/drops.ts";
@@ -39,22 +41,36 @@ export async function dropFiles(
     const dropped: Dropped = { keys: [], refused: [] };
     // One at a time, so that of a month's CSV and Parquet the one named last is the newer.
     for (const plan of await planDrops(paths, scratch, { into, sheet, config, isThere: wasLoaded })) {
-      const refused = plan.refused ?? (await refusalOf(plan, replace));
-      if (refused) {
-        dropped.refused.push(refusedReceipt(keyShown(plan, into), refused));
-        continue;
-      }
-      for (const each of plan.uploads) {
-        const { key, held_back } = await drop(each, stack, replace);
-        // Another file has come in between.
-        if (held_back?.includes(each.key))
-          dropped.refused.push(refusedReceipt(each.key, wouldReplace(each.key, [key])));
-        else dropped.keys.push(each.key);
-      }
+      const refused = plan.refused ?? (await dropPlan(plan, stack, replace, dropped));
+      if (refused) dropped.refused.push(refusedReceipt(keyShown(plan, into), refused));
     }
     await warnOfLeftovers(dropped.keys);
     return dropped;
   });
+}
+
+/** Adds the plan's files to `dropped`, or returns why it is turned away as a whole. */
+async function dropPlan(
+  plan: Plan,
+  stack: Stack,
+  replace: boolean,
+  dropped: Dropped,
+): Promise<string | undefined> {
+  try {
+    const refused = await refusalOf(plan, replace);
+    if (refused) return refused;
+    for (const each of plan.uploads) {
+      const { key, held_back } = await drop(each, stack, replace);
+      // Another file has come in between.
+      if (held_back?.includes(each.key))
+        dropped.refused.push(refusedReceipt(each.key, wouldReplace(each.key, [key])));
+      else dropped.keys.push(each.key);
+    }
+    return undefined;
+  } catch (error) {
+    if (!isRefusedKey(error)) throw error;
+    return `${describeError(error)} Rename the file.`;
+  }
 }
 
 async function wasLoaded(key: string): Promise<boolean> {

@@ -7,7 +7,7 @@ import {
 } from "@aws-sdk/client-sqs";
 import type { SQSBatchResponse } from "aws-lambda";
 import pRetry from "p-retry";
-import { sqs } from "../../functions/aws/clients.ts";
+import { httpStatus, sqs } from "../../functions/aws/clients.ts";
 import { logger } from "../../functions/aws/observability.ts";
 import { queueUrl } from "../../functions/aws/queues.ts";
 import { describeError } from "../../functions/errors.ts";
@@ -85,6 +85,8 @@ async function deliver(
       const VisibilityTimeout = RETRY_SECONDS[deliveries - 1] ?? 0;
       return sqs().send(new ChangeMessageVisibilityCommand({ ...handle, VisibilityTimeout }));
     };
-    await pRetry(settle, { retries: 60, minTimeout: 250, maxTimeout: 2000, signal });
+    // A server that was restarted knows the message no more, and asking again would only hold up the next.
+    const shouldRetry = ({ error }: { error: Error }): boolean => httpStatus(error) !== 400;
+    await pRetry(settle, { retries: 60, minTimeout: 250, maxTimeout: 2000, signal, shouldRetry });
   }
 }

@@ -28,10 +28,13 @@ export async function waitUntil(
   const list = receiptLister();
   const progress = taskProgress();
   const started = Date.now();
+  let before: Receipt[] = [];
   try {
     for (;;) {
       const all = await pRetry(list, { retries: 5, minTimeout: 500 });
       const own = receiptsOf(keys, all);
+      refuseIfGone(before, own);
+      before = own;
       progress.update(own);
       if (isOver(own, all)) return own;
       await sleep(pollMs(stack, Date.now() - started));
@@ -39,6 +42,16 @@ export async function waitUntil(
   } finally {
     progress.stop();
   }
+}
+
+/** dropoff deletes no receipt. With none left to wait for, the command would end as if all were done. */
+function refuseIfGone(before: Receipt[], now: Receipt[]): void {
+  const slots = new Set(now.map(({ key }) => slotOf(key)));
+  const gone = before.find(({ key }) => !slots.has(slotOf(key)));
+  if (!gone) return;
+  throw new Error(
+    `The receipt of ${gone.key} is gone, so the bucket was lost or emptied meanwhile. Run the command again.`,
+  );
 }
 
 /**

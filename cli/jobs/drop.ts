@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import { isRefusedKey } from "../../functions/aws/s3-errors.ts";
-import { writeObject } from "../../functions/bucket/objects.ts";
+import { objectExists, writeObject } from "../../functions/bucket/objects.ts";
 import { describeError } from "../../functions/errors.ts";
 import { folderOf, parseDatasetKey } from "../../functions/pipelines/datasets/keys.ts";
 import { RAW } from "../../functions/pipelines/taxi/datasets/keys.ts";
@@ -103,9 +103,11 @@ async function drop({ key, path, sheet }: Upload, stack: Stack, replace: boolean
   const { source, deleted, held_back = [], replaces = [] } = receipt;
   const isTaken = source && !deleted && receipt.key === key;
   if (!isTaken && ![...held_back, ...replaces].includes(key)) {
-    throw new Error(
-      `${path} was uploaded, but the bucket does not list it as ${key}. Give it a plainer name.`,
-    );
+    const advice =
+      key.endsWith("/") && (await objectExists(key.slice(0, -1)))
+        ? "MinIO hides a folder behind a file of the same name. `dropoff remove` that file, and drop the folder again."
+        : "Give it a plainer name.";
+    throw new Error(`${path} was uploaded, but the bucket does not list it as ${key}. ${advice}`);
   }
   return receipt;
 }

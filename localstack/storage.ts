@@ -5,7 +5,8 @@ import { s3 } from "../functions/aws/clients.ts";
 import { logger } from "../functions/aws/observability.ts";
 import { describeError } from "../functions/errors.ts";
 import { routes } from "../stacks/wiring.ts";
-import { prepareBucket, prepareQueues } from "./external.ts";
+import { recogniseBucket } from "./bucket-id.ts";
+import { createServerQueues, prepareBucket, prepareQueues } from "./external.ts";
 import { type Home, hasServed, lastPort, rememberPort } from "./home.ts";
 import { pointAt } from "./point-at.ts";
 import { createQueues, subscribe } from "./provision.ts";
@@ -13,6 +14,7 @@ import { Blobs } from "./s3/blobs.ts";
 import { INDEX_FILE } from "./s3/index-file.ts";
 import { type AwsServer, startAwsServer } from "./s3/server.ts";
 import { type Access, embeddedAccess, locationOf } from "./server-choice.ts";
+import { watchServer } from "./server-watch.ts";
 
 /** The bucket and the queues. */
 export interface Storage {
@@ -56,8 +58,21 @@ function refuseLostBucket(home: Home): void {
 async function startExternal(home: Home, access: Access): Promise<Storage> {
   pointAt(access);
   await prepareBucket();
+  const warnings = await recogniseBucket(home);
   const queueUrls = await prepareQueues();
-  if (!queueUrls) return startQueuesAlone(home, access);
+  const storage = await (queueUrls ? useServerQueues(access, queueUrls) : startQueuesAlone(home, access));
+  const restoreQueues = async (): Promise<void> => {
+    if (queueUrls) await useServerQueues(access, await createServerQueues());
+  };
+  const stopWatching = watchServer(home, restoreQueues, warnings);
+  const stop = (): Promise<void> => {
+    stopWatching();
+    return storage.stop();
+  };
+  return { ...storage, warnings, stop };
+}
+
+async function useServerQueues(access: Access, queueUrls: Record<string, string>): Promise<Storage> {
   let notifies = true;
   // S3 refuses filters that overlap, and the bucket's other notifications were there first.
   await subscribe(queueUrls).catch((error) => {

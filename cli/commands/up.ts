@@ -69,11 +69,13 @@ async function narrate(stack: Stack): Promise<never> {
   const { receiptLister } = await import("../../functions/runtime/receipt-store.ts");
   const { taskLines } = await import("../jobs/progress.ts");
   const { pollMs } = await import("../jobs/wait.ts");
+  const { warnOfNewLoss } = await import("../missing/lost-bucket.ts");
   const list = receiptLister();
   // A damaged receipt is news, however old.
   const lines = taskLines((await list()).filter(({ damaged }) => !damaged));
   for (;;) {
     await sleep(pollMs(stack));
+    await warnOfNewLoss();
     // A fault of the bucket shows in the steps. It must not end the stack.
     await list().then(lines.update, () => {});
   }

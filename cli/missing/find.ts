@@ -26,7 +26,7 @@ export const OUTPUTS: Output[] = (await Promise.all(pipelines.map(({ writes }) =
   .sort((a, b) => sizeOf(b) - sizeOf(a));
 
 /** The look comes on top of what the user asked for, and must not hold that up. */
-const PATIENCE_SECONDS = 5;
+export const PATIENCE_SECONDS = 5;
 const MOST_NAMED = 3;
 
 /** Finds the outputs that receipts tell of and that are gone. Without `keys`, those of every file. */

@@ -10,6 +10,7 @@ import { isAskedFor } from "../options.ts";
 import { note, printable } from "../output.ts";
 import type { Stack } from "../stack.ts";
 import { type Findings, findMissing, named, OUTPUTS } from "./find.ts";
+import { findLoss, warnOfLoss } from "./lost-bucket.ts";
 
 export const DATABASE: Place[] = ["PostgreSQL"];
 export const HISTORY: Place[] = ["The Iceberg table"];
@@ -24,6 +25,7 @@ export function reachablePlaces(): Place[] {
 }
 
 export async function warnOfMissing(places: Place[], keys?: string[]): Promise<Findings> {
+  await warnOfLoss(places.includes("PostgreSQL"));
   const findings = await findMissing(places, keys);
   for (const warning of [...findings.missing, ...findings.unknown]) note(printable(`Warning: ${warning}`));
   return findings;
@@ -35,7 +37,7 @@ export async function failIfMissing(keys?: string[]): Promise<void> {
   if (keys ? keys.some((key) => slots.has(slotOf(key))) : slots.size > 0) process.exitCode = 1;
 }
 
-/** For a command that needs no database. The home's is started only if these receipts tell of rows in it. */
+/** For a command that needs no database. The home's is started only if these receipts, or lost ones, tell of rows in it. */
 export async function warnOfMissingFor(receipts: Receipt[], stack: Stack): Promise<void> {
   const keys = receipts.map(({ key }) => key);
   const hasRows = ({ key, steps }: Receipt): boolean =>
@@ -44,7 +46,7 @@ export async function warnOfMissingFor(receipts: Receipt[], stack: Stack): Promi
         DATABASE.includes(place) && dropOf(key)?.name === drop && steps[step]?.published,
     );
   await warnOfMissing(reachablePlaces(), keys);
-  if (process.env.DATABASE_URL || !stack.local || !receipts.some(hasRows)) return;
+  if (process.env.DATABASE_URL || !stack.local || !(receipts.some(hasRows) || findLoss())) return;
   await withStack({ database: true }, () => warnOfMissing(DATABASE, keys)).catch((error) =>
     note(printable(`Warning: ${describeError(error)}`)),
   );

@@ -8,3 +8,5 @@ export const SCHEMAS = "schemas/";
 
 /** The config in force. */
 export const CONFIG_KEY = "config/dropoff.json";
+/** On a user's own server, it tells the bucket from a later one of the same name. */
+export const BUCKET_ID_KEY = "config/bucket-id";

@@ -1,7 +1,7 @@
 /** Real MinIO and LocalStack, and the clients that their users have. */
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdtempSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { networkInterfaces } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
@@ -57,6 +57,8 @@ export function useLocalStack() {
       DISABLE_EVENTS: "1",
       SKIP_SSL_CERT_DOWNLOAD: "1",
       DNS_ADDRESS: "0",
+      // Or in any container it takes itself for its own image, and writes to /var/lib.
+      OVERRIDE_IN_DOCKER: "0",
     }),
     client: (endpoint) => ({ command: ["aws", "--endpoint-url", endpoint], env: {} }),
     copy: (path, target) => [
@@ -84,11 +86,10 @@ function useServer({ keys, health, command, settings, client, copy }) {
   async function start() {
     if (loopbackAlone()) throw new Error(`No server is started, because ${loopbackAlone()}.`);
     const { port } = new URL(access.AWS_ENDPOINT_URL);
-    const own = mkdtempSync(join(folder, "run-"));
     // So that it cannot outlive a test run that is killed.
     const child = spawn("setpriv", ["--pdeathsig", "KILL", ...command(port, folder)], {
-      cwd: own,
-      env: { ...bare, TMPDIR: own, FILESYSTEM_ROOT: own, ...settings(port, keys) },
+      cwd: folder,
+      env: { ...bare, TMPDIR: folder, FILESYSTEM_ROOT: folder, ...settings(port, keys) },
     });
     let log = "";
     for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => (log += text));

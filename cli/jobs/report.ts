@@ -95,9 +95,11 @@ function causes(receipt: Receipt): string[] {
   if (fault) return [printable(`Failed: ${fault}`)];
   const wait = waitOf(receipt);
   if (wait) return [printable(`Waiting: ${wait}`)];
-  const stopped = Object.entries(tasksOf(receipt)).filter(([, task]) => task.error && isSettled(task));
+  const stopped = Object.entries(tasksOf(receipt)).filter(
+    ([, task]) => task.error && (isSettled(task) || task.blocked_by),
+  );
   return [...Map.groupBy(stopped, ([, task]) => task.error ?? "")].map(([error, tasks]) => {
-    const what = tasks[0]?.[1].state === "waiting" ? "Waiting" : "Failed";
+    const what = tasks[0]?.[1].state === "failed" ? "Failed" : "Waiting";
     const subject = error.startsWith(receipt.key) ? "" : `${receipt.key}: `;
     return printable(`${what} (${tasks.map(([name]) => name).join(", ")}): ${subject}${error}`);
   });

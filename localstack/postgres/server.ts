@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import pRetry from "p-retry";
+import { VARIABLES } from "../../functions/warehouse/login/parameters.ts";
 import { type Home, lastPort, rememberPort } from "../home.ts";
 import { freePort } from "../loopback.ts";
 import { isEmbedded } from "../server-choice.ts";
@@ -12,7 +13,10 @@ import { type Build, describeBuild, folderOf, refuseRootWithoutProc } from "./pr
 import { endOrphan, urlOf } from "./running.ts";
 
 /** What a user exports for another server must not apply to this one. */
-export const CLIENT_SETTINGS = { PGSSLMODE: "disable", PGOPTIONS: "" };
+export const CLIENT_SETTINGS = {
+  ...Object.fromEntries(Object.values(VARIABLES).map((name) => [name, ""])),
+  PGSSLMODE: "disable",
+};
 
 export interface Postgres {
   url: string;

@@ -5,10 +5,10 @@ import { objectCreatedBody, sqsEvent } from "../../localstack/runner/events.ts";
 import { useBucket, useFolder } from "../../tests/support/services.ts";
 import { jobBody } from "../aws/queues.ts";
 import { deleteObject, writeObject } from "../bucket/objects.ts";
-import { BadFile } from "../errors.ts";
+import { BadFile, Blocked } from "../errors.ts";
 import { handler as router } from "../handlers/route.ts";
 import { claim } from "./lease.ts";
-import { readReceipt } from "./receipt-store.ts";
+import { readReceipt, updateReceipt } from "./receipt-store.ts";
 import { stepHandler } from "./step.ts";
 import { sweep } from "./sweep.ts";
 
@@ -120,4 +120,23 @@ it("fails, by the sweep, a task whose function timed out on every attempt", asyn
     state: "failed",
     error: expect.stringContaining("timed out"),
   });
+});
+
+it("counts no attempt that meets a lock, until the task is an hour old", async () => {
+  const key = "incidents/blocked.csv";
+  const { call } = recorder(() => {
+    throw new Blocked(["7 3/1"], "It waits for process 7.");
+  });
+  const callFiveTimes = async () => {
+    for (let times = 0; times < 5; times++) await call(key).catch(() => {});
+    return taskOf(key);
+  };
+  await drop(key, "a");
+  expect(await callFiveTimes()).toMatchObject({ state: "queued", attempts: 0, blocked_by: ["7 3/1"] });
+  await updateReceipt(key, ({ steps }) => {
+    steps.clean.queued_at = new Date(Date.now() - 3_600_000).toISOString();
+  });
+  const task = await callFiveTimes();
+  expect(task).toMatchObject({ state: "failed", gave_up: true, error: expect.stringContaining("process 7") });
+  expect(task.blocked_by).toBeUndefined();
 });

@@ -184,6 +184,18 @@ describeOnEachPostgres("a database that has an owner", (version) => {
     ]);
   });
 
+  it("analyses a large table for a small month only where that spares its other months", async () => {
+    await guest.trips("2019-01", [1]);
+    await guest.sql(
+      `UPDATE pg_class SET reltuples = 1e6 WHERE relname IN ('fact_trips', 'fact_trips_yellow', '${JANUARY}')`,
+    );
+    await guest.trips("2019-02", [2]);
+    const counted = await guest.values(
+      `SELECT reltuples FROM pg_class WHERE relname IN ('fact_trips', '${JANUARY}') ORDER BY relname`,
+    );
+    expect(counted).toEqual([version >= 18 ? 2 : 1e6, 1e6]);
+  });
+
   it("reloads two months of one fact table at once", async () => {
     const months = ["2019-01", "2019-02"];
     for (const month of months) await guest.forHire(month, "B1");

@@ -57,14 +57,9 @@ describe("an option that is not implemented", () => {
   const CopySource = `${Bucket}/${Key}`;
   const onWrites = [
     customerKey,
-    { ServerSideEncryption: "AES256" },
     { ObjectLockMode: "COMPLIANCE", ObjectLockRetainUntilDate: new Date("2099-01-01") },
     { ObjectLockLegalHoldStatus: "ON" },
-    { Tagging: "a=b" },
-    { ACL: "public-read" },
     { GrantRead: "id=other" },
-    { StorageClass: "GLACIER" },
-    { Expires: new Date(0) },
     { WebsiteRedirectLocation: "/other" },
     { ExpectedBucketOwner: "111111111111" },
   ];
@@ -95,8 +90,8 @@ describe("an option that is not implemented", () => {
   });
 
   it("is named in the refusal", async () => {
-    await expect(s3().putObject({ Bucket, Key, Body: "new", Tagging: "a=b" })).rejects.toThrow(
-      'x-amz-tagging with "a=b"',
+    await expect(s3().putObject({ Bucket, Key, Body: "new", GrantRead: "id=other" })).rejects.toThrow(
+      "x-amz-grant-read",
     );
   });
 });
@@ -105,7 +100,7 @@ it.each([
   ["PUT", "/dropoff/kept?unheardOf", 501],
   ["PUT", "/dropoff/kept?constructor", 501],
   ["PUT", "/dropoff/kept?partNumber=1", 501],
-  ["PUT", "/dropoff/kept?x-amz-tagging=a%3Db", 501],
+  ["PUT", "/dropoff/kept?x-amz-grant-read=id%3Db", 501],
   ["PUT", "/dropoff/kept?uploadId=&partNumber=1", 404],
   ["DELETE", "/dropoff/kept?uploadId=", 404],
   ["DELETE", "/dropoff/kept?versionId=", 501],
@@ -126,4 +121,23 @@ it("tells clients that ask first that there are no tags, versions or other regio
   expect((await s3().getBucketLocation({ Bucket })).LocationConstraint).toBeFalsy();
   await expect(s3().getObjectTagging({ Bucket, Key: "no" })).rejects.toMatchObject({ name: "NoSuchKey" });
   await expect(s3().getBucketLocation({ Bucket: "absent" })).rejects.toMatchObject({ name: "NoSuchBucket" });
+});
+
+it("takes an upload that says how AWS should store it", async () => {
+  const storage = {
+    ServerSideEncryption: "aws:kms",
+    SSEKMSKeyId: "a",
+    StorageClass: "STANDARD_IA",
+    ACL: "public-read",
+  };
+  await s3().putObject({
+    Bucket: "empty",
+    Key,
+    Body: "new",
+    ...storage,
+    Tagging: "a=b",
+    Expires: new Date(0),
+  });
+  expect(await (await s3().getObject({ Bucket: "empty", Key })).Body.transformToString()).toBe("new");
+  await s3().deleteObject({ Bucket: "empty", Key });
 });

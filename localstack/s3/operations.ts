@@ -43,15 +43,14 @@ const CHECKSUM = {
   "x-amz-checksum-type": /^(COMPOSITE|FULL_OBJECT)$/,
   "x-amz-trailer": new RegExp(`^x-amz-checksum-(${ALGORITHMS.join("|")})$`, "i"),
 };
-/** Those that grant nobody anything, as there is one owner. */
-const ACL = { "x-amz-acl": /^(|private|bucket-owner-(read|full-control))$/ };
-const NEW_OBJECT = {
+const ACL = any("x-amz-acl");
+/** Scripts written for AWS send these with every upload. They have no bearing on what is read back, and are not kept. */
+const STORAGE = {
   ...ACL,
-  ...CHECKSUM,
-  ...any("x-amz-meta-*"),
-  "x-amz-storage-class": /^STANDARD$/,
-  "x-amz-tagging": /^$/,
+  ...any("x-amz-storage-class", "x-amz-tagging", "x-amz-server-side-encryption"),
+  ...any(...["aws-kms-key-id", "bucket-key-enabled"].map((name) => `x-amz-server-side-encryption-${name}`)),
 };
+const NEW_OBJECT = { ...STORAGE, ...CHECKSUM, ...any("x-amz-meta-*", "expires") };
 /** S3's name for the one version of an object in a bucket without versioning. */
 const VERSION = { versionId: /^null$/ };
 const WRITE_CONDITIONS = any("if-match", "if-none-match");

@@ -60,7 +60,7 @@ const SETTINGS = `
       'SET (' || array_to_string(reloptions, ', ') || ')',
       CASE WHEN relrowsecurity THEN 'ENABLE ROW LEVEL SECURITY' END,
       CASE WHEN relforcerowsecurity THEN 'FORCE ROW LEVEL SECURITY' END
-    ]) AS clause WHERE target = $3 AND relkind = 'r' AND attname IS NULL AND clause IS NOT NULL
+    ]) AS clause WHERE (target = $3) = (relkind = 'r') AND attname IS NULL AND clause IS NOT NULL
     UNION SELECT 2, format('ALTER TABLE %s OWNER TO %s', name, relowner::regrole) WHERE relkind = 'r' AND attname IS NULL
   ) AS settings ORDER BY turn`;
 

@@ -1,7 +1,7 @@
 import pRetry from "p-retry";
 import type pg from "pg";
 import { serviceSettings } from "../config/services.ts";
-import { UsageError } from "../errors.ts";
+import { Refused, UsageError } from "../errors.ts";
 import { blockedBy, isAnyOpen, writersOf } from "./holders.ts";
 import { logIn } from "./login/index.ts";
 import { migrate, migratedTables } from "./migrate.ts";
@@ -13,6 +13,7 @@ export type { Database };
 type Work<Value> = (database: Database) => Promise<Value>;
 
 const LOCK_TIMEOUT = "55P03";
+const WRONG_PASSWORD = "28P01";
 /** Refused, reset, starting up, too many connections: a moment may mend these. */
 const PASSING = new Set(["ECONNREFUSED", "ECONNRESET", "57P03", "53300"]);
 
@@ -29,7 +30,7 @@ export function withDatabaseAsItIs<Value>(work: Work<Value>): Promise<Value> {
   return withSession(false, (database) => explaining(database, work));
 }
 
-/** For a user's own statements, which keep their role's timeouts and PostgreSQL's own errors. */
+/** For a user's own statements, which keep their role's settings and PostgreSQL's own errors. */
 export function withDatabaseForUser<Value>(work: Work<Value>): Promise<Value> {
   return withSession(true, async (database) => {
     await explaining(database, migrate);
@@ -42,11 +43,11 @@ export function isStillBlocked(transactions: string[]): Promise<boolean> {
   return withDatabaseAsItIs((database) => isAnyOpen(database, transactions));
 }
 
-async function withSession<Value>(keepsRoleLimits: boolean, work: Work<Value>): Promise<Value> {
+async function withSession<Value>(keepsRoleSettings: boolean, work: Work<Value>): Promise<Value> {
   const client = await connect();
   try {
     return await work(
-      await openSession(client, { schema: serviceSettings().DROPOFF_DATABASE_SCHEMA, keepsRoleLimits }),
+      await openSession(client, { schema: serviceSettings().DROPOFF_DATABASE_SCHEMA, keepsRoleSettings }),
     );
   } finally {
     await client.end();
@@ -76,6 +77,9 @@ async function connect(): Promise<pg.Client> {
     });
   } catch (cause) {
     if (cause instanceof UsageError) throw cause;
-    throw new Error("Could not connect to PostgreSQL", { cause });
+    // More tries with a wrong password could lock the account.
+    const isDenied =
+      cause instanceof AggregateError && cause.errors.some(({ code }) => code === WRONG_PASSWORD);
+    throw new (isDenied ? Refused : Error)("Could not connect to PostgreSQL", { cause });
   }
 }

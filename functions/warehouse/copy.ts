@@ -2,6 +2,7 @@ import { pipeline } from "node:stream/promises";
 import pg from "pg";
 import type { Batch, CopyColumn } from "./batch.ts";
 import { encodeRows, HEADER, TRAILER } from "./binary.ts";
+import { checkColumnTypes } from "./column-types.ts";
 import type { Database } from "./connect.ts";
 
 /** Enough to keep the server busy while the next rows are scanned and encoded. */
@@ -16,8 +17,9 @@ export async function copyBatches(
   table: string,
   fields: CopyColumn[],
   batches: AsyncIterable<Batch> | Iterable<Batch>,
-  { freeze = false }: { freeze?: boolean } = {},
+  { freeze = false, shownAs = table }: { freeze?: boolean; shownAs?: string } = {},
 ): Promise<number> {
+  await checkColumnTypes(database, table, fields, shownAs);
   const names = fields.map(({ name }) => pg.escapeIdentifier(name)).join(", ");
   const sql = `COPY ${table} (${names}) FROM STDIN (FORMAT binary${freeze ? ", FREEZE" : ""})`;
   const copy = database.copy(sql, BUFFERED_BYTES);

@@ -16,7 +16,9 @@ const ID = "concat(held.pid, ' ', virtualtransaction)";
 const holdersWhere = (condition: string): string => `
   SELECT ${ID} AS id,
     format('%s (%s), which holds %s', coalesce('process ' || held.pid, 'a prepared transaction'),
-      concat_ws(', ', 'role ' || usename, nullif(application_name, ''), 'from ' || host(client_addr),
+      concat_ws(', ', (SELECT format('%L, role %s', gid, owner) FROM pg_prepared_xacts JOIN pg_locks AS own ON own.transactionid = transaction
+          WHERE held.pid IS NULL AND own.virtualtransaction = held.virtualtransaction),
+        'role ' || usename, nullif(application_name, ''), 'from ' || host(client_addr),
         state || to_char(xact_start AT TIME ZONE 'UTC', '", begun at "HH24:MI" UTC"')),
       string_agg(DISTINCT relname::text, ' and ')) AS description
   FROM pg_locks AS held JOIN pg_class ON pg_class.oid = relation LEFT JOIN pg_stat_activity USING (pid)
@@ -32,11 +34,16 @@ export async function holdersOf(database: Database, tables: string[]): Promise<H
   return (await database.query(holdersWhere("granted AND relation = ANY ($1::regclass[])"), [tables])).rows;
 }
 
-/** Those who do more than read the schema's `tables`, or any that has a file's rows. A timeout does not say which it met. */
+/** The schema's tables among $1, and any that has a file's rows. */
+const OURS = `
+  SELECT pg_class.oid FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
+  WHERE nspname = current_schema() AND relkind IN ('r', 'p', 'v')
+    AND (relname = ANY ($1) OR EXISTS (SELECT FROM pg_attribute WHERE attrelid = pg_class.oid AND attname = 'source_row'))`;
+
+/** Those who do more than read our tables, or a table that their keys point at. A timeout does not say which it met. */
 export async function writersOf(database: Database, tables: string[]): Promise<Holder[]> {
-  const condition = `mode <> 'AccessShareLock' AND relkind IN ('r', 'p', 'v')
-    AND relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = current_schema())
-    AND (relname = ANY ($1) OR EXISTS (SELECT FROM pg_attribute WHERE attrelid = relation AND attname = 'source_row'))`;
+  const condition = `mode <> 'AccessShareLock'
+    AND relation IN (${OURS} UNION SELECT confrelid FROM pg_constraint WHERE conrelid IN (${OURS}))`;
   return (await database.query(holdersWhere(condition), [tables])).rows;
 }
 

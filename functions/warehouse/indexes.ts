@@ -12,6 +12,7 @@ export interface Index {
   isUnique: boolean;
   /** From `USING` on. */
   method: string;
+  tablespace: string | null;
   /** If a key or an exclusion has made it. */
   constraint: string | null;
 }
@@ -19,11 +20,13 @@ export interface Index {
 const INDEXES = `
   SELECT coalesce(built.relname, declared.relname) AS name, declared.relname AS "declaredAs",
     built.relname IS NOT NULL AS "isBuilt", indisunique AS "isUnique",
-    substring(substr(pg_get_indexdef(declared.oid), length(quote_ident(declared.relname))) FROM ' USING \\w+ \\(.*') AS method,
+    substr(pg_get_indexdef(declared.oid), 1 + length(format('CREATE %sINDEX %I ON %s%s', CASE WHEN indisunique THEN 'UNIQUE ' END,
+      declared.relname, CASE declared.relkind WHEN 'I' THEN 'ONLY ' END, (pg_identify_object(declared.tableoid, indrelid, 0)).identity))) AS method,
+    (SELECT spcname FROM pg_tablespace WHERE oid = coalesce(built.reltablespace, declared.reltablespace)) AS tablespace,
     (SELECT pg_get_constraintdef(oid) FROM pg_constraint WHERE conindid = declared.oid AND contype IN ('p', 'u', 'x')) AS "constraint"
   FROM pg_index JOIN pg_class AS declared ON declared.oid = indexrelid
   LEFT JOIN LATERAL (
-    SELECT relname FROM pg_index JOIN pg_class ON oid = indexrelid
+    SELECT relname, reltablespace FROM pg_index JOIN pg_class ON oid = indexrelid
     WHERE indrelid = ($1::regclass[])[1] AND relkind = 'i'
       AND declared.oid IN (SELECT relid FROM pg_partition_ancestors(oid) UNION SELECT oid)
   ) AS built ON true
@@ -44,7 +47,8 @@ export async function buildIndex(database: Database, table: string, index: Index
   const create = index.constraint
     ? `ALTER TABLE ${table} ADD CONSTRAINT ${draft} ${index.constraint}`
     : `CREATE ${index.isUnique ? "UNIQUE " : ""}INDEX ${draft} ON ${table}${index.method}`;
-  await database.query(create).catch((error: Error) => {
+  const place = `SET LOCAL default_tablespace = ${pg.escapeLiteral(index.tablespace ?? "")}`;
+  await database.query(`${place}; ${create}`).catch((error: Error) => {
     throw Object.assign(error, { message: error.message.replace(draft, () => index.declaredAs) });
   });
   return `ALTER INDEX ${draft} RENAME TO ${pg.escapeIdentifier(index.name)}`;

@@ -13,18 +13,26 @@ export interface Database {
 /** How long a statement waits for somebody's lock before its load steps aside. */
 export const LOCK_PATIENCE_MS = 10_000;
 
-/** A role's limits are for its queries. A load takes minutes, and its function's timeout ends it. */
-const OUR_LIMITS = {
+/** In place of the role's. */
+const OUR_SETTINGS = {
+  // Those are for its queries. A load takes minutes, and its function's timeout ends it.
   statement_timeout: 0,
   idle_in_transaction_session_timeout: 0,
   idle_session_timeout: 0,
   lock_timeout: LOCK_PATIENCE_MS,
+  // A policy then fails a statement, where it would have hidden rows from a delete or a recount.
+  row_security: "off",
+  // Our SQL is written for these, and reads what the server prints under them.
+  standard_conforming_strings: "on",
+  quote_all_identifiers: "off",
+  DateStyle: "ISO",
+  extra_float_digits: 1,
 };
 
 export interface SessionOptions {
   /** It goes before the role's search path. */
   schema?: string;
-  keepsRoleLimits?: boolean;
+  keepsRoleSettings?: boolean;
 }
 
 export async function openSession(client: pg.Client, options: SessionOptions): Promise<Database> {
@@ -66,16 +74,18 @@ async function isPooled(client: pg.Client & { processID?: number }): Promise<boo
 }
 
 /** With `isLocal` they end with the transaction, and so never reach the pooler's next client. */
-function settingStatements({ schema, keepsRoleLimits }: SessionOptions, isLocal: boolean): string {
-  const limits = [
-    ...Object.entries(OUR_LIMITS).map(([name, ms]) => `SET ${isLocal ? "LOCAL" : "SESSION"} ${name} = ${ms}`),
+function settingStatements({ schema, keepsRoleSettings }: SessionOptions, isLocal: boolean): string {
+  const ours = [
+    ...Object.entries(OUR_SETTINGS).map(
+      ([name, value]) => `SET ${isLocal ? "LOCAL" : "SESSION"} ${name} = ${value}`,
+    ),
     // From PostgreSQL 17.
     `SELECT set_config('transaction_timeout', '0', ${isLocal}) WHERE current_setting('transaction_timeout', true) <> '0'`,
   ];
   const first = schema && pg.escapeLiteral(pg.escapeIdentifier(schema));
   const path = `concat_ws(', ', ${first}, nullif(current_setting('search_path'), ''))`;
   return [
-    ...(keepsRoleLimits ? [] : limits),
+    ...(keepsRoleSettings ? [] : ours),
     ...(first ? [`SELECT set_config('search_path', ${path}, ${isLocal})`] : []),
   ].join("; ");
 }

@@ -1,5 +1,6 @@
 import { describe, expect, it, vi } from "vitest";
 import { Refused } from "../../functions/errors.ts";
+import { incidentsStep } from "../../functions/pipelines/incidents/load.ts";
 import { findStrays } from "../../functions/pipelines/taxi/recount.ts";
 import { useGuest } from "../support/guest.ts";
 import { describeOnEachPostgres, usePostgres } from "../support/postgres.ts";
@@ -38,7 +39,7 @@ describeOnEachPostgres("a database that has an owner", (version) => {
       expect(await findStrays(["raw/yellow_tripdata_2019-02.csv"])).toEqual([]);
       await guest.sql(`CREATE TABLE ${JANUARY} (); CREATE TABLE orders ()`);
       expect(await refusal(guest.trips("2019-01", [1]))).toMatch(
-        /2019_01" already exists.*DROPOFF_DATABASE_SCHEMA/,
+        /2019_01 exists, but is no partition.*DROPOFF_DATABASE_SCHEMA/,
       );
       await expect(guest.orders([id("integer")], "1")).rejects.toThrow(/orders.*DROPOFF_DATABASE_SCHEMA/);
     });
@@ -143,6 +144,100 @@ describeOnEachPostgres("a database that has an owner", (version) => {
     expect(await refusal(guest.trips("2019-01", [2]))).toMatch(/policy mine.*view january\. Drop that/);
     expect(await refusal(guest.removeTrips("2019-01"))).toMatch(/view january depends on.*dropoff retry/);
     expect(await guest.values("SELECT passenger_count FROM january")).toEqual([1]);
+  });
+
+  it("names a column whose type was changed to one that would take its bytes for another value", async () => {
+    await guest.trips("2019-01", [1]);
+    await guest.orders([id("integer")], "1");
+    await guest.sql(`CREATE DOMAIN seats AS integer CHECK (VALUE > 0);
+      ALTER TABLE fact_trips ALTER passenger_count TYPE seats, ALTER total_amount TYPE numeric(14,4);
+      ALTER TABLE orders ALTER id TYPE double precision`);
+    await guest.trips("2019-01", [2]);
+    expect(await refusal(guest.orders([id("integer")], "2"))).toMatch(
+      /column id .*double precision.*as bigint/,
+    );
+    for (const change of [
+      "total_amount TYPE numeric(14,1)",
+      "passenger_count TYPE real",
+      "tpep_pickup_datetime TYPE timestamptz",
+    ]) {
+      await guest.sql(`ALTER TABLE fact_trips ALTER ${change}`);
+      expect(await refusal(guest.trips("2019-01", [3]))).toContain(
+        `${change.split(" ")[0]} of fact_trips has become`,
+      );
+    }
+    expect(await guest.values(`SELECT id FROM orders UNION ALL (${PASSENGERS})`)).toEqual([1, 2]);
+  });
+
+  it("deletes none of the owner's rows through a foreign key, and works with the one that it advises", async () => {
+    await guest.orders([id("integer")], "1");
+    await guest.sql(`ALTER TABLE orders ADD UNIQUE (id);
+      CREATE TABLE notes (id bigint CONSTRAINT noted REFERENCES orders (id) ON DELETE CASCADE); INSERT INTO notes VALUES (1)`);
+    const [, advice] = (await refusal(guest.orders([id("integer")], "1"))).match(
+      /noted.*notes\. Make it (.*?),/,
+    );
+    await guest.sql(
+      `ALTER TABLE notes DROP CONSTRAINT noted, ADD FOREIGN KEY (id) REFERENCES orders (id) ${advice}`,
+    );
+    await guest.orders([id("integer")], "1", "2");
+    expect(await guest.values("TABLE notes")).toEqual(["1"]);
+  });
+
+  it("does not pass over rows that a policy hides, and keeps a view's security through new columns and types", async () => {
+    const keyed = (...columns) => ({ columns, key: ["id"] });
+    await guest.orders(keyed(id("integer")), "1");
+    await guest.sql("ALTER VIEW orders SET (security_invoker = true)");
+    for (const type of ["integer", "text"]) {
+      await guest.orders(keyed(id(type), { ...id("text"), name: "more" }), "1,a");
+      expect(await guest.values("SELECT reloptions FROM pg_class WHERE relname = 'orders'")).toEqual([
+        ["security_invoker=true"],
+      ]);
+    }
+    await guest.incidents("2024-01-01");
+    await guest.sql("ALTER TABLE incident_rows ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY");
+    expect(await refusal(incidentsStep.remove("incidents/a.csv"))).toMatch(
+      /policy for table "incident_rows".*BYPASSRLS/,
+    );
+  });
+
+  it("finds a month that was renamed, or whose rows lie in a default partition", async () => {
+    await guest.trips("2019-01", [1]);
+    await guest.sql(`ALTER TABLE ${JANUARY} RENAME TO january;
+      CREATE TABLE rest PARTITION OF fact_trips_yellow DEFAULT; ALTER TABLE rest OWNER TO guest;
+      INSERT INTO fact_trips (taxi_type, source_month, source_row) VALUES ('yellow', '2019-02-01', 1)`);
+    expect(await refusal(guest.trips("2019-01", [2]))).toContain("has become january");
+    expect(await refusal(guest.trips("2019-02", [2]))).toMatch(/"rest".*Take the month's rows out/);
+    for (const month of ["2019-01", "2019-02"]) await guest.removeTrips(month);
+    await guest.trips("2019-02", [3]);
+    expect(await guest.values(PASSENGERS)).toEqual([3]);
+  });
+
+  it("names who holds a default partition, or a table that a key points at", async () => {
+    await guest.trips("2019-01", [1]);
+    await guest.sql(`CREATE TABLE rest PARTITION OF fact_trips_yellow DEFAULT; ALTER TABLE rest OWNER TO guest;
+      CREATE SCHEMA theirs; CREATE TABLE theirs.zones (zone integer PRIMARY KEY);
+      ALTER TABLE fact_fhv_trips ADD FOREIGN KEY (sr_flag) REFERENCES theirs.zones;
+      GRANT ALL ON SCHEMA theirs TO PUBLIC; GRANT ALL ON rest, theirs.zones TO PUBLIC`);
+    const { processID } = await guest.hold("TABLE rest; DELETE FROM theirs.zones");
+    const forHire = guest.forHire("2019-01", "B1").catch((error) => error);
+    const yellow = guest.trips("2019-02", [2]).catch((error) => error);
+    const holding = (table) =>
+      expect.stringMatching(`process ${processID} .role analyst, notebook., which holds .*${table}`);
+    expect((await Promise.all([forHire, yellow])).map(({ message }) => message)).toEqual([
+      holding("zones"),
+      holding("rest"),
+    ]);
+  });
+
+  it("loads under a role's odd settings, and with an index of an odd name", async () => {
+    const odd = ["DateStyle = 'SQL, DMY'", "standard_conforming_strings = off", "quote_all_identifiers = on"];
+    await guest.sql(
+      odd.map((setting) => `ALTER ROLE guest IN DATABASE ${guest.database} SET ${setting}`).join(";"),
+    );
+    await guest.trips("2019-02", [1]);
+    await guest.sql('CREATE INDEX "my USING hash (x" ON fact_trips (extra)');
+    await guest.trips("2019-02", [2]);
+    expect(await guest.values(PASSENGERS)).toEqual([2]);
   });
 
   it("warns that a trigger on the fact table does not see a month come", async () => {

@@ -75,6 +75,15 @@ describeOnEachPostgres("a database that is published", (version) => {
     ]);
   });
 
+  it("names a publication whose list of columns leaves rows no identity, and loads once there is a key", async () => {
+    await guest.orders([ID], "1");
+    await guest.sql("CREATE PUBLICATION part FOR TABLE orders (source_key, source_row)");
+    await expect(guest.orders([ID], "2")).rejects.toThrow(/publication part lists.*primary key/);
+    await guest.sql("ALTER TABLE orders ADD PRIMARY KEY (source_key, source_row)");
+    await guest.orders([ID], "2");
+    expect(await guest.values("SELECT id FROM orders")).toEqual(["2"]);
+  });
+
   it.each(["ALL TABLES", "TABLE fact_trips, beats"])(
     "sends each month through the root of %s",
     async (tables) => {

@@ -62,6 +62,8 @@ const CASES = [
   ],
   ["any:pw@localhost:TLS/postgres?sslrootcert=system", /unknown authority/],
   ["any:pw@localhost:TLS/postgres?sslrootcert=system&sslmode=require", /needs sslmode=verify-full/],
+  ["any:pw@127.0.0.1:TLS/postgres?sslMode=verify-full", /sslMode: psql knows no such/],
+  ["any:pw@127.0.0.1:TLS/postgres?sslcertmode=require", /sslcertmode/],
   ["any:pw@127.0.0.1:TLS/postgres?sslmode=requir", /sslmode: expected one of/],
   [`carded@127.0.0.1:TLS/postgres?sslcert=${forClient.cert}&sslkey=${forClient.key}`, "tls"],
   ["any:pw@127.0.0.1:TLS/postgres?sslmode=require&channel_binding=require", "tls"],

@@ -55,8 +55,10 @@ export function useGuest(server) {
       ),
     removeTrips: (month) => loadStep.remove(keyOf(month)),
     incidents: (...dates) => run(incidentsStep, "incidents/a.csv", incidentsCsv(...dates)),
-    async orders(columns, ...lines) {
-      const declaration = { columns, otherColumns: "ignore", reject: {}, warn: {} };
+    /** `declared` is the dataset's columns, or more of its declaration. */
+    async orders(declared, ...lines) {
+      const { columns, key } = Array.isArray(declared) ? { columns: declared } : declared;
+      const declaration = { columns, key, otherColumns: "ignore", reject: {}, warn: {} };
       await writeConfig({ ...NO_CONFIG, datasets: { orders: declaration } });
       return run(datasetLoad, "data/orders/a.csv", [columns.map(({ name }) => name), ...lines].join("\n"));
     },

@@ -3,6 +3,7 @@ import type pg from "pg";
 import type { Column, Declaration } from "../../config/declaration.ts";
 import { BadFile, describeError } from "../../errors.ts";
 import type { Database } from "../../warehouse/connect.ts";
+import { refuseCascades } from "../../warehouse/dependants.ts";
 import { allowDeletes, namesOf, publicationsOf } from "../../warehouse/publications.ts";
 import { inTransaction } from "../../warehouse/transaction.ts";
 import { columnsOf, type Shape, shapeFor, widen } from "./shape.ts";
@@ -45,7 +46,7 @@ export async function replaceRows(
     const table = await prepare(database, load);
     const { live, next } = await readTables(database, dataset);
     if (next && !table.isNext) await takeOut(database, next, key);
-    await takeOut(database, table, key);
+    if (await takeOut(database, table, key)) await refuseCascades(database, [inSchema(table)]);
     await copy(inSchema(table));
     await database.query("INSERT INTO dropoff_dataset_files VALUES ($1, $2, $3)", [
       dataset,
@@ -139,13 +140,15 @@ async function prepare(database: Database, load: Load): Promise<DatasetTable> {
   return table;
 }
 
-async function takeOut(database: Database, table: DatasetTable, key: string): Promise<void> {
+/** Returns whether the file had any rows. */
+async function takeOut(database: Database, table: DatasetTable, key: string): Promise<boolean> {
   await allowDeletes(database, [inSchema(table)]);
-  await database.query(`DELETE FROM ${inSchema(table)} WHERE source_key = $1`, [key]);
+  const { rowCount } = await database.query(`DELETE FROM ${inSchema(table)} WHERE source_key = $1`, [key]);
   await database.query(
     "DELETE FROM dropoff_dataset_files WHERE (dataset, is_next, source_key) = ($1, $2, $3)",
     [table.dataset, table.isNext, key],
   );
+  return !!rowCount;
 }
 
 async function isComplete(database: Database, dataset: string, awaited?: string): Promise<boolean> {

@@ -154,8 +154,14 @@ export async function isWhole(database: Database, table: DatasetTable): Promise<
 
 export async function defineView(database: Database, table: DatasetTable): Promise<void> {
   if (!table.shape.key || table.isNext) return;
+  const view = inSchema(table, table.dataset);
+  // Or it would lose the owner's security_invoker, and show rows that a policy hides.
+  const { rows } = await database.query(
+    "SELECT 'WITH (' || array_to_string(reloptions, ', ') || ')' AS options FROM pg_class WHERE oid = to_regclass($1)",
+    [view],
+  );
   await database.query(
-    `CREATE OR REPLACE VIEW ${inSchema(table, table.dataset)} AS ${latestRows(table.shape, inSchema(table))}`,
+    `CREATE OR REPLACE VIEW ${view} ${rows[0]?.options ?? ""} AS ${latestRows(table.shape, inSchema(table))}`,
   );
 }
 

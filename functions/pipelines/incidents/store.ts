@@ -2,6 +2,7 @@ import { createReadStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { checkRows } from "../../runtime/counts.ts";
 import type { Database } from "../../warehouse/connect.ts";
+import { refuseCascades } from "../../warehouse/dependants.ts";
 import { allowDeletes } from "../../warehouse/publications.ts";
 import { inTransaction } from "../../warehouse/transaction.ts";
 import { KEPT_COLUMNS } from "./outputs.ts";
@@ -27,7 +28,7 @@ export async function replaceRows(
 ): Promise<Copies> {
   await allowDeletes(database, ["incident_rows"]);
   return inTransaction(database, LOCK, async () => {
-    await takeOut(database, key);
+    if (await takeOut(database, key)) await refuseCascades(database, ["incident_rows"]);
     const columns = Object.keys(KEPT_COLUMNS).join(", ");
     const copy = database.copy(`COPY incident_rows (${columns}) FROM STDIN`);
     await pipeline(createReadStream(copyFile), copy);
@@ -58,9 +59,10 @@ export function mendCounts(database: Database): Promise<void> {
   });
 }
 
-async function takeOut(database: Database, key: string): Promise<void> {
+/** Returns whether the file had any rows. */
+async function takeOut(database: Database, key: string): Promise<boolean> {
   await count(database, key, -1);
-  await database.query("DELETE FROM incident_rows WHERE source_key = $1", [key]);
+  return !!(await database.query("DELETE FROM incident_rows WHERE source_key = $1", [key])).rowCount;
 }
 
 /**

@@ -8,6 +8,7 @@ import { type Database, isStillBlocked, withDatabase } from "../../warehouse/con
 import { copyBatches } from "../../warehouse/copy.ts";
 import type { Column } from "./datasets/dataset.ts";
 import { monthOf, rejectedKey } from "./datasets/months.ts";
+import { factTable } from "./facts/names.ts";
 import { removeMonth, replaceMonth } from "./facts/replace.ts";
 import { loadRules } from "./facts/rules.ts";
 import { analyseParents } from "./facts/statistics.ts";
@@ -33,7 +34,10 @@ async function loadMonth(input: StepInput, trips: Trips, database: Database): Pr
     const totals: Totals = new Map();
     const batches = scanBatches(trips.duck, columns, `trips WHERE ${keptCondition(rules)}`);
     const rows = hasTotals(month.dataset) ? totalling(batches, columns, totals) : batches;
-    const kept = await copyBatches(database, target.table, columns, rows, { freeze: target.isNew });
+    const kept = await copyBatches(database, target.table, columns, rows, {
+      freeze: target.isNew,
+      shownAs: factTable(month.dataset),
+    });
     const [setAside] = await settleBoth(rejectRows(trips, input, name, rules, kept), target.finish());
     await saveTotals(database, month, totals);
     return setAside;

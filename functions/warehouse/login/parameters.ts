@@ -34,11 +34,22 @@ const CHOICES: Record<string, string[]> = {
   sslnegotiation: ["postgres", "direct"],
   channel_binding: ["disable", "prefer", "require"],
   gssencmode: ["disable", "prefer"],
+  sslcertmode: ["allow"],
   target_session_attrs: ["any", "read-write", "read-only", "primary", "standby", "prefer-standby"],
 };
 
 /** To pass over one of these would lead to another server, or drop a protection. */
 const UNSUPPORTED = ["service", "sslcrldir", "requirepeer"];
+
+/** Besides those of `VARIABLES`. Any other name that starts so is misspelt, or another driver's, and asks for a protection. */
+const OTHER_TLS_NAMES = [
+  "ssl",
+  "sslpassword",
+  "sslcertmode",
+  "sslsni",
+  "sslcompression",
+  "ssl_max_protocol_version",
+];
 
 /** What `ssl=`, which other drivers have, stands for. */
 const SSL_SWITCH: Parameters = { true: "require", 1: "require", 0: "disable", "no-verify": "no-verify" };
@@ -75,6 +86,9 @@ export function readParameters(url: string): Parameters {
     if (value && !choices.includes(value)) refuse(name, `expected one of ${choices.join(", ")}`);
   }
   for (const name of UNSUPPORTED) if (parameters[name]) refuse(name, "dropoff does not support it");
+  for (const name of Object.keys(given).filter((each) => /^(ssl|tls|channel)/i.test(each))) {
+    if (!(name in VARIABLES) && !OTHER_TLS_NAMES.includes(name)) refuse(name, "psql knows no such parameter");
+  }
   return parameters;
 }
 

@@ -15,6 +15,10 @@ export interface Design {
   partition?: string;
   /** That, and then its parents. */
   family: string[];
+  /** The owner's default partition, if there is one. */
+  fallback?: string;
+  /** What has the partition's name in our schema, which is the partition unless the owner has moved or detached it. */
+  namesake?: string;
   columns: { name: string; definition: string; hasDefault: boolean; isIdentity: boolean }[];
   /** With `references`, a foreign key to that table. Without, a check. */
   constraints: { name: string; definition: string; references: string | null }[];
@@ -58,12 +62,14 @@ const OTHERS = `
 export function readDesign(database: Database, month: TaxiMonth): Promise<Design> {
   // In its turn, since the commit of a load that was killed may still be under way.
   return inTransaction(database, monthName(month), async () => {
-    const partition = await findPartition(database, month);
+    const { partition, fallback, namesake } = await findTables(database, month);
     const parents = new Set([parentName(month.dataset), factTable(month.dataset)]);
     const family = [...(partition ? [partition] : []), ...parents];
     const attachments = await readAttachments(database, partition ? [partition] : []);
     return {
       partition,
+      fallback,
+      namesake,
       family,
       columns: (await database.query(COLUMNS, [family])).rows,
       constraints: (await database.query(CONSTRAINTS, [family])).rows,
@@ -75,12 +81,18 @@ export function readDesign(database: Database, month: TaxiMonth): Promise<Design
   });
 }
 
-/** By its parent, because a table of the same name may be another schema's month. */
-async function findPartition(database: Database, month: TaxiMonth): Promise<string | undefined> {
+/** A partition by its bounds, because it may have been renamed, and a table of its name may be another's. */
+async function findTables(
+  database: Database,
+  month: TaxiMonth,
+): Promise<Pick<Design, "partition" | "fallback" | "namesake">> {
+  const withBounds = (bounds: string): string => `
+    SELECT oid::regclass::text FROM pg_inherits JOIN pg_class ON oid = inhrelid
+    WHERE inhparent = $1::regclass AND pg_get_expr(relpartbound, 0) = ${bounds}`;
   const { rows } = await database.query(
-    `SELECT oid::regclass::text AS name FROM pg_inherits JOIN pg_class ON oid = inhrelid
-     WHERE inhparent = $1::regclass AND relname = $2`,
-    [parentName(month.dataset), partitionName(month)],
+    `SELECT (${withBounds("$2")}) AS partition, (${withBounds("'DEFAULT'")}) AS fallback,
+       to_regclass(format('%I.%I', current_schema(), $3::text))::text AS namesake`,
+    [parentName(month.dataset), `FOR VALUES IN ('${month.month}-01')`, partitionName(month)],
   );
-  return rows[0]?.name;
+  return Object.fromEntries(Object.entries<string>(rows[0]).filter(([, name]) => name !== null));
 }

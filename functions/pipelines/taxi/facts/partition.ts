@@ -4,6 +4,7 @@ import { identifier } from "../../../duckdb/quote.ts";
 import { Refused } from "../../../errors.ts";
 import { readSettings } from "../../../warehouse/attachments.ts";
 import type { Database } from "../../../warehouse/connect.ts";
+import { OWN_SCHEMA } from "../../../warehouse/refusal.ts";
 import { lockBetweenReaders, takeTurn } from "../../../warehouse/transaction.ts";
 import type { TaxiMonth } from "../datasets/months.ts";
 import { type Design, readDesign } from "./design.ts";
@@ -13,12 +14,20 @@ import { stagingName } from "./staging.ts";
 /** One lock for all fact tables, as they share `dim_location`. */
 export const FACTS_LOCK = "fact_trips";
 
-export function refuseIfAttached(month: TaxiMonth, { attached }: Design): void {
-  if (attached.length === 0) return;
-  throw new Refused(
-    `A new table must take the place of ${partitionName(month)}, which stays as it is because of ${attached.join(", ")}. ` +
-      `Drop that, or move it to ${parentName(month.dataset)}, and run \`dropoff retry\`.`,
-  );
+export function checkSwappable(month: TaxiMonth, { partition, namesake, attached }: Design): void {
+  const [table, parent] = [partitionName(month), parentName(month.dataset)];
+  const refuse = (cause: string): never => {
+    throw new Refused(`${cause}, and run \`dropoff retry\`.`);
+  };
+  if (partition && partition !== namesake)
+    refuse(`${table} has become ${partition}. Give it back its name and schema, or detach it from ${parent}`);
+  if (namesake && !partition)
+    refuse(`${table} exists, but is no partition of ${parent}. Attach, rename or drop it, or ${OWN_SCHEMA}`);
+  if (attached.length > 0) {
+    refuse(
+      `A new table must take the place of ${table}, which stays as it is because of ${attached.join(", ")}. Drop that`,
+    );
+  }
 }
 
 /** Checks the keys and puts the staging table in the month's place. Readers wait for the swap alone. */
@@ -52,23 +61,28 @@ export async function attachStaging(
 }
 
 export async function dropPartition(database: Database, month: TaxiMonth, design: Design): Promise<void> {
-  if (!design.partition) return;
+  if (!design.partition) {
+    // The owner may have moved its rows to a partition of their own.
+    await database.query(`DELETE FROM ${parentName(month.dataset)} WHERE source_month = '${month.month}-01'`);
+    return;
+  }
   await lockMonth(database, month, design);
   await database.query(`DROP TABLE ${design.partition}`);
 }
 
-/** A month that has no partition yet locks no reader out, and needs no `prepare`. */
+/** A new month locks no reader out, and needs no `prepare`, unless a default partition must be checked for its rows. */
 async function lockMonth(
   database: Database,
   month: TaxiMonth,
-  { partition, constraints }: Design,
+  { partition, fallback, constraints }: Design,
   prepare?: () => Promise<void>,
 ): Promise<void> {
+  const partitions = [partition, fallback].filter((name) => name !== undefined);
   // Checking keys locks the dimensions against other checks anyway. Taking turns rules out a deadlock.
-  if (!partition) return takeTurn(database, FACTS_LOCK);
+  if (partitions.length === 0) return takeTurn(database, FACTS_LOCK);
   // Attaching a table that has its own foreign keys locks the dimensions as hard as dropping locks the parent.
   const dimensions = new Set(constraints.flatMap(({ references }) => references ?? []));
-  await lockBetweenReaders(database, [parentName(month.dataset), partition, ...dimensions], async () => {
+  await lockBetweenReaders(database, [parentName(month.dataset), ...partitions, ...dimensions], async () => {
     await takeTurn(database, FACTS_LOCK);
     await prepare?.();
   });

@@ -1,11 +1,12 @@
 /** Replaces a month in one transaction: by swapping in a new table, or row by row where subscribers must see each. */
 import type { Database } from "../../../warehouse/connect.ts";
+import { refuseCascades } from "../../../warehouse/dependants.ts";
 import { allowDeletes, namesOf } from "../../../warehouse/publications.ts";
 import { inTransaction } from "../../../warehouse/transaction.ts";
 import { monthName, type TaxiMonth } from "../datasets/months.ts";
 import { type Design, readDesign } from "./design.ts";
 import { factTable } from "./names.ts";
-import { attachStaging, dropPartition, refuseIfAttached } from "./partition.ts";
+import { attachStaging, checkSwappable, dropPartition } from "./partition.ts";
 import { createStaging, finishStaging } from "./staging.ts";
 import { saveTotals } from "./totals.ts";
 
@@ -40,7 +41,11 @@ export async function replaceMonth<Value>(
     defaulted: defaultedIn(design),
     finish: async () => {},
   };
-  return { value: await afterDeleting(database, month, design, () => fill(target)), warnings: [] };
+  const value = await afterDeleting(database, month, design, async (hadRows) => {
+    if (hadRows) await refuseCascades(database, design.family);
+    return fill(target);
+  });
+  return { value, warnings: [] };
 }
 
 export async function removeMonth(database: Database, month: TaxiMonth): Promise<void> {
@@ -69,7 +74,7 @@ function swapIn<Value>(
   design: Design,
   fill: (target: Target) => Promise<Value>,
 ): Promise<Value> {
-  refuseIfAttached(month, design);
+  checkSwappable(month, design);
   return inTransaction(database, monthName(month), async () => {
     const table = await createStaging(database, month, design);
     const renamings: string[] = [];
@@ -85,12 +90,12 @@ async function afterDeleting<Value>(
   database: Database,
   month: TaxiMonth,
   { partition, family }: Design,
-  work: () => Promise<Value>,
+  work: (hadRows: boolean) => Promise<Value>,
 ): Promise<Value> {
   await allowDeletes(database, family);
   return inTransaction(database, monthName(month), async () => {
-    await database.query(`DELETE FROM ${partition}`);
-    return work();
+    const { rowCount } = await database.query(`DELETE FROM ${partition}`);
+    return work(!!rowCount);
   });
 }
 

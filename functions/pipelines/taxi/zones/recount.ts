@@ -10,6 +10,9 @@ import { IS_NAMED, readLookup } from "./lookup.ts";
 import { readOutlines } from "./shapefile.ts";
 import { decodeIndex, encodeIndex } from "./store.ts";
 
+/** The owner may have added others. */
+const COLUMNS = "location_id, borough, zone, service_zone";
+
 export async function recountLookup(audit: Audit): Promise<void> {
   const { file, steps, differences } = audit;
   const query = (text: string, ...values: string[]): Promise<Figures[]> =>
@@ -19,7 +22,7 @@ export async function recountLookup(audit: Audit): Promise<void> {
     return compare(audit, "dim_location", named, "the receipt", { rows: steps.zones?.kept });
   }
   const rows = await query(
-    "SELECT * FROM json_populate_recordset(NULL::dim_location, $1) EXCEPT SELECT * FROM dim_location ORDER BY 1",
+    `SELECT ${COLUMNS} FROM json_populate_recordset(NULL::dim_location, $1) EXCEPT SELECT ${COLUMNS} FROM dim_location ORDER BY 1`,
     JSON.stringify((await readLookup(file)).zones),
   );
   if (rows[0])

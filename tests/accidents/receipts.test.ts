@@ -1,7 +1,9 @@
 import { readdirSync, readFileSync, truncateSync } from "node:fs";
 import { join } from "node:path";
-import { beforeAll, expect, it } from "vitest";
+import { afterAll, beforeAll, expect, it } from "vitest";
 import { deleteObject, readObject, writeObject } from "../../functions/bucket/objects.ts";
+import { joinStack } from "../../localstack/daemon/client.ts";
+import { openHome } from "../../localstack/home.ts";
 import { until, useHome } from "../support/home.ts";
 import { everywhere, exits, incidentsCsv, keyOf, nameOf, tripCounts, tripsCsv } from "./support.ts";
 
@@ -12,6 +14,8 @@ const states = async () =>
   Object.fromEntries((await home.json(["status"])).map(({ key, state }) => [key, state]));
 const incidents = async () => (await home.sql("SELECT count(*) FROM incidents"))[0].count;
 let up;
+let afterwards;
+afterAll(() => afterwards?.());
 
 beforeAll(async () => {
   up = await home.up();
@@ -73,6 +77,10 @@ it("a month whose file was deleted keeps its outputs until it is removed", async
 
 it("one that was deleted is not taken for no file", async () => {
   await exits(0, home, "run", home.file("june.csv", incidentsCsv("2024-06-01")));
+  // The bucket stays, but not the sweep, which would make the receipt again.
+  const member = await joinStack(openHome(home.path), {});
+  afterwards = member.leave;
+  await up.stop();
   await deleteObject("receipts/incidents/june.csv.json");
   const printed = await exits(0, home, "status", "june");
   expect(printed).toContain("no receipt for incidents/june.csv");

@@ -8,8 +8,8 @@ import { FACTS_LOCK } from "./partition.ts";
 
 /** Autovacuum's own threshold. */
 const STALE_SHARE = 0.1;
-/** Fewer are analysed in a moment. */
-const FEW_ROWS = 300_000;
+/** The size of one sample. Fewer are analysed in a moment. */
+const FEW_ROWS = 30_000;
 
 const SIZES = `
   SELECT reltuples AS analysed, current_setting('server_version_num')::integer >= 180000 AS "hasOnly",

@@ -19,7 +19,7 @@ export class Waiting extends Error {
   }
 }
 
-/** Something in the database is in the way, and only its owner can mend that. The step fails once, though the file is sound. */
+/** A server, such as the database, will answer the same until somebody mends the cause. A step fails once, though its file is sound. */
 export class Refused extends Error {}
 
 /** Transactions in the database hold a lock that the step needs. It steps aside, and goes on when they have ended. */

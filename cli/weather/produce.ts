@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { describeError, UsageError } from "../../functions/errors.ts";
+import { describeError, Refused, UsageError } from "../../functions/errors.ts";
 import { closeProducer, produce } from "../../functions/kafka/produce.ts";
 import { settings } from "../../functions/pipelines/settings.ts";
-import { currentWeather, Refused } from "../../functions/pipelines/weather/open-meteo.ts";
+import { currentWeather } from "../../functions/pipelines/weather/open-meteo.ts";
 import { placeOf } from "../../functions/pipelines/weather/readings/place.ts";
 import { type Place, place } from "../../functions/pipelines/weather/settings.ts";
 import { interrupted, withCleanUp } from "../interrupt.ts";

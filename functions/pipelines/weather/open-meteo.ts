@@ -1,3 +1,4 @@
+import { Refused } from "../../errors.ts";
 import { ProxyRefused } from "../../http/proxy.ts";
 import { type Reply, request } from "../../http/request.ts";
 import { parseJson } from "./json.ts";
@@ -21,9 +22,6 @@ const VARIABLES = [
 const PATIENCE_MS = 20_000;
 /** A place takes under 1 kB. */
 const LARGEST_RESPONSE = 4 * 1024 * 1024;
-
-/** The request itself is wrong, so asking again cannot help. */
-export class Refused extends Error {}
 
 /** The weather now, as one line of JSON for each place. Unchanged weather gives the same line. */
 export async function currentWeather(places: Place[]): Promise<string[]> {

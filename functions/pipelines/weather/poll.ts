@@ -1,9 +1,9 @@
 import pRetry from "p-retry";
 import { logger } from "../../aws/observability.ts";
 import { readObject, writeObjectIf } from "../../bucket/objects.ts";
-import { UsageError } from "../../errors.ts";
+import { Refused, UsageError } from "../../errors.ts";
 import { WEATHER } from "./keys.ts";
-import { currentWeather, Refused } from "./open-meteo.ts";
+import { currentWeather } from "./open-meteo.ts";
 import { weatherSettings } from "./settings.ts";
 
 /**

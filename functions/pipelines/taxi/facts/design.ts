@@ -8,7 +8,7 @@ import { type Index, readIndexes } from "../../../warehouse/indexes.ts";
 import { type Publication, publicationsOf } from "../../../warehouse/publications.ts";
 import { inTransaction } from "../../../warehouse/transaction.ts";
 import { monthName, type TaxiMonth } from "../datasets/months.ts";
-import { factTable, parentName, partitionName } from "./names.ts";
+import { ancestorNames, parentName, partitionName } from "./names.ts";
 
 export interface Design {
   /** The month's present partition, as SQL names it. */
@@ -63,7 +63,7 @@ export function readDesign(database: Database, month: TaxiMonth): Promise<Design
   // In its turn, since the commit of a load that was killed may still be under way.
   return inTransaction(database, monthName(month), async () => {
     const { partition, fallback, namesake } = await findTables(database, month);
-    const parents = new Set([parentName(month.dataset), factTable(month.dataset)]);
+    const parents = ancestorNames(month.dataset).toReversed();
     const family = [...(partition ? [partition] : []), ...parents];
     const attachments = await readAttachments(database, partition ? [partition] : []);
     return {

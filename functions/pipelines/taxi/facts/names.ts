@@ -10,6 +10,11 @@ export function parentName({ name, table = `fact_trips_${name}` }: Dataset): str
   return table;
 }
 
+/** All the tables above a month, from the fact table down. */
+export function ancestorNames(dataset: Dataset): string[] {
+  return [...new Set([factTable(dataset), parentName(dataset)])];
+}
+
 export function partitionName({ dataset, month }: TaxiMonth): string {
   return `${parentName(dataset)}_${month.replace("-", "_")}`;
 }

@@ -3,7 +3,7 @@ import { describeError } from "../../../errors.ts";
 import type { Database } from "../../../warehouse/connect.ts";
 import { inTransaction } from "../../../warehouse/transaction.ts";
 import type { TaxiMonth } from "../datasets/months.ts";
-import { factTable, parentName, partitionName } from "./names.ts";
+import { ancestorNames, partitionName } from "./names.ts";
 import { FACTS_LOCK } from "./partition.ts";
 
 /** Autovacuum's own threshold. */
@@ -18,7 +18,7 @@ const SIZES = `
 
 /** After `rows` were loaded. The month is in place whatever happens here, so a failure is returned as a warning. */
 export async function analyseParents(database: Database, month: TaxiMonth, rows: number): Promise<string[]> {
-  const parents = [...new Set([factTable(month.dataset), parentName(month.dataset)])];
+  const parents = ancestorNames(month.dataset);
   try {
     await inTransaction(database, FACTS_LOCK, async () => {
       const tables = await tablesToAnalyse(database, parents, partitionName(month), rows);

@@ -1,8 +1,6 @@
 /** How the functions of a local stack reach the internet. None of it is deployed: a Lambda is not on this network. */
 import { PROXY_SETTINGS, proxySetting } from "../functions/http/proxy.ts";
 
-type Environment = Record<string, string | undefined>;
-
 /** Node reads these as it starts. */
 const AUTHORITY_SETTINGS = ["NODE_EXTRA_CA_CERTS", "NODE_USE_SYSTEM_CA"];
 
@@ -12,7 +10,7 @@ export function isProxySetting(name: string): boolean {
 }
 
 /** Under one spelling each, since Windows does not tell two apart. What is unset is empty. */
-export function networkSettings(env: Environment): Record<string, string> {
+export function networkSettings(env: NodeJS.ProcessEnv): Record<string, string> {
   return Object.fromEntries([
     ...PROXY_SETTINGS.map((name) => [name, proxySetting(name, env)]),
     ...AUTHORITY_SETTINGS.map((name) => [name, env[name] ?? ""]),
@@ -20,7 +18,7 @@ export function networkSettings(env: Environment): Record<string, string> {
 }
 
 /** Makes those of `env` this process's own, for the functions that it starts. */
-export function takeNetworkSettings(env: Environment): void {
+export function takeNetworkSettings(env: NodeJS.ProcessEnv): void {
   for (const name of Object.keys(process.env).filter(isProxySetting)) delete process.env[name];
   Object.assign(process.env, networkSettings(env));
 }

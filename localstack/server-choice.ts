@@ -1,8 +1,6 @@
 import { UsageError } from "../functions/errors.ts";
 import type { Home } from "./home.ts";
 
-type Environment = Record<string, string | undefined>;
-
 /** The variables that lead to an S3 server, and to a bucket on it. */
 export type Access = Record<string, string> & { AWS_ENDPOINT_URL: string; DROPOFF_BUCKET: string };
 
@@ -24,13 +22,13 @@ export function embeddedAccess(home: Home, endpoint: string): Access {
 }
 
 /** Whether `env` is what `dropoff env` prints for an embedded server, of this home or another. */
-export function isEmbedded(env: Environment): boolean {
+export function isEmbedded(env: NodeJS.ProcessEnv): boolean {
   const { AWS_ACCESS_KEY_ID = "", AWS_SECRET_ACCESS_KEY = "" } = env;
   return /^dropoff-[0-9a-f]{8}$/.test(AWS_ACCESS_KEY_ID) && SECRETS.includes(AWS_SECRET_ACCESS_KEY);
 }
 
 /** The server that the user chose in place of the embedded one. An endpoint alone may be another tool's. */
-export function externalAccess(env: Environment): Access | undefined {
+export function externalAccess(env: NodeJS.ProcessEnv): Access | undefined {
   const { AWS_ENDPOINT_URL, DROPOFF_BUCKET, AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY, AWS_SESSION_TOKEN } =
     env;
   if (!AWS_ENDPOINT_URL || !DROPOFF_BUCKET || isEmbedded(env)) return undefined;
@@ -51,6 +49,6 @@ export function externalAccess(env: Environment): Access | undefined {
   };
 }
 
-export function locationOf(env: Environment): string {
+export function locationOf(env: NodeJS.ProcessEnv): string {
   return `s3://${env.DROPOFF_BUCKET} at ${env.AWS_ENDPOINT_URL}`;
 }

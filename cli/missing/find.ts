@@ -27,7 +27,7 @@ export const OUTPUTS: Output[] = (await Promise.all(pipelines.map(({ writes }) =
 
 /** The look comes on top of what the user asked for, and must not hold that up. */
 export const PATIENCE_SECONDS = 5;
-const MOST_NAMED = 3;
+export const MOST_NAMED = 3;
 
 /** Finds the outputs that receipts tell of and that are gone. Without `keys`, those of every file. */
 export async function findMissing(places: Place[], keys?: string[]): Promise<Findings> {

@@ -9,9 +9,7 @@ import { readRecord } from "../../localstack/home.ts";
 import { locationOf } from "../../localstack/server-choice.ts";
 import { note, printable } from "../output.ts";
 import { within } from "../patience.ts";
-import { PATIENCE_SECONDS } from "./find.ts";
-
-const MOST_NAMED = 3;
+import { MOST_NAMED, PATIENCE_SECONDS } from "./find.ts";
 
 /** When the loss was noticed that this command has last told of. */
 let told: string | undefined;

@@ -2,8 +2,6 @@
 import { BlockList, isIP } from "node:net";
 import { urlToHttpOptions } from "node:url";
 
-type Environment = Record<string, string | undefined>;
-
 /** Each counts in lower case too, and that comes first. */
 export const PROXY_SETTINGS = ["HTTPS_PROXY", "HTTP_PROXY", "NO_PROXY"];
 
@@ -22,11 +20,11 @@ export interface HttpProxy {
 /** The proxy, or its setting, will not let the request through. Asking again cannot help, and may lock an account. */
 export class ProxyRefused extends Error {}
 
-export function proxySetting(name: string, env: Environment): string {
+export function proxySetting(name: string, env: NodeJS.ProcessEnv): string {
   return env[name.toLowerCase()] || env[name] || "";
 }
 
-export function proxyFor(url: URL, env: Environment = process.env): HttpProxy | undefined {
+export function proxyFor(url: URL, env: NodeJS.ProcessEnv = process.env): HttpProxy | undefined {
   const setting = url.protocol === "https:" ? "HTTPS_PROXY" : "HTTP_PROXY";
   const value = proxySetting(setting, env).trim();
   const exceptions = `${LOOPBACK},${proxySetting("NO_PROXY", env)}`.toLowerCase().split(/[\s,;]+/);

@@ -7,13 +7,11 @@ import { type Home, logFile } from "../home.ts";
 import { npmBuild } from "./npm-build.ts";
 import { type Build, examine, folderOf, pathOf } from "./programs.ts";
 
-type Environment = Record<string, string | undefined>;
-
 /** Of a new home. It is that of npm's build, so that any home can do without an installed one. */
 const NEW_MAJOR = "17";
 
 /** The builds to try, best first. One that the user names is the only one. */
-export async function* buildsFor(home: Home, env: Environment): AsyncGenerator<Build> {
+export async function* buildsFor(home: Home, env: NodeJS.ProcessEnv): AsyncGenerator<Build> {
   const major = majorOf(home);
   const named = env.DROPOFF_POSTGRES_BIN;
   if (named && named !== NPM_POSTGRES) return yield namedBuild(named, major);
@@ -34,7 +32,7 @@ export function noteInLog(home: Home, line: string): void {
 }
 
 /** Where installers put the programs, after the places that the user has chosen. */
-export function usualFolders(major: string, env: Environment): string[] {
+export function usualFolders(major: string, env: NodeJS.ProcessEnv): string[] {
   const under = (root: string | undefined, ...paths: string[]): string[] =>
     root ? paths.map((path) => join(root, path)) : [];
   const homebrews = [env.HOMEBREW_PREFIX, "/opt/homebrew", "/usr/local", "/home/linuxbrew/.linuxbrew"];
@@ -73,7 +71,7 @@ function namedBuild(folder: string, major: string): Build {
   );
 }
 
-function installedBuild(home: Home, major: string, env: Environment): Build | undefined {
+function installedBuild(home: Home, major: string, env: NodeJS.ProcessEnv): Build | undefined {
   for (const folder of usualFolders(major, env).filter((each) => existsSync(pathOf(each, "postgres")))) {
     const build = examineFor(major, folder);
     if (!("fault" in build)) return build;

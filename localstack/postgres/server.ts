@@ -28,7 +28,7 @@ export interface Postgres {
 /** The home's own PostgreSQL, in the best build that `env` leads to and that starts. If it dies, it is started again. */
 export async function startPostgres(
   home: Home,
-  env: Record<string, string | undefined> = process.env,
+  env: NodeJS.ProcessEnv = process.env,
   platform: string = process.platform,
 ): Promise<Postgres> {
   refuseRootWithoutProc(platform);
@@ -81,7 +81,7 @@ async function keepRunning(how: Launch): Promise<() => Promise<void>> {
 }
 
 /** Whether the DATABASE_URL is only what `dropoff env` printed: for this home, or with the rest of another's. */
-export function isFromDropoffEnv(home: Home, env: Record<string, string | undefined>): boolean {
+export function isFromDropoffEnv(home: Home, env: NodeJS.ProcessEnv): boolean {
   const [, password] =
     /^postgres:\/\/dropoff:(\w+)@127\.0\.0\.1:\d+\/postgres$/.exec(env.DATABASE_URL ?? "") ?? [];
   return password === home.password || (password?.length === home.password.length && isEmbedded(env));

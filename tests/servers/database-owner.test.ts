@@ -54,6 +54,15 @@ describeOnEachPostgres("a database that has an owner", (version) => {
     expect(await guest.values('SELECT year FROM "Our ""own""".incidents')).toEqual([2024]);
   });
 
+  it("loads into the first schema of the search path, and spares the same month in the next", async () => {
+    await guest.trips("2019-01", [1]);
+    await guest.sql(`CREATE SCHEMA staging AUTHORIZATION guest;
+      ALTER ROLE guest IN DATABASE ${guest.database} SET search_path = staging, public`);
+    await guest.trips("2019-01", [2]);
+    expect(await guest.values("SELECT passenger_count FROM staging.fact_trips")).toEqual([2]);
+    expect(await guest.values("SELECT passenger_count FROM public.fact_trips")).toEqual([1]);
+  });
+
   it("fills the owner's columns in a reloaded month and a new one, and leaves null what the file lacks", async () => {
     await guest.trips("2019-01", [1]);
     await guest.sql(`ALTER TABLE fact_trips

@@ -17,7 +17,7 @@ describeOnEachPostgres(
     const server = usePostgres(version);
     const bouncer = usePgBouncer(server, { guest: "pw" });
     const home = useHome();
-    const values = async (sql) => (await server.query(sql)).map((row) => Object.values(row)[0]);
+    const { values } = server;
     const passengers = () =>
       values('SELECT passenger_count FROM "Landing".fact_trips ORDER BY source_month, 1');
     const month = (name, ...counts) => home.file(nameOf(name, "csv"), tripsCsv(name, counts));

@@ -16,8 +16,7 @@ describeOnEachPostgres("a database that is published", (version) => {
     settings: { wal_retrieve_retry_interval: 50, max_logical_replication_workers: 8 },
   });
   const guest = useGuest(publisher);
-  const theirs = async (text) =>
-    (await subscriber.query(text, guest.database)).map((row) => Object.values(row)[0]);
+  const theirs = (text) => subscriber.values(text, guest.database);
 
   /** The subscriber starts with a dump of the schema, changed by `adapt`. */
   async function subscribe(publication, adapt = "SELECT") {

@@ -11,7 +11,6 @@ import {
   writeFileSync,
 } from "node:fs";
 import { dirname, join, relative } from "node:path";
-import pg from "pg";
 import { beforeAll, expect, it, onTestFinished } from "vitest";
 import { UsageError } from "../../functions/errors.ts";
 import { openHome } from "../../localstack/home.ts";
@@ -22,6 +21,7 @@ import { startPostgres } from "../../localstack/postgres/server.ts";
 import { incidentsCsv } from "../accidents/support.ts";
 import { useHome } from "../support/home.ts";
 import { conda, condaBin, describeWith } from "../support/needs.ts";
+import { queryAt } from "../support/postgres.ts";
 import { useFolder } from "../support/services.ts";
 
 const NPM = { DROPOFF_POSTGRES_BIN: "npm" };
@@ -51,12 +51,6 @@ function install(environment, prefix) {
     writeFileSync(program, bytes, { mode: 0o755 });
   }
   return join(prefix, "bin");
-}
-
-async function query({ url }, text) {
-  const client = new pg.Client(url).on("error", () => {});
-  await client.connect();
-  return (await client.query(text).finally(() => client.end())).rows;
 }
 
 describeWith([conda("postgres-15"), conda("postgres-17")], "the build of PostgreSQL", () => {
@@ -95,8 +89,8 @@ describeWith([conda("postgres-15"), conda("postgres-17")], "the build of Postgre
     await up.stop();
 
     await withPostgres(openHome(path), { ...env, ...NPM }, async (postgres) => {
-      expect(await query(postgres, BUILD)).toMatchObject([{ is_npm: true }]);
-      expect(await query(postgres, "SELECT count(*) FROM incidents")).toEqual([{ count: "2" }]);
+      expect(await queryAt(postgres.url, BUILD)).toMatchObject([{ is_npm: true }]);
+      expect(await queryAt(postgres.url, "SELECT count(*) FROM incidents")).toEqual([{ count: "2" }]);
       expect(postgres.warnings).toEqual([]);
     });
   });
@@ -109,28 +103,28 @@ describeWith([conda("postgres-15"), conda("postgres-17")], "the build of Postgre
       FROM generate_series(1, 20) n, unnest(ARRAY['a', U&'\\+01F972', 'z']) sign`;
     const check = async (postgres, rows) => {
       expect(postgres.warnings).toEqual([]);
-      await query(postgres, "SELECT bt_index_check('notes_title_idx', true)");
+      await queryAt(postgres.url, "SELECT bt_index_check('notes_title_idx', true)");
       const whole = "SELECT count(*) FROM notes WHERE body = repeat(md5(substr(title, 2)), 9000)";
-      expect(await query(postgres, whole)).toEqual([{ count: rows }]);
+      expect(await queryAt(postgres.url, whole)).toEqual([{ count: rows }]);
     };
     await withPostgres(own, NPM, async (postgres) => {
-      await query(
-        postgres,
+      await queryAt(
+        postgres.url,
         'CREATE EXTENSION amcheck; CREATE TABLE notes (title text COLLATE "en-x-icu", body text)',
       );
-      await query(postgres, `CREATE INDEX ON notes (title); ${add}`);
+      await queryAt(postgres.url, `CREATE INDEX ON notes (title); ${add}`);
     });
     const configuration = join(own.path, "postgres/data/postgresql.conf");
     await withPostgres(own, named, async (postgres) => {
-      expect(await query(postgres, BUILD)).toEqual([{ folder: installed, is_npm: false }]);
+      expect(await queryAt(postgres.url, BUILD)).toEqual([{ folder: installed, is_npm: false }]);
       await check(postgres, "60");
       // As a package's own defaults might.
       const before = readFileSync(configuration);
       appendFileSync(configuration, "default_toast_compression = lz4\n");
-      await query(postgres, "SELECT pg_reload_conf()");
-      await query(postgres, add);
+      await queryAt(postgres.url, "SELECT pg_reload_conf()");
+      await queryAt(postgres.url, add);
       writeFileSync(configuration, before);
-      await query(postgres, "CREATE TABLE packed (body text COMPRESSION lz4)");
+      await queryAt(postgres.url, "CREATE TABLE packed (body text COMPRESSION lz4)");
     });
     await withPostgres(own, NPM, async (postgres) => {
       expect(postgres.warnings.splice(0)).toEqual([
@@ -148,7 +142,7 @@ describeWith([conda("postgres-15"), conda("postgres-17")], "the build of Postgre
     const named = withPostgres(own, { DROPOFF_POSTGRES_BIN: installed }, async () => {});
     await expect(named).rejects.toThrow(/did not start: .*(postgres\.bki|corrupted installation)/);
     await withPostgres(own, { PATH: installed }, async (postgres) => {
-      expect(await query(postgres, BUILD)).toMatchObject([{ is_npm: true }]);
+      expect(await queryAt(postgres.url, BUILD)).toMatchObject([{ is_npm: true }]);
       expect(postgres.warnings).toEqual([expect.stringContaining(`from ${installed}, did not start`)]);
     });
   });

@@ -43,8 +43,7 @@ export function useGuest(server) {
     database: "",
     /** As the database's owner. */
     sql: (text) => server.query(text, guest.database),
-    /** The first value of each row. */
-    values: async (text) => (await guest.sql(text)).map((row) => Object.values(row)[0]),
+    values: (text) => server.values(text, guest.database),
     /** A trip for each of `passengers`. */
     trips: (month, passengers) => run(loadStep, keyOf(month), tripsCsv(month, passengers)),
     forHire: (month, base) =>

@@ -19,7 +19,7 @@ export const loopbackAlone = () =>
   Object.keys(networkInterfaces()).join() !== "lo" &&
   "loopback is not the only interface (`npm run test:servers` sees to that, where Linux lets it make a network namespace)";
 
-/** Its `client` is `mc`, to which the server is `own`. */
+/** Its client is `mc`, to which the server is `own`. */
 export function useMinio() {
   return useServer({
     keys: ["dropoff", "a-password-for-tests"],
@@ -45,7 +45,7 @@ export function useMinio() {
   });
 }
 
-/** Its `client` is the AWS CLI. */
+/** Its client is the AWS CLI. */
 export function useLocalStack() {
   return useServer({
     keys: ["test", "test"],
@@ -124,7 +124,6 @@ function useServer({ keys, health, command, settings, client, copy }) {
     access,
     start,
     stop: () => stop(),
-    client: run,
     /** Copies a file, or what is in a folder whose path ends in a slash, to `BUCKET/KEY`. */
     copy: (path, target) => run(...copy(path, target)),
   };

@@ -79,6 +79,8 @@ export function usePostgres(
     url: (database = "postgres", account = "admin") =>
       `postgres://${account}@127.0.0.1:${server.port}/${database}`,
     query: (sql, database) => queryAt(server.url(database), sql),
+    /** The first value of each row. */
+    values: async (sql, database) => (await server.query(sql, database)).map((row) => Object.values(row)[0]),
   };
   useProgram(async () => {
     const data = join(folder, "data");

@@ -14,7 +14,7 @@ export const getVersioning: Handler = ({ bucket }, store) => {
   return { body: toXml("VersioningConfiguration", {}) };
 };
 
-/** No object has tags, because every call that would set one is refused. */
+/** No object has tags: those of an upload are not kept, and a call to set them is refused. */
 export const getTags: Handler = ({ bucket, key }, store) => {
   store.headObject(bucket, key);
   return { body: toXml("Tagging", { TagSet: {} }) };

@@ -21,7 +21,7 @@ export default defineConfig({
           name: "quick",
           include: ["{cli,functions,localstack,stacks,tests}/**/*.test.ts"],
           exclude: [
-            "tests/{accidents,datasets,engines,infra,inputs,package,servers,upgrade}/**",
+            "tests/{accidents,datasets,engines,infra,inputs,operating,package,servers,upgrade}/**",
             "**/*.long.test.ts",
             ...HISTORY,
           ],
@@ -33,6 +33,7 @@ export default defineConfig({
       { test: { ...common, name: "history", include: HISTORY } },
       { test: { ...common, name: "infra", include: ["tests/infra/**/*.test.ts"] } },
       { test: { ...common, name: "inputs", include: ["tests/inputs/*.test.ts"] } },
+      { test: { ...common, name: "operating", include: ["tests/operating/*.test.ts"] } },
       { test: { ...common, name: "package", include: ["tests/package/*.test.ts"], hookTimeout: 900_000 } },
       { test: { ...common, name: "servers", include: ["tests/servers/*.test.ts"] } },
       {

@@ -1,5 +1,6 @@
 import { statSync } from "node:fs";
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { millisecondsOf } from "../functions/config/duration.ts";
 import { month } from "../functions/config/kinds.ts";
 import { UsageError } from "../functions/errors.ts";
 import { datasets } from "../functions/pipelines/taxi/datasets/index.ts";
@@ -21,6 +22,33 @@ export interface RangeOptions {
 
 export function jsonOption(): Option {
   return new Option("--json", "print the result as JSON");
+}
+
+export interface SinceOption {
+  since?: Date;
+}
+
+export function sinceOption(): Option {
+  return new Option(
+    "--since <time>",
+    'only what happened in the last "12 hours", "2 days", or since a time such as "2025-01-31 18:00"',
+  ).argParser(parseSince);
+}
+
+const MOMENT = /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?)?$/;
+
+/** A time with no zone is this machine's, as the times that commands print are. */
+function parseSince(text: string): Date {
+  const [, day, time = "00:00", zone = ""] = MOMENT.exec(text.trim()) ?? [];
+  // Date would take February 30 for a day in March.
+  const isDay = day && new Date(day).getUTCDate() === Number(day.slice(-2));
+  // A bare number could be hours as well as seconds.
+  const ago = /[a-z]/i.test(text) ? millisecondsOf(text.replace(/ ago$/, "")) : Number.NaN;
+  const since = new Date(isDay ? `${day}T${time}${zone}` : Date.now() - ago);
+  if (!Number.isNaN(since.getTime())) return since;
+  throw new InvalidArgumentError(
+    'Expected minutes, hours or days, such as "12 hours", or a time, such as "2025-01-31 18:00".',
+  );
 }
 
 export interface DropOptions {

@@ -54,7 +54,11 @@ function end(task: Task, ending: Ending): void {
   }
   // Queued again meanwhile, for a newer version: this ending is of no interest.
   if (task.state !== "running") return;
-  Object.assign(task, { error: undefined, blocked_by: undefined }, ending);
+  Object.assign(
+    task,
+    { error: undefined, blocked_by: undefined, ended_at: new Date().toISOString() },
+    ending,
+  );
   if (task.blocked_by && Date.now() - Date.parse(task.queued_at) < LONGEST_BLOCK_MS) task.attempts--;
   if (ending.state === "queued" && task.attempts >= MOST_ATTEMPTS) giveUp(task, task.error ?? DIED);
 }
@@ -62,6 +66,7 @@ function end(task: Task, ending: Ending): void {
 export function giveUp(task: Task, cause: string): void {
   task.state = "failed";
   task.gave_up = true;
+  task.ended_at = new Date().toISOString();
   task.blocked_by = undefined;
   task.error = `${cause} (Gave up after ${MOST_ATTEMPTS} attempts; \`dropoff retry\` tries again.)`;
 }

@@ -93,6 +93,8 @@ export function askForRemoval(receipt: Receipt): void {
     refused: undefined,
     decided: undefined,
     fetch: undefined,
+    // Their errors may quote the file.
+    outcomes: undefined,
   });
   for (const step of Object.keys(tasksOf(receipt))) queueTask(receipt, step);
 }

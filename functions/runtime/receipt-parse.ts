@@ -15,6 +15,7 @@ const shape = z.object({
   fetch: task.optional(),
   profile: task.optional(),
   source: z.object({ etag: z.string() }).nullable(),
+  outcomes: z.array(z.object({ at: z.string(), state })).optional(),
 });
 
 /** Undefined if `body` is no receipt. */

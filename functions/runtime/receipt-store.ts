@@ -4,6 +4,7 @@ import { isRefusedKey } from "../aws/s3-errors.ts";
 import { RECEIPTS } from "../bucket/keys.ts";
 import { listObjects, type ObjectInfo, readPossiblyDamaged, writeObjectIf } from "../bucket/objects.ts";
 import { dropFolders, isDropped, slotOf } from "./drops.ts";
+import { outcomeOf, withOutcome } from "./outcomes.ts";
 import { emptyReceipt, type Receipt, summarise } from "./receipt.ts";
 import { isHashed, nameAt, receiptKeys } from "./receipt-key.ts";
 import { parseReceipt } from "./receipt-parse.ts";
@@ -82,10 +83,13 @@ export async function updateReceipt(
   for (let conflicts = 0; conflicts < MOST_CONFLICTS; conflicts++) {
     const stored = await findStored(key);
     const receipt = stored ? (stored.receipt ?? standIn(key, stored)) : emptyReceipt(key);
+    // For one that an earlier release wrote, or that stands in for a damaged one.
+    receipt.outcomes ??= withOutcome(undefined, outcomeOf(receipt));
     const before = JSON.stringify(receipt);
     await change(receipt);
     if (JSON.stringify(receipt) === before) return receipt;
     const next = summarise({ ...receipt, updated_at: new Date().toISOString() });
+    next.outcomes = withOutcome(next.outcomes, outcomeOf(next));
     if (await store(next, stored)) return next;
     await sleep(Math.random() * 20 * (conflicts + 1));
   }

@@ -50,6 +50,8 @@ export interface Task extends Partial<Counts> {
   state: State;
   attempts: number;
   queued_at: string;
+  /** When its last attempt ended, or its wait did. */
+  ended_at?: string;
   /** When a sweep last sent it another job. The next attempt erases this. */
   sent_at?: string;
   /** Whoever holds this is the only one at work on the task. It ends when their function must. */
@@ -81,6 +83,14 @@ export interface Source {
   modified_at: string;
   /** Of a folder, in their order. Its `etag` is a hash of them, and its time is that of `_SUCCESS`. */
   parts?: { name: string; etag: string }[];
+}
+
+/** How the work on one version of a file ended. */
+export interface Outcome extends Pick<Receipt, "state" | "key" | "source_rows" | "error"> {
+  at: string;
+  etag?: string;
+  /** The tasks that `error` stopped. */
+  steps?: string[];
 }
 
 export interface Receipt {
@@ -116,6 +126,8 @@ export interface Receipt {
   refused?: string;
   /** Why the stored receipt cannot be read. This one stands in for it, and knows nothing of the outputs. */
   damaged?: string;
+  /** The last few, oldest first. While the file is settled, the last is how it stands. */
+  outcomes?: Outcome[];
   updated_at: string;
 }
 
@@ -171,7 +183,7 @@ export function queueTask(receipt: Receipt, name: string): void {
 /** What the step waited for has come. It is done if it has staged its rows, and else has its work before it. */
 export function endWait(receipt: Receipt, name: string): void {
   const { staged, waiting_for, error, previous, ...task } = tasksOf(receipt)[name] as Task;
-  if (staged) receipt.steps[name] = { ...task, ...staged, state: "done" };
+  if (staged) receipt.steps[name] = { ...task, ...staged, state: "done", ended_at: new Date().toISOString() };
   else queueTask(receipt, name);
 }
 

@@ -71,8 +71,7 @@ async function narrate(stack: Stack): Promise<never> {
   const { pollMs } = await import("../jobs/wait.ts");
   const { warnOfNewLoss } = await import("../missing/lost-bucket.ts");
   const list = receiptLister();
-  // A damaged receipt is news, however old.
-  const lines = taskLines((await list()).filter(({ damaged }) => !damaged));
+  const lines = taskLines();
   for (;;) {
     await sleep(pollMs(stack));
     await warnOfNewLoss();

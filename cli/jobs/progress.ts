@@ -1,6 +1,7 @@
 import { Presets, SingleBar } from "cli-progress";
 import { slotOf } from "../../functions/runtime/drops.ts";
 import { withHeldBack } from "../../functions/runtime/held-back.ts";
+import { timeOf } from "../../functions/runtime/outcomes.ts";
 import {
   faultOf,
   isSettled,
@@ -34,6 +35,8 @@ export function transferProgress(key: string, bytes: number): Progress<number> {
   return { update: (sent) => bar.update(sent, { label: fit(`uploading ${key}`) }), stop: () => bar.stop() };
 }
 
+const STARTED_AT = new Date(performance.timeOrigin).toISOString();
+
 /** One for the whole command, so that a command that waits twice says nothing twice. */
 const lines = taskLines();
 
@@ -42,9 +45,14 @@ export function taskProgress(): Progress<Receipt[]> {
   if (!process.stderr.isTTY) return lines;
   const bar = startBar("{bar} {value}/{total} {duration_formatted} {label}", 1);
   const update = (receipts: Receipt[]): void => {
-    const tasks = receipts.flatMap((receipt) =>
-      Object.entries(tasksOf(receipt)).map(([name, task]) => ({ ...task, label: `${name} ${receipt.key}` })),
-    );
+    const tasks = receipts
+      .flatMap((receipt) =>
+        Object.entries(tasksOf(receipt)).map(([name, task]) => ({
+          ...task,
+          label: `${name} ${receipt.key}`,
+        })),
+      )
+      .filter((task) => !isSettled(task) || timeOf(task) >= STARTED_AT);
     const current = tasks.find(({ state }) => state === "running");
     bar.setTotal(tasks.length);
     bar.update(tasks.filter(isSettled).length, { label: fit(current?.label ?? "") });
@@ -52,29 +60,40 @@ export function taskProgress(): Progress<Receipt[]> {
   return { update, stop: () => bar.stop() };
 }
 
-/** A line for each task whose state is not what it last was. */
-export function taskLines(known: Receipt[] = []): Progress<Receipt[]> {
-  const said = new Map(known.flatMap(linesOf));
+interface Line {
+  subject: string;
+  news: string;
+  /** When it ended. What still goes on has none. */
+  at?: string;
+}
+
+/** A line for each task whose state is not what it last was. What ended before this command began gets none. */
+export function taskLines(): Progress<Receipt[]> {
+  const said = new Map<string, string>();
   const update = (receipts: Receipt[]): void => {
-    for (const [subject, news] of receipts.flatMap(linesOf)) {
-      if (news && said.get(subject) !== news) note(printable(`${subject} ${news}`));
+    for (const { subject, news, at } of receipts.flatMap(linesOf)) {
+      const isNews = said.has(subject) ? said.get(subject) !== news : !at || at >= STARTED_AT;
+      if (news && isNews) note(printable(`${subject} ${news}`));
       said.set(subject, news);
     }
   };
   return { update, stop: () => {} };
 }
 
-function linesOf(receipt: Receipt): [subject: string, news: string][] {
+function linesOf(receipt: Receipt): Line[] {
   const fault = faultOf(receipt);
-  if (fault) return [[`${receipt.key}:`, `failed: ${fault}`]];
+  // A damaged receipt has no time, and so is news however old.
+  const at = receipt.updated_at;
+  if (fault) return [{ subject: `${receipt.key}:`, news: `failed: ${fault}`, at }];
   const wait = waitOf(receipt);
   const [, ...heldBack] = withHeldBack(receipt);
   return [
-    [`${slotOf(receipt.key)}:`, wait ? `waiting: ${wait}` : ""],
-    ...Object.entries(tasksOf(receipt)).map(([name, task]): [string, string] => [
-      `${receipt.key}: ${name}`,
-      newsOf(task).replace(`${receipt.key}: `, ""),
-    ]),
+    { subject: `${slotOf(receipt.key)}:`, news: wait ? `waiting: ${wait}` : "", at },
+    ...Object.entries(tasksOf(receipt)).map(([name, task]) => ({
+      subject: `${receipt.key}: ${name}`,
+      news: newsOf(task).replace(`${receipt.key}: `, ""),
+      at: task.state === "running" || task.blocked_by ? undefined : (task.ended_at ?? task.queued_at),
+    })),
     ...heldBack.flatMap(linesOf),
   ];
 }

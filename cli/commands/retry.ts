@@ -6,7 +6,10 @@ export function register(program: Command): void {
   program
     .command("retry")
     .description("run failed and queued work again, and wait for it")
-    .argument("[key...]", "only these files, by their keys in the bucket, or those of these datasets")
+    .argument(
+      "[key...]",
+      "only these: keys in the bucket, datasets, or months such as yellow_tripdata_2025-01",
+    )
     .option("--all", "rebuild every output from the dropped files, whether it failed or not")
     .addOption(
       new Option("--outdated", "redo only what was made under another declaration or other rules").conflicts(
@@ -22,9 +25,10 @@ interface Options extends JsonOption {
   outdated?: boolean;
 }
 
-function retry(keys: string[], { all = false, outdated, json }: Options): Promise<void> {
+function retry(names: string[], { all = false, outdated, json }: Options): Promise<void> {
   return withStack({ functions: "all" }, async (stack) => {
     const jobs = await import("../jobs/index.ts");
+    const keys = await jobs.keysOrDatasets(names);
     const stale = (all || outdated) && (await (await import("../config/in-force.ts")).staleRules(stack));
     if (stale) throw new Error(`Nothing was rebuilt. ${stale}`);
     if (stack.stage && keys.length === 0 && !outdated)

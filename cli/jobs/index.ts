@@ -8,6 +8,6 @@ export { fetchMonths } from "./months.ts";
 export { withOutdated } from "./outdated.ts";
 export { removeFiles } from "./remove.ts";
 export { failIfAny, hintIfStalled, showReceipts } from "./report.ts";
-export { retryOutdated, retryWork } from "./retry.ts";
+export { keysOrDatasets, retryOutdated, retryWork } from "./retry.ts";
 export { runAll } from "./run.ts";
 export { waitForSteps, waitUntil } from "./wait.ts";

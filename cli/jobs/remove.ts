@@ -1,4 +1,5 @@
 import { deleteObject } from "../../functions/bucket/objects.ts";
+import { UsageError } from "../../functions/errors.ts";
 import { madeOf } from "../../functions/runtime/choice.ts";
 import { slotOf, wholeOf } from "../../functions/runtime/drops.ts";
 import { askForRemoval, observe } from "../../functions/runtime/observe.ts";
@@ -6,7 +7,7 @@ import { isBlank, type Receipt } from "../../functions/runtime/receipt.ts";
 import { updateReceipt } from "../../functions/runtime/receipt-store.ts";
 import { route } from "../../functions/runtime/route.ts";
 import { listDropped } from "../../functions/runtime/slots.ts";
-import { isSlotName, keysNamed, noSuch } from "../names.ts";
+import { isSlotName, keysNamed } from "../names.ts";
 
 export interface Removal {
   key: string;
@@ -25,7 +26,9 @@ export async function removeFiles(names: string[]): Promise<Removal[]> {
   const removals: Removal[] = [];
   // All are checked first, so that a slip of the pen removes nothing.
   for (const name of names) {
-    for (const key of await keysNamed(name)) {
+    const keys = await keysNamed(name);
+    if (keys.length === 0) throw noSuch(name);
+    for (const key of keys) {
       const own = objects.get(slotOf(key)) ?? [];
       const files = [...new Set(own.map(wholeOf))];
       const receipt = await observe(key, own);
@@ -49,4 +52,8 @@ export async function removeFiles(names: string[]): Promise<Removal[]> {
 function isBystander(key: string, receipt: Receipt): boolean {
   const sources = madeOf(receipt);
   return sources.length > 0 ? !sources.includes(key) : receipt.key !== key;
+}
+
+function noSuch(name: string): UsageError {
+  return new UsageError(`There is no ${name}. \`dropoff status\` lists the keys.`);
 }

@@ -1,5 +1,6 @@
 import pMap from "p-map";
 import { UsageError } from "../../functions/errors.ts";
+import { folderOf } from "../../functions/pipelines/datasets/keys.ts";
 import { askedMirror } from "../../functions/pipelines/taxi/fetch/mirror.ts";
 import { requeue, type TaskFilter } from "../../functions/runtime/dispatch.ts";
 import { dropOf } from "../../functions/runtime/drops.ts";
@@ -16,10 +17,21 @@ import { listReceipts } from "../../functions/runtime/receipt-store.ts";
 import { route } from "../../functions/runtime/route.ts";
 import { everyTask, sweep } from "../../functions/runtime/sweep.ts";
 import { configInForce } from "../config/in-force.ts";
+import { keysNamed } from "../names.ts";
 import { note, printable } from "../output.ts";
 import type { Stack } from "../stack.ts";
 import { mendIncidentCounts, mendTables } from "./repair.ts";
 import { receiptsOf } from "./wait.ts";
+
+/** Puts keys in the place of the short names of files. A dataset's name stays, and so does an unknown one. */
+export async function keysOrDatasets(names: string[]): Promise<string[]> {
+  const keysOf = async (name: string): Promise<string[]> => {
+    const isDataset = /^\w+$/.test(name) && (await listReceipts(folderOf(name))).length > 0;
+    const keys = isDataset ? [] : await keysNamed(name);
+    return keys.length > 0 ? keys : [name];
+  };
+  return (await pMap(names, keysOf, { concurrency: 8 })).flat();
+}
 
 /** Queues again what failed, or with `all` every step. Returns the keys that now have work or a failure. */
 export async function retryWork(keys: string[], all: boolean): Promise<string[]> {

@@ -3,7 +3,7 @@ import type { FunctionSpec } from "../stacks/function.ts";
 import { type Grant, grantsOf } from "../stacks/permissions.ts";
 import { CONFIG_KEY } from "../stacks/stage.ts";
 import { withDuckdb } from "./duckdb.ts";
-import { componentName, serviceName } from "./names.ts";
+import { componentName, serviceName, stageName } from "./names.ts";
 import { handlerOf } from "./package.ts";
 import { urlsOf } from "./queues.ts";
 import type { Services } from "./services.ts";
@@ -58,6 +58,9 @@ function environment(spec: FunctionSpec, services: Services): $util.Output<Recor
     // Waited for only where it is used: Aurora takes ten minutes to come up.
     DATABASE_URL: spec.access.database && database.url,
     DROPOFF_GLUE_DATABASE: catalog.name,
+    DROPOFF_STAGE: stageName(),
+    DROPOFF_ALERT_URL:
+      spec.access.alerts && process.env.DROPOFF_ALERT_URL && $util.secret(process.env.DROPOFF_ALERT_URL),
     DROPOFF_KAFKA_PASSWORD: kafka?.password,
     ...(spec.access.kafka && { DROPOFF_WEATHER_GROUP: kafka?.group }),
   };

@@ -76,6 +76,7 @@ export async function dropoff(options: Options = {}): Promise<Deployment> {
       routes,
       glueDatabase: catalog.name,
       skippedRules: chosen.DROPOFF_SKIP_RULES.join(),
+      postsAlerts: Boolean(chosen.DROPOFF_ALERT_URL),
       release: releaseAt(ownFolder()),
       app: $app.name,
       appStage: $app.stage,

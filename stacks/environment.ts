@@ -1,3 +1,4 @@
+import { alertSettings } from "../functions/config/alerts.ts";
 import { databaseSettings } from "../functions/config/services.ts";
 import { pipelineSettings } from "../functions/pipelines/settings.ts";
 import type { Access } from "../functions/runtime/function.ts";
@@ -18,6 +19,7 @@ const GUARDED: [RegExp, keyof Access][] = [
   [/^DROPOFF_GLUE_/, "glue"],
   [/^DROPOFF_KAFKA_/, "kafka"],
   [/^DROPOFF_OPEN_METEO_URL$/, "internet"],
+  [/^DROPOFF_(ALERT_|STAGE$)/, "alerts"],
 ];
 
 /** A function's environment variables, the same on AWS and in the local runner. */
@@ -26,9 +28,10 @@ export function environmentOf(
   { bucket, queueUrls, env }: Surroundings,
 ): Record<string, string> {
   const given = [
-    ...Object.keys({ ...pipelineSettings, ...databaseSettings.shape }),
+    ...Object.keys({ ...pipelineSettings, ...databaseSettings.shape, ...alertSettings.shape }),
     "DATABASE_URL",
     "DROPOFF_GLUE_DATABASE",
+    "DROPOFF_STAGE",
   ]
     .filter((name) => env[name])
     .filter((name) => GUARDED.every(([names, service]) => !names.test(name) || spec.access[service]));

@@ -1,11 +1,12 @@
 import { RECEIPTS } from "../functions/bucket/keys.ts";
 import { pipelines } from "../functions/pipelines/index.ts";
+import type { Settings } from "../functions/pipelines/settings.ts";
 import type { FunctionDeclaration } from "../functions/runtime/function.ts";
 import { FETCH } from "../functions/runtime/receipt.ts";
 
 const awaited = pipelines.flatMap(({ awaits = [] }) => awaits);
 
-export const routing: FunctionDeclaration[] = [
+export const routing: FunctionDeclaration<keyof Settings>[] = [
   {
     name: "route",
     trigger: { type: "bucket" },
@@ -21,5 +22,14 @@ export const routing: FunctionDeclaration[] = [
     timeoutSeconds: 300,
     concurrency: 1,
     access: { read: [RECEIPTS, ...awaited], write: [RECEIPTS], send: ["steps", FETCH], countsJobs: true },
+  },
+  {
+    name: "alert",
+    // On a laptop the commands post, in `cli/alerts.ts`.
+    trigger: { type: "schedule", everyMinutes: 1, when: "DROPOFF_ALERT_URL", onlyOnAws: true },
+    memoryMb: 512,
+    timeoutSeconds: 120,
+    concurrency: 1,
+    access: { read: [RECEIPTS], write: [RECEIPTS], internet: true, alerts: true },
   },
 ];

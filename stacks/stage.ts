@@ -26,6 +26,8 @@ export interface Stage {
 
   /** The `DROPOFF_SKIP_RULES` that it was deployed with. */
   skippedRules?: string;
+  /** It was deployed with `DROPOFF_ALERT_URL`. */
+  postsAlerts?: boolean;
   /** See `releaseAt`. */
   release?: string;
   /** SST's app and stage, and what its components' names start with. */

@@ -10,6 +10,7 @@ import { observe } from "../../functions/runtime/observe.ts";
 import type { Receipt } from "../../functions/runtime/receipt.ts";
 import { listReceipts, readReceipt } from "../../functions/runtime/receipt-store.ts";
 import { route } from "../../functions/runtime/route.ts";
+import { alertOfRefused } from "../alerts.ts";
 import { configInForce } from "../config/in-force.ts";
 import { checkName } from "../drop/into.ts";
 import { type Plan, planDrops } from "../drop/plan.ts";
@@ -44,6 +45,7 @@ export async function dropFiles(
       const refused = plan.refused ?? (await dropPlan(plan, stack, replace, dropped));
       if (refused) dropped.refused.push(refusedReceipt(keyShown(plan, into), refused));
     }
+    alertOfRefused(dropped.refused);
     await warnOfLeftovers(dropped.keys);
     return dropped;
   });

@@ -29,7 +29,9 @@ export interface Reply {
 }
 
 export interface RequestOptions {
-  method?: "GET" | "HEAD";
+  method?: "GET" | "HEAD" | "POST";
+  /** The body of a POST. */
+  json?: object;
   /** Its reason becomes the error. */
   signal: AbortSignal;
 }
@@ -37,17 +39,20 @@ export interface RequestOptions {
 /** Follows redirects, and lends `use` the last reply. A `user:password@` in `url` is sent to its origin alone. */
 export async function request<Value>(
   url: URL,
-  { method = "GET", signal }: RequestOptions,
+  options: RequestOptions,
   use: (reply: Reply) => Value | Promise<Value>,
 ): Promise<Value> {
+  const { method, signal } = options;
+  // The others ask for a GET, which would succeed and deliver nothing.
+  const followed = method === "POST" ? [307, 308] : REDIRECTS;
   let target = url;
   for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
     const proxy = proxyFor(target);
-    const response = await exchange(target, method, proxy, signal);
+    const response = await exchange(target, proxy, options);
     const { statusCode: status = 0, headers } = response;
     try {
       if (proxy && status === 407) throw passwordRefused(proxy);
-      if (!REDIRECTS.includes(status) || !headers.location)
+      if (!followed.includes(status) || !headers.location)
         return await use({ status, headers, body: bodyOf(response, signal), proxy: proxy?.name });
       target = redirected(target, headers.location, url);
     } finally {
@@ -59,21 +64,22 @@ export async function request<Value>(
 
 async function exchange(
   url: URL,
-  method: string,
   proxy: HttpProxy | undefined,
-  signal: AbortSignal,
+  { method = "GET", json, signal }: RequestOptions,
 ): Promise<IncomingMessage> {
   const socket = await connect(url, proxy, signal);
   const forwarder = url.protocol === "http:" ? proxy : undefined;
   const { host, origin, pathname, search, username, password } = url;
+  const body = json && Buffer.from(JSON.stringify(json));
   const headers = {
     host,
     ...HEADERS,
+    ...(body && { "content-type": "application/json", "content-length": body.length }),
     ...((username || password) && { authorization: basicAuthorization(`${username}:${password}`) }),
     ...(forwarder && proxyHeaders(forwarder)),
   };
   const path = (forwarder ? origin : "") + pathname + search;
-  const asking = send({ method, path, headers, createConnection: () => socket }).end();
+  const asking = send({ method, path, headers, createConnection: () => socket }).end(body);
   // A later error also ends the body, and is heard of there.
   asking.on("error", () => {});
   const [response] = await once(asking, "response").catch((cause: unknown) => {

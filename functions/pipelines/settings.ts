@@ -1,3 +1,4 @@
+import { alertSettings } from "../config/alerts.ts";
 import { deploymentSettings } from "../config/deployment.ts";
 import { serviceSettings, wiringSettings } from "../config/services.ts";
 import { defineSettings } from "../config/settings.ts";
@@ -13,7 +14,12 @@ export const pipelineSettings: AllOf<(typeof pipelines)[number]["settings"]> = O
   ...pipelines.map(({ settings }) => settings),
 );
 
-export const userSettings = { ...serviceSettings.shape, ...pipelineSettings, ...deploymentSettings.shape };
+export const userSettings = {
+  ...serviceSettings.shape,
+  ...pipelineSettings,
+  ...alertSettings.shape,
+  ...deploymentSettings.shape,
+};
 
 /** All of them, so that a command finds a wrong one before it starts. */
 export const settings = defineSettings({ ...userSettings, ...wiringSettings.shape });

@@ -26,6 +26,8 @@ export interface Access {
   kafka?: true;
   glue?: true;
   internet?: true;
+  /** It is given `DROPOFF_ALERT_URL`, and the name of its stage. */
+  alerts?: true;
 }
 
 export interface FunctionDeclaration<Setting = never> {

@@ -16,6 +16,7 @@ const shape = z.object({
   profile: task.optional(),
   source: z.object({ etag: z.string() }).nullable(),
   outcomes: z.array(z.object({ at: z.string(), state })).optional(),
+  alerts: z.array(z.object({ key: z.string() })).optional(),
 });
 
 /** Undefined if `body` is no receipt. */

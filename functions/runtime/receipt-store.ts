@@ -72,14 +72,22 @@ export async function readReceipt(key: string): Promise<Receipt | undefined> {
   return stored && (stored.receipt ?? standIn(key, stored));
 }
 
+type Change = (receipt: Receipt) => void | Promise<void>;
+
 /**
  * Applies `change` atomically, and returns the receipt as it then stands. `change` edits its argument,
  * and runs again if another writer came first. Nothing is written if it changes nothing.
  */
-export async function updateReceipt(
-  key: string,
-  change: (receipt: Receipt) => void | Promise<void>,
-): Promise<Receipt> {
+export function updateReceipt(key: string, change: Change): Promise<Receipt> {
+  return rewrite(key, change, () => new Date().toISOString());
+}
+
+/** As `updateReceipt`, for a note that is no news of the file. `updated_at` stays. */
+export function annotateReceipt(key: string, change: Change): Promise<Receipt> {
+  return rewrite(key, change, (old) => old || new Date().toISOString());
+}
+
+async function rewrite(key: string, change: Change, timeAfter: (old: string) => string): Promise<Receipt> {
   for (let conflicts = 0; conflicts < MOST_CONFLICTS; conflicts++) {
     const stored = await findStored(key);
     const receipt = stored ? (stored.receipt ?? standIn(key, stored)) : emptyReceipt(key);
@@ -88,7 +96,7 @@ export async function updateReceipt(
     const before = JSON.stringify(receipt);
     await change(receipt);
     if (JSON.stringify(receipt) === before) return receipt;
-    const next = summarise({ ...receipt, updated_at: new Date().toISOString() });
+    const next = summarise({ ...receipt, updated_at: timeAfter(receipt.updated_at) });
     next.outcomes = withOutcome(next.outcomes, outcomeOf(next));
     if (await store(next, stored)) return next;
     await sleep(Math.random() * 20 * (conflicts + 1));

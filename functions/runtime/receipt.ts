@@ -93,6 +93,17 @@ export interface Outcome extends Pick<Receipt, "state" | "key" | "source_rows" |
   steps?: string[];
 }
 
+export type AlertEvent = "failed" | "gave_up" | "waiting";
+
+/** An alert about one version of a file, which has been posted or tried. */
+export interface AlertRecord extends Pick<Task, "lease"> {
+  event: AlertEvent;
+  key: string;
+  etag?: string;
+  tried_at: string;
+  posted_at?: string;
+}
+
 export interface Receipt {
   format: number;
   /** The newest file of its slot. */
@@ -128,6 +139,8 @@ export interface Receipt {
   damaged?: string;
   /** The last few, oldest first. While the file is settled, the last is how it stands. */
   outcomes?: Outcome[];
+  /** They go once the file is done or replaced, so that its next trouble is posted anew. */
+  alerts?: AlertRecord[];
   updated_at: string;
 }
 
@@ -238,7 +251,15 @@ export function summarise(given: Receipt): Receipt {
     source_rows: tasks.find((task) => task.source_rows !== undefined)?.source_rows ?? null,
     warnings: [...new Set([...tasks.flatMap((task) => task.warnings ?? []), ...notes(receipt)])],
     error: isSettled({ state }) ? cause : undefined,
+    alerts: standingAlerts({ ...receipt, state }),
   };
+}
+
+function standingAlerts({ alerts = [], key, source, state, held_back }: Receipt): Receipt["alerts"] {
+  const standing = alerts.filter((alert) =>
+    alert.key === key ? state !== "done" && alert.etag === source?.etag : held_back?.includes(alert.key),
+  );
+  return standing.length > 0 ? standing : undefined;
 }
 
 /** The steps that a failed profile holds up have failed with it. */

@@ -1,12 +1,18 @@
 import { readFileSync, statSync } from "node:fs";
 import { parseEnv } from "node:util";
+import { alertSettings } from "../../../functions/config/alerts.ts";
 import { deploymentSettings } from "../../../functions/config/deployment.ts";
 import { databaseSettings, serviceSettings } from "../../../functions/config/services.ts";
 import { pipelineSettings, userSettings } from "../../../functions/pipelines/settings.ts";
 import { check, finding, ok, type Result, skipped, together, type Verdict, type Visit } from "../check.ts";
 
 const DEPLOYED = [
-  ...Object.keys({ ...pipelineSettings, ...databaseSettings.shape, ...deploymentSettings.shape }),
+  ...Object.keys({
+    ...pipelineSettings,
+    ...databaseSettings.shape,
+    ...alertSettings.shape,
+    ...deploymentSettings.shape,
+  }),
   "DROPOFF_CONFIG",
 ];
 /** No command takes these from a file, so the doctor would look elsewhere than they do. */

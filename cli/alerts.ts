@@ -1,0 +1,81 @@
+/** On this machine the commands post the alerts, so that whoever runs one hears if the receiver is dead. */
+import { setTimeout as sleep } from "node:timers/promises";
+import { alertOf } from "../functions/alerts/message.ts";
+import { postAlerts } from "../functions/alerts/post.ts";
+import { deliver } from "../functions/alerts/receiver.ts";
+import { findTroubles } from "../functions/alerts/trouble.ts";
+import { describeError } from "../functions/errors.ts";
+import type { Receipt } from "../functions/runtime/receipt.ts";
+import type { Needs } from "../localstack/daemon/protocol.ts";
+import { note, printable } from "./output.ts";
+import { within } from "./patience.ts";
+import type { Stack } from "./stack.ts";
+
+const SHORTEST_PAUSE_MS = 2000;
+const LONGEST_PAUSE_MS = 60_000;
+/** How long Ctrl-C waits for an answer, without which the alert would be sent again. */
+const STOP_SECONDS = 2;
+/** A large bucket is looked at less often, so that looking takes at most a tenth of the time. */
+const PAUSE_PER_LOOK = 9;
+
+/** These have no stored receipt for a round to find. */
+const turnedAway: Receipt[] = [];
+
+/** Has files that the command itself has refused posted as it ends. */
+export function alertOfRefused(receipts: Receipt[]): void {
+  turnedAway.push(...receipts);
+}
+
+/** Posts beside `work` if that runs the functions, and once more when it is over. It never fails the command. */
+export async function withAlerts<Value>(
+  url: URL,
+  needs: Needs,
+  stack: Stack,
+  work: () => Promise<Value>,
+): Promise<Value> {
+  const watches = stack.local && needs.functions;
+  const ending = new AbortController();
+  const watching = watches ? watch(url, ending.signal) : undefined;
+  const finish = async (): Promise<void> => {
+    for (const trouble of findTroubles(turnedAway.splice(0))) await deliver(url, alertOf(trouble));
+    // If a round under way fails, the receiver is not waited for a second time.
+    await watching;
+    if (watches) await postAlerts({ url, isLast: !stack.isUp });
+  };
+  try {
+    return await work();
+  } finally {
+    ending.abort();
+    watching?.catch(() => {});
+    // What a stopped `up` has not posted, the next one will.
+    await (needs.schedules
+      ? within(STOP_SECONDS, Promise.resolve(watching)).catch(() => {})
+      : finish().catch(warn));
+  }
+}
+
+/** Rejects only with the error of a round that was under way at `signal`. */
+async function watch(url: URL, signal: AbortSignal): Promise<void> {
+  let pauseMs = SHORTEST_PAUSE_MS;
+  let isFailing = false;
+  while (await sleep(pauseMs, true, { signal }).catch(() => false)) {
+    const started = Date.now();
+    try {
+      const posted = await postAlerts({ url, hasTime: () => !signal.aborted });
+      const lookMs = posted.length > 0 ? 0 : Date.now() - started;
+      pauseMs = Math.max(SHORTEST_PAUSE_MS, PAUSE_PER_LOOK * lookMs);
+      isFailing = false;
+    } catch (error) {
+      if (signal.aborted) throw error;
+      if (!isFailing) warn(error);
+      isFailing = true;
+      pauseMs = 2 * pauseMs;
+    }
+    pauseMs = Math.min(pauseMs, LONGEST_PAUSE_MS);
+  }
+}
+
+function warn(error: unknown): void {
+  const cause = describeError(error).replace(/\.?$/, ".");
+  note(printable(`Warning: ${cause} What has a receipt is posted later, by \`up\` or the next \`run\`.`));
+}

@@ -3,9 +3,8 @@ import { GetQueueAttributesCommand, SendMessageCommand } from "@aws-sdk/client-s
 import type { Context, SQSBatchResponse, SQSEvent, SQSRecord } from "aws-lambda";
 import { z } from "zod";
 import { wiringSettings } from "../config/services.ts";
-import { describeError } from "../errors.ts";
 import { sqs } from "./clients.ts";
-import { logger } from "./observability.ts";
+import { errorFields, logger } from "./observability.ts";
 
 const JOB_FORMAT = 1;
 
@@ -18,6 +17,14 @@ export function jobBody(key: string): string {
 
 export function jobKey(body: string): string {
   return job.parse(JSON.parse(body)).key;
+}
+
+export function keyIfJob(body: string): string | undefined {
+  try {
+    return jobKey(body);
+  } catch {
+    return undefined;
+  }
 }
 
 export function isNewerJob(body: string): boolean {
@@ -53,6 +60,9 @@ export async function queueDepth(queue: string): Promise<{ queued: number; runni
   return { queued, running };
 }
 
+/** Gives a message back to its queue, for a cause that is in the log already. */
+export class TryAgain extends Error {}
+
 export type QueueHandler = (event: SQSEvent, context: Context) => Promise<SQSBatchResponse>;
 
 /** A Lambda handler that gives back to the queue only the messages whose `handle` threw. */
@@ -63,7 +73,8 @@ export function queueHandler(handle: (body: string, context: Context) => Promise
       try {
         await handle(record.body, context);
       } catch (error) {
-        logger.error("message goes back to its queue", { cause: describeError(error) });
+        const fields = error instanceof TryAgain ? {} : errorFields(error);
+        logger.error("message goes back to its queue", { key: keyIfJob(record.body), ...fields });
         throw error;
       }
     };

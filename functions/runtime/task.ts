@@ -3,9 +3,18 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Context } from "aws-lambda";
 import { logger, publishMetrics } from "../aws/observability.ts";
-import { jobKey, type QueueHandler, queueHandler } from "../aws/queues.ts";
+import { jobKey, type QueueHandler, queueHandler, TryAgain } from "../aws/queues.ts";
 import { objectExists } from "../bucket/objects.ts";
-import { BadFile, Blocked, describeError, Refused, Waiting } from "../errors.ts";
+import {
+  BadFile,
+  Blocked,
+  describeError,
+  isUnexpected,
+  Refused,
+  stackOf,
+  Waiting,
+  withoutCells,
+} from "../errors.ts";
 import { claim, type Ending, release } from "./lease.ts";
 import { endWait, type Receipt, type Task, tasksOf } from "./receipt.ts";
 import { updateReceipt } from "./receipt-store.ts";
@@ -34,7 +43,7 @@ async function runTask(key: string, name: string, work: Work, context: Context):
     report(receipt.key, name, ending, task);
     // Its place goes to the next file. A sweep sends it another job.
     if (task?.blocked_by) return;
-    if (ending.state === "queued" && task?.attempts !== 0) throw new Error(ending.error);
+    if (ending.state === "queued" && task?.attempts !== 0) throw new TryAgain(ending.error);
     // It may have come while this task was still `running`, and so not among those to be woken.
     if (task?.waiting_for && (await objectExists(task.waiting_for))) {
       await updateReceipt(key, (current) => {
@@ -46,13 +55,19 @@ async function runTask(key: string, name: string, work: Work, context: Context):
 
 async function attempt(receipt: Receipt, name: string, work: Work): Promise<Ending> {
   const started = performance.now();
+  const about = { key: receipt.key, step: name };
+  logger.info("attempt started", { ...about, attempt: tasksOf(receipt)[name]?.attempts });
   // Always the same folder, because /tmp outlives a timeout and what was left there must not pile up.
   const scratch = join(tmpdir(), `dropoff-${name}`);
   const clear = (): Promise<void> => rm(scratch, { recursive: true, force: true });
   const ending = await clear()
     .then(() => mkdir(scratch, { recursive: true }))
     .then(() => work(receipt, scratch))
-    .then((result): Ending => ({ state: "done", ...result }), endingOf)
+    .then((result): Ending => ({ state: "done", ...result }))
+    .catch((error) => {
+      if (isUnexpected(error)) logger.error("unexpected error", { ...about, stack: stackOf(error) });
+      return endingOf(error);
+    })
     .finally(clear);
   return {
     ...ending,
@@ -71,7 +86,18 @@ function endingOf(thrown: unknown): Ending {
 
 function report(key: string, step: string, ending: Ending, task: Task | undefined): void {
   const { state, kept = 0, rejected = 0, seconds = 0 } = ending;
-  logger.info("attempt ended", { key, step, state, kept, rejected, seconds });
+  const cause = ending.error && withoutCells(ending.error);
+  const level = task?.state === "failed" ? "error" : state === "queued" ? "warn" : "info";
+  logger[level]("attempt ended", {
+    key,
+    step,
+    state,
+    kept,
+    rejected,
+    seconds,
+    gave_up: task?.gave_up,
+    cause,
+  });
   if (state === "done") publishMetrics(step, { RowsKept: kept, RowsRejected: rejected, Duration: seconds });
   if (task?.state === "failed") publishMetrics(step, { FilesFailed: 1 });
 }

@@ -5,18 +5,28 @@ import type { Needs } from "../localstack/daemon/protocol.ts";
 import { openHome } from "../localstack/home.ts";
 import { externalAccess } from "../localstack/server-choice.ts";
 import type { FunctionSpec } from "../stacks/function.ts";
+import { idleLocally, idleOnStage } from "../stacks/idle-settings.ts";
 import { localConfig } from "./config/index.ts";
 import { withCleanUp } from "./interrupt.ts";
-import { note } from "./output.ts";
+import { note, printable } from "./output.ts";
 import type { Stack } from "./stack.ts";
+
+let isFirstJoin = true;
 
 /** Points this process at the stage that the user asked for, or else at the home's stack, while `work` runs. */
 export async function withStack<Value>(needs: Needs, work: (stack: Stack) => Promise<Value>): Promise<Value> {
-  const { DROPOFF_STAGE } = settings();
-  const workUnderRules = (stack: Stack): Promise<Value> => {
+  const { DROPOFF_STAGE, DROPOFF_ALERT_URL } = settings();
+  // Before the stack's own variables are mixed in.
+  const given = isFirstJoin ? { ...process.env } : {};
+  isFirstJoin = false;
+  const workUnderRules = async (stack: Stack): Promise<Value> => {
+    for (const warning of stack.stage ? idleOnStage(given, stack.stage) : idleLocally(given))
+      note(printable(`Warning: ${warning}`));
     // A shell that says nothing of the rules means those of the functions.
     process.env.DROPOFF_SKIP_RULES ||= stack.skippedRules ?? "";
-    return work(stack);
+    if (!DROPOFF_ALERT_URL) return work(stack);
+    const { withAlerts } = await import("./alerts.ts");
+    return withAlerts(new URL(DROPOFF_ALERT_URL), needs, stack, () => work(stack));
   };
   if (!DROPOFF_STAGE) return withLocalStack(needs, workUnderRules);
   const { joinStage } = await import("./stage.ts");

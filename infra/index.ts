@@ -1,4 +1,5 @@
 import { refuseToDeploy } from "../stacks/deployable.ts";
+import { idleInDeployment } from "../stacks/idle-settings.ts";
 import { functions } from "../stacks/index.ts";
 import { withinQuotas } from "../stacks/quotas.ts";
 import { releaseAt } from "../stacks/release.ts";
@@ -8,7 +9,7 @@ import { createAlarms } from "./alarms.ts";
 import { createBucket } from "./bucket.ts";
 import { createCatalog } from "./catalog.ts";
 import { readConfig, storeConfig } from "./config.ts";
-import { createDatabase } from "./database.ts";
+import { createDatabase, ownDatabaseUrl } from "./database.ts";
 import { createFunction } from "./functions.ts";
 import { checkedBucket, refuseToReplace } from "./guards.ts";
 import { createKafka } from "./kafka.ts";
@@ -30,6 +31,7 @@ export async function dropoff(options: Options = {}): Promise<Deployment> {
   useNaming({ prefix, stageName });
   const chosen = settings();
   refuseToDeploy(chosen);
+  for (const warning of idleInDeployment(process.env, Boolean(ownDatabaseUrl()))) $util.log.warn(warning);
   const declared = readConfig(chosen);
   const records = await readStages();
   const { deployed } = records;

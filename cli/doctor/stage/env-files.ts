@@ -3,7 +3,8 @@ import { parseEnv } from "node:util";
 import { alertSettings } from "../../../functions/config/alerts.ts";
 import { deploymentSettings } from "../../../functions/config/deployment.ts";
 import { databaseSettings, serviceSettings } from "../../../functions/config/services.ts";
-import { pipelineSettings, userSettings } from "../../../functions/pipelines/settings.ts";
+import { pipelineSettings } from "../../../functions/pipelines/settings.ts";
+import { unknownSettings } from "../../../stacks/idle-settings.ts";
 import { check, finding, ok, type Result, skipped, together, type Verdict, type Visit } from "../check.ts";
 
 const DEPLOYED = [
@@ -39,9 +40,7 @@ export async function takeEnvFiles(
       files[name] = file;
     }
     const unshared = ACCOUNT.filter(isNew).map((name) => `${name}=${given[name]}`);
-    const unknown = Object.keys(given).filter(
-      (name) => name.startsWith("DROPOFF_") && !(name in userSettings),
-    );
+    const unknown = unknownSettings(given);
     if (unknown.length > 0)
       return finding(
         `dropoff has no setting ${unknown.join(" or ")}.`,

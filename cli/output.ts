@@ -1,4 +1,5 @@
 import Table from "cli-table3";
+import { clock } from "./time.ts";
 
 /** Control characters, and those that reorder text. A terminal would obey them. */
 const UNPRINTABLE = /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
@@ -36,9 +37,16 @@ export function show(json: boolean | undefined, value: unknown, text: () => stri
   else print(text());
 }
 
+let isStamped = false;
+
 /** Progress and warnings go to standard error. */
 export function note(text: string): void {
-  process.stderr.write(`${printableLines(text)}\n`);
+  process.stderr.write(`${isStamped ? `${clock(new Date())} ` : ""}${printableLines(text)}\n`);
+}
+
+/** Begins each later note with the time, for a command that is read the morning after. */
+export function stampNotes(): void {
+  isStamped = true;
 }
 
 const NUMBER = /^-?\d[\d,]*(\.\d+)?$/;

@@ -4,7 +4,7 @@ import { describeError } from "../../functions/errors.ts";
 import { withStack } from "../connection.ts";
 import { interrupted, withCleanUp } from "../interrupt.ts";
 import { type JsonOption, jsonOption } from "../options.ts";
-import { note, show } from "../output.ts";
+import { note, show, stampNotes } from "../output.ts";
 import type { Stack } from "../stack.ts";
 
 interface UpOptions extends JsonOption {
@@ -44,6 +44,7 @@ function up({ kafka = false, port, json }: UpOptions): Promise<void> {
     note(
       "dropoff is up. Drop files with `dropoff put`, or any S3 client (see `dropoff env`). Ctrl-C stops it.",
     );
+    stampNotes();
     await withCleanUp(
       async () => stream?.stop(),
       () => Promise.race([stop, narrate(stack), watching]),

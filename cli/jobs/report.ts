@@ -1,3 +1,4 @@
+import { changedAt, timeOf } from "../../functions/runtime/outcomes.ts";
 import {
   faultOf,
   isBlank,
@@ -9,16 +10,22 @@ import {
 } from "../../functions/runtime/receipt.ts";
 import { count, note, printable, show, table } from "../output.ts";
 import type { Stack } from "../stack.ts";
+import { clock } from "../time.ts";
 import { describeOutdated, type ShownReceipt } from "./outdated.ts";
 
 /** Prints receipts as the result. Their warnings go to standard error. */
-export function showReceipts(json: boolean | undefined, receipts: ShownReceipt[], whenNone: string): void {
+export function showReceipts(
+  json: boolean | undefined,
+  receipts: ShownReceipt[],
+  whenNone: string,
+  { withTimes = false } = {},
+): void {
   const shown = receipts.filter((receipt) => !isBlank(receipt));
   show(json, shown, () =>
     shown.length === 0
       ? whenNone
       : [
-          overview(shown),
+          overview(shown, withTimes),
           ...shown.flatMap(decision),
           ...shown.flatMap(causes),
           ...shown.flatMap(staleness),
@@ -48,31 +55,62 @@ export function hintIfStalled(receipts: Receipt[], stack: Stack): void {
 /** A dataset may have thousands of files, and laying out a table takes time that grows faster than its rows. */
 const MOST_DONE_SHOWN = 100;
 
-function overview(receipts: Receipt[]): string {
+function overview(receipts: Receipt[], withTimes: boolean): string {
   const hidden = new Set(
     receipts.filter(({ dataset, state }) => dataset && state === "done").slice(MOST_DONE_SHOWN),
   );
   const more = `${count(hidden.size)} more files of datasets are done. --json prints all.`;
-  return [grid(receipts.filter((receipt) => !hidden.has(receipt))), ...(hidden.size > 0 ? [more] : [])].join(
-    "\n",
-  );
+  return [
+    grid(
+      receipts.filter((receipt) => !hidden.has(receipt)),
+      withTimes,
+    ),
+    ...(hidden.size > 0 ? [more] : []),
+  ].join("\n");
 }
 
-function grid(receipts: Receipt[]): string {
+function grid(receipts: Receipt[], withTimes: boolean): string {
   const rows = receipts.flatMap((receipt) => {
     // A fetch or a profile that went well has nothing to add.
     const tasks = Object.entries(tasksOf(receipt)).filter(
       ([name, { state }]) => name in receipt.steps || state !== "done",
     );
-    if (tasks.length === 0) return [[receipt.key, "", "", receipt.state, "", "", ""]];
+    if (tasks.length === 0)
+      return [[receipt.key, "", "", receipt.state, "", "", "", shownTime(changedAt(receipt))]];
     return tasks.flatMap(([name, task], index) => {
       const file = index === 0 ? [receipt.key, count(receipt.source_rows)] : ["", ""];
       const [reason = "", ...more] = reasons(task);
-      const first = [...file, name, task.state, count(task.kept), count(task.rejected), reason];
-      return [first, ...more.map((next) => ["", "", "", "", "", "", next])];
+      const first = [
+        ...file,
+        name,
+        task.state,
+        count(task.kept),
+        count(task.rejected),
+        reason,
+        shownTime(timeOf(task)),
+      ];
+      return [first, ...more.map((next) => ["", "", "", "", "", "", next, ""])];
     });
   });
-  return table(["File", "Rows", "Step", "State", "Kept", "Rejected", "Reasons"], rows);
+  const head = [
+    "File",
+    "Rows",
+    "Step",
+    "State",
+    "Kept",
+    "Rejected",
+    "Reasons",
+    ...(withTimes ? ["Time"] : []),
+  ];
+  return table(
+    head,
+    rows.map((row) => row.slice(0, head.length)),
+  );
+}
+
+/** A damaged receipt has none. */
+function shownTime(time: string): string {
+  return time && clock(time);
 }
 
 function reasons(task: Task): string[] {

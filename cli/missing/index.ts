@@ -1,5 +1,6 @@
 /** Receipts lie in the bucket, and outlive a lost database or output. Commands look before they go by them. */
 
+import type { ObjectInfo } from "../../functions/bucket/objects.ts";
 import { describeError } from "../../functions/errors.ts";
 import { dropOf, slotOf } from "../../functions/runtime/drops.ts";
 import type { Place } from "../../functions/runtime/places.ts";
@@ -37,28 +38,36 @@ export async function failIfMissing(keys?: string[]): Promise<void> {
   if (keys ? keys.some((key) => slots.has(slotOf(key))) : slots.size > 0) process.exitCode = 1;
 }
 
+export type Unsound = Pick<Findings, "missing" | "unknown">;
+
 /** For a command that needs no database. The home's is started only if these receipts, or lost ones, tell of rows in it. */
-export async function warnOfMissingFor(receipts: Receipt[], stack: Stack): Promise<void> {
+export async function warnOfMissingFor(receipts: Receipt[], stack: Stack): Promise<Unsound> {
   const keys = receipts.map(({ key }) => key);
   const hasRows = ({ key, steps }: Receipt): boolean =>
     OUTPUTS.some(
       ({ place, drop, step }) =>
         DATABASE.includes(place) && dropOf(key)?.name === drop && steps[step]?.published,
     );
-  await warnOfMissing(reachablePlaces(), keys);
-  if (process.env.DATABASE_URL || !stack.local || !(receipts.some(hasRows) || findLoss())) return;
-  await withStack({ database: true }, () => warnOfMissing(DATABASE, keys)).catch((error) =>
-    note(printable(`Warning: ${describeError(error)}`)),
-  );
+  const found = await warnOfMissing(reachablePlaces(), keys);
+  if (process.env.DATABASE_URL || !stack.local || !(receipts.some(hasRows) || findLoss())) return found;
+  const more = await withStack({ database: true }, () => warnOfMissing(DATABASE, keys)).catch((error) => {
+    note(printable(`Warning: ${describeError(error)}`));
+    return { missing: [], unknown: [describeError(error)] };
+  });
+  return { missing: [...found.missing, ...more.missing], unknown: [...found.unknown, ...more.unknown] };
 }
 
-/** Of the dropped files whose key has `text`. Returns whether there are any. */
-export async function warnOfUnreceipted(receipts: Receipt[], text = ""): Promise<boolean> {
+/** Of the dropped files whose key has `text`. */
+export async function findUnreceipted(receipts: Receipt[], text = ""): Promise<ObjectInfo[]> {
   const slots = new Set(receipts.map(({ key }) => slotOf(key)));
-  const files = (await listDropped()).filter(({ key }) => isAskedFor(key, text) && !slots.has(slotOf(key)));
-  if (files.length === 0) return false;
-  note(
-    printable(`Warning: There is no receipt for ${named(files)}. \`dropoff retry\` makes what is lacking.`),
-  );
-  return true;
+  return (await listDropped()).filter(({ key }) => isAskedFor(key, text) && !slots.has(slotOf(key)));
+}
+
+export async function warnOfUnreceipted(receipts: Receipt[], text = ""): Promise<ObjectInfo[]> {
+  const files = await findUnreceipted(receipts, text);
+  if (files.length > 0)
+    note(
+      printable(`Warning: There is no receipt for ${named(files)}. \`dropoff retry\` makes what is lacking.`),
+    );
+  return files;
 }

@@ -24,6 +24,12 @@ export interface Sources {
   rejected: Record<string, RejectedRow[]>;
 }
 
+/** Served at `/health`, for a monitor. The status is 503 unless it is `ok`. */
+export interface Health {
+  ok: boolean;
+  attention: string[];
+}
+
 export interface WeatherCard {
   /** The gravest first. */
   alerts: (Omit<LatestAlert, "time"> & { time: string | Date | null })[];

@@ -7,6 +7,8 @@ import { receiptLister } from "../../functions/runtime/receipt-store.ts";
 
 export interface Listing {
   receipts: Receipt[];
+  /** With the blank ones. */
+  all: Receipt[];
   isOutdated(receipt: Receipt): boolean;
 }
 
@@ -25,7 +27,7 @@ export function lister(): () => Promise<Listing> {
   const read = async (): Promise<Listing> => {
     const [receipts, config] = await Promise.all([list(), configIfReadable()]);
     if (!isDeepStrictEqual(config, known)) [known, verdicts] = [config, new WeakMap()];
-    return { receipts: receipts.filter((receipt) => !isBlank(receipt)), isOutdated };
+    return { receipts: receipts.filter((receipt) => !isBlank(receipt)), all: receipts, isOutdated };
   };
   return () => {
     underWay ??= read().finally(() => {

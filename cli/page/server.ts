@@ -2,9 +2,10 @@ import { createServer, type IncomingMessage } from "node:http";
 import { describeError } from "../../functions/errors.ts";
 import { type Home, lastPort, rememberPort } from "../../localstack/home.ts";
 import { LOOPBACK, listen } from "../../localstack/loopback.ts";
+import type { Health } from "./api.ts";
 import { type Asset, readAssets } from "./assets.ts";
 import { refusalOf, safetyHeaders } from "./guard.ts";
-import { createSources, type Reader } from "./sources.ts";
+import { createSources, HEALTH, type Reader } from "./sources.ts";
 
 type Answer = Asset & { status: number };
 
@@ -43,12 +44,21 @@ async function answer(
   if (asset) return { status: 200, ...asset };
   const read = url && sources.get(url.pathname);
   if (!read) return plain(404, "There is no such page.");
-  try {
-    const value = await read(url.searchParams.get("key") ?? "");
-    return { status: 200, type: "application/json", body: JSON.stringify(value) };
-  } catch (error) {
-    return plain(503, describeError(error));
-  }
+  const reading = read(url.searchParams.get("key") ?? "");
+  if (url.pathname !== HEALTH)
+    return reading.then(
+      (value) => json(200, value),
+      (error) => plain(503, describeError(error)),
+    );
+  const health = (await reading.catch((error) => ({
+    ok: false,
+    attention: [describeError(error)],
+  }))) as Health;
+  return json(health.ok ? 200 : 503, health);
+}
+
+function json(status: number, value: unknown): Answer {
+  return { status, type: "application/json", body: JSON.stringify(value) };
 }
 
 function plain(status: number, body: string): Answer {

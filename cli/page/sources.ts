@@ -1,11 +1,12 @@
 import { readIncidentResults } from "../../functions/pipelines/incidents/results.ts";
 import { readConfig } from "../../functions/runtime/config-store.ts";
 import { withDatabase } from "../../functions/warehouse/connect.ts";
+import { attentionFor } from "../attention.ts";
 import { findMissing } from "../missing/find.ts";
-import { reachablePlaces } from "../missing/index.ts";
+import { findUnreceipted, reachablePlaces } from "../missing/index.ts";
 import { within } from "../patience.ts";
 import { launcherOf } from "./advice.ts";
-import type { Sources } from "./api.ts";
+import type { Health, Sources } from "./api.ts";
 import { summariseDatasets } from "./datasets.ts";
 import { readFileDetail, summariseFiles } from "./files.ts";
 import { readQueueDepths } from "./queues.ts";
@@ -16,6 +17,8 @@ import { weatherReaders } from "./weather.ts";
 
 export type Reader<Value = unknown> = (key: string) => Promise<Value>;
 
+export const HEALTH = "/health";
+
 /** A browser keeps only six connections to a host, so a source that hangs must not hold one for long. */
 const PATIENCE_SECONDS = 8;
 const REST_PER_WORK = 9;
@@ -24,11 +27,18 @@ const REST_PER_WORK = 9;
 export function createSources(): Map<string, Reader> {
   const list = lister();
   const weather = weatherReaders();
+  const findings = paced(() => findMissing(reachablePlaces()));
+  const health = async (): Promise<Health> => {
+    const { all: receipts } = await list();
+    const unreceipted = await findUnreceipted(receipts);
+    const attention = attentionFor({ receipts, findings: await findings(""), unreceipted, isUp: true });
+    return { ok: attention.length === 0, attention };
+  };
   const readers: { [Name in keyof Sources]: Reader<Sources[Name]> } = {
     launcher: async () => launcherOf(process.env),
     files: async () => summariseFiles(await list()),
     datasets: async () => summariseDatasets((await list()).receipts, await readConfig()),
-    missing: paced(async () => (await findMissing(reachablePlaces())).missing),
+    missing: async () => (await findings("")).missing,
     queues: readQueueDepths,
     trips: () => withDatabase(readTripTotals),
     incidents: () => withDatabase(readIncidentResults),
@@ -37,7 +47,8 @@ export function createSources(): Map<string, Reader> {
     file: readFileDetail,
     rejected: rejectedSampler(),
   };
-  return new Map(Object.entries(readers).map(([name, read]) => [`/api/${name}`, shared(read)]));
+  const sources = Object.entries(readers).map(([name, read]) => [`/api/${name}`, shared(read)] as const);
+  return new Map([...sources, [HEALTH, shared(health)]]);
 }
 
 /** For a read whose cost grows with the files. Its last answer stands, so that it takes a tenth of the time at most. */

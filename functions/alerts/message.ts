@@ -32,6 +32,12 @@ const HEADLINES: Record<AlertEvent, string> = {
   waiting: "is still waiting",
 };
 
+export function describeTrouble(trouble: Trouble, spell: (key: string) => string = String): string {
+  const { event, receipt, tasks } = trouble;
+  const steps = tasks.length > 0 ? ` (${tasks.map(([name]) => name).join(", ")})` : "";
+  return `${spell(receipt.key)} ${HEADLINES[event]}${steps}. ${causeOf(trouble)}`;
+}
+
 export function alertOf(trouble: Trouble): Alert {
   const sender = senderHere();
   const { event, receipt, tasks, since } = trouble;
@@ -42,8 +48,7 @@ export function alertOf(trouble: Trouble): Alert {
     "stage" in sender
       ? [`stage ${code(sender.stage)}`, ` --stage ${sender.stage}`]
       : [code(`${sender.host}:${sender.home}`), ""];
-  const inSteps = steps.length > 0 ? ` (${steps.join(", ")})` : "";
-  const text = `dropoff on ${place}: ${code(key)} ${HEADLINES[event]}${inSteps}. ${cause} See ${code(`dropoff status${flag}`)}.`;
+  const text = `dropoff on ${place}: ${describeTrouble(trouble, code)} See ${code(`dropoff status${flag}`)}.`;
   const id = createHash("sha256")
     .update(JSON.stringify([event, key, source?.etag, source?.modified_at]))
     .digest("hex")

@@ -32,6 +32,8 @@ const OF_A_SERVER: Causes = [
   [/^The function .*(stopped without finishing|timed out|died)/, "Its function timed out or was killed."],
 ];
 
+const AWAITED: Causes = [[/taxi_zones\.zip/, "It needs the zone shapes, taxi_zones.zip."]];
+
 export function causeOf({ event, receipt, tasks }: Trouble): string {
   const [name, task] = tasks.find(([, { gave_up }]) => !gave_up) ?? tasks[0] ?? [];
   // Without the file's name, which could be mistaken for a cause.
@@ -40,7 +42,7 @@ export function causeOf({ event, receipt, tasks }: Trouble): string {
   if (receipt.damaged) return "Its receipt is damaged.";
   if (event === "waiting") {
     if (task?.staged) return "Its table is being rebuilt, and waits for other files.";
-    if (task?.waiting_for) return `It needs ${task.waiting_for}.`;
+    if (task?.waiting_for) return pick(AWAITED) ?? `It needs ${task.waiting_for}.`;
     if (task?.blocked_by) return "A transaction in PostgreSQL holds a lock that it needs.";
     if (!task) return "Its folder has no _SUCCESS.";
     return pick(OF_A_SERVER) ?? (error ? "Its attempts have failed so far." : "No function has taken it up.");

@@ -31,7 +31,8 @@ export async function dropoff(options: Options = {}): Promise<Deployment> {
   useNaming({ prefix, stageName });
   const chosen = settings();
   refuseToDeploy(chosen);
-  for (const warning of idleInDeployment(process.env, Boolean(ownDatabaseUrl()))) $util.log.warn(warning);
+  for (const warning of idleInDeployment(process.env, Boolean(ownDatabaseUrl())))
+    console.warn(`Warning: ${warning}`);
   const declared = readConfig(chosen);
   const records = await readStages();
   const { deployed } = records;

@@ -26,6 +26,7 @@ import { kafka, readTopic, useKafkaHome } from "../support/kafka.ts";
 import { useMoto } from "../support/moto.ts";
 import { describeWith, python, ROOT } from "../support/needs.ts";
 import { npms } from "../support/package.ts";
+import { useReceiver } from "../support/receiver.ts";
 import { useBucket, useDatabase, useFolder } from "../support/services.ts";
 import { useTlc } from "../support/tlc.ts";
 import { workbookOf } from "../support/workbook.ts";
@@ -66,7 +67,8 @@ describeWith([sstPlatform, npms], "each function of the tarball, bundled as SST 
       START_DATE: "2025-01",
       END_DATE: "2025-01",
       DROPOFF_WEATHER_PLACES: "48.85,2.35",
-      // A call takes these three from this process instead.
+      // A call takes these four from this process instead.
+      DROPOFF_ALERT_URL: "http://127.0.0.1:1",
       DROPOFF_TLC_URL: process.env.DROPOFF_TLC_URL,
       DROPOFF_OPEN_METEO_URL: process.env.DROPOFF_OPEN_METEO_URL,
       DROPOFF_KAFKA_BROKERS: "127.0.0.1:1",
@@ -132,6 +134,7 @@ describeWith([sstPlatform, npms], "each function of the tarball, bundled as SST 
     useDatabase();
     const tlc = useTlc();
     const moto = useMoto();
+    const receiver = useReceiver();
     const glue = () => new Glue({ endpoint: moto.endpoint });
 
     const storedConfig = () => graph.one("s3/bucketObjectv2", { bucket: graph.bucket.bucket });
@@ -171,7 +174,11 @@ describeWith([sstPlatform, npms], "each function of the tarball, bundled as SST 
       await generateMonth(join(folder, FETCHED), FETCHED, { rows: 500 });
       tlc.files.set(FETCHED, readFileSync(join(folder, FETCHED)));
       const openMeteo = await serve((_, response) => response.end(sampleReading(0).value));
-      Object.assign(process.env, { DROPOFF_TLC_URL: tlc.url, DROPOFF_OPEN_METEO_URL: openMeteo.url });
+      Object.assign(process.env, {
+        DROPOFF_TLC_URL: tlc.url,
+        DROPOFF_OPEN_METEO_URL: openMeteo.url,
+        DROPOFF_ALERT_URL: receiver.url,
+      });
 
       await drop(OLD, (path) => generateMonth(path, OLD, { rows: 500, layout: "2009" }));
       for (const { sample } of pipelines) {
@@ -222,6 +229,16 @@ describeWith([sstPlatform, npms], "each function of the tarball, bundled as SST 
         unfinished.map(({ key, state }) => `${key} ${state}`),
         JSON.stringify(unfinished),
       ).toEqual(["raw/green_tripdata_2025-01.parquet failed", "raw/notes.txt failed"]);
+    });
+
+    it("posts each bad file once, from outside the VPC", async () => {
+      for (const _ of [1, 2]) await lambdas.alert.call(scheduledEvent("alert"));
+      expect(receiver.alerts.toSorted((a, b) => a.key.localeCompare(b.key))).toMatchObject([
+        { key: "raw/green_tripdata_2025-01.parquet", stage: "check" },
+        { key: "raw/notes.txt", text: expect.stringContaining("dropoff status --stage check") },
+      ]);
+      expect(graph.lambda("load").vpcConfig).toBeDefined();
+      expect(graph.lambda("alert").vpcConfig).toBeUndefined();
     });
 
     it("lists the Iceberg tables in the stage's Glue database", async () => {

@@ -43,6 +43,8 @@ describeWith([sstPlatform], "a deployment", () => {
       START_DATE: "2025-01",
       DROPOFF_WEATHER_PLACES: "48.85,2.35",
       DROPOFF_ALARM_EMAIL: "ops@example.com",
+      DROPOFF_ALERT_URL: "https://hooks.example.com/s3cr3t",
+      DROPOFF_DATABASE_MAX_ACU: "2",
       SST_SECRET_DatabaseUrl:
         "postgres://me:p%40ss@db.example.com/trips?sslmode=no-verify&sslrootcert=system",
     });
@@ -70,6 +72,17 @@ describeWith([sstPlatform], "a deployment", () => {
         protocol: "email",
         endpoint: "ops@example.com",
       });
+    });
+
+    it("gives the alerts' URL to one function, and keeps it out of the stage's record", () => {
+      const holders = functions.filter(({ name }) => JSON.stringify(graph.lambda(name)).includes("s3cr3t"));
+      expect(holders.map(({ name }) => name)).toEqual(["alert"]);
+      expect(graph.stage.postsAlerts).toBe(true);
+      expect(JSON.stringify(graph.stage)).not.toContain("s3cr3t");
+    });
+
+    it("says that a setting does nothing", () => {
+      expect(graph.stderr).toContain("Warning: DROPOFF_DATABASE_MAX_ACU has no effect without Aurora.");
     });
 
     it("has no Aurora and no VPC", () => {

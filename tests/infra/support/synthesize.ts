@@ -34,7 +34,7 @@ export async function synthesizeIn(
   const program = await bundleConfig(root, stage, bundles);
   const cli = await startCli(root, bundles, env);
   try {
-    await promisify(execFile)(node, ["--no-deprecation", program], {
+    const { stderr } = await promisify(execFile)(node, ["--no-deprecation", program], {
       cwd: root,
       env: {
         ...env,
@@ -43,10 +43,12 @@ export async function synthesizeIn(
         AWS_EC2_METADATA_DISABLED: "true",
       },
     });
+    return Object.assign(graphOf(JSON.parse(readFileSync(join(root, "graph.json"), "utf8")), cli.builds), {
+      stderr,
+    });
   } finally {
     cli.close();
   }
-  return graphOf(JSON.parse(readFileSync(join(root, "graph.json"), "utf8")), cli.builds);
 }
 
 /** The message with which a deployment is stopped. */

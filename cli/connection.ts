@@ -3,6 +3,8 @@ import { settings } from "../functions/pipelines/settings.ts";
 import { joinStack } from "../localstack/daemon/client.ts";
 import type { Needs } from "../localstack/daemon/protocol.ts";
 import { openHome } from "../localstack/home.ts";
+import type { CallOptions } from "../localstack/runner/invoke.ts";
+import { CODE_FOLDER } from "../localstack/runner/source.ts";
 import { externalAccess } from "../localstack/server-choice.ts";
 import type { FunctionSpec } from "../stacks/function.ts";
 import { idleLocally, idleOnStage } from "../stacks/idle-settings.ts";
@@ -54,15 +56,24 @@ async function withLocalStack<Value>(needs: Needs, work: (stack: Stack) => Promi
   const home = openHome(settings().DROPOFF_HOME);
   // The AWS SDK is slow to load, so it loads while the stack starts.
   const [member, { pointAt }] = await Promise.all([
-    joinStack(home, needs, await localConfig()),
+    joinStack(home, needs, await localConfig(), note),
     import("../localstack/point-at.ts"),
   ]);
   pointAt(member.env);
   for (const warning of member.warnings) note(`Warning: ${warning}`);
+  if (needs.calls && member.codeFolder && member.codeFolder !== CODE_FOLDER)
+    note(
+      `Warning: the running stack has its code from ${member.codeFolder}. Steps that follow this call run that.`,
+    );
   const local = { home, runId: member.runId };
-  const invoke = async (spec: FunctionSpec, event: unknown): Promise<unknown> => {
+  const invoke = async (spec: FunctionSpec, event: unknown, options?: CallOptions): Promise<unknown> => {
     const { invokeOnce } = await import("../localstack/runner/invoke.ts");
-    const { result, stop } = invokeOnce(spec, event, local);
+    const { result, stop } = invokeOnce(
+      spec,
+      event,
+      { home, runId: member.callerId ?? member.runId },
+      options,
+    );
     return withCleanUp(stop, () => result);
   };
 

@@ -1,3 +1,4 @@
+import type { CallOptions } from "../localstack/runner/invoke.ts";
 import type { Local } from "../localstack/runner/pool.ts";
 import type { FunctionSpec } from "../stacks/function.ts";
 import type { Stage } from "../stacks/stage.ts";
@@ -16,5 +17,5 @@ export interface Stack {
   skippedRules?: string;
   /** The version and build of the home's own PostgreSQL, if that is the database. */
   postgres?: string;
-  invoke(spec: FunctionSpec, event: unknown): Promise<unknown>;
+  invoke(spec: FunctionSpec, event: unknown, options?: CallOptions): Promise<unknown>;
 }

@@ -2,6 +2,7 @@ import { InvokeCommand, LambdaClient } from "@aws-sdk/client-lambda";
 import { GetParameterCommand, ParameterNotFound, SSMClient } from "@aws-sdk/client-ssm";
 import { UsageError } from "../functions/errors.ts";
 import type { Needs } from "../localstack/daemon/protocol.ts";
+import type { CallOptions } from "../localstack/runner/invoke.ts";
 import { isEmbedded } from "../localstack/server-choice.ts";
 import { parseStage, type Stage, stageParameter } from "../stacks/stage.ts";
 import { note } from "./output.ts";
@@ -24,7 +25,7 @@ export async function joinStage(name: string, needs: Needs): Promise<Stack> {
     isUp: true,
     notifies: stage.notifies ?? true,
     skippedRules,
-    invoke: (spec, event) => invoke(stage, spec.name, event),
+    invoke: (spec, event, options) => invoke(stage, spec.name, event, options),
   };
 }
 
@@ -59,14 +60,28 @@ export async function readStage(name: string): Promise<Stage> {
   return parseStage(name, Parameter?.Value ?? "");
 }
 
-async function invoke(stage: Stage, name: string, event: unknown): Promise<unknown> {
+async function invoke(
+  stage: Stage,
+  name: string,
+  event: unknown,
+  { prepare, onLog }: CallOptions = {},
+): Promise<unknown> {
   const FunctionName = stage.functionNames[name];
   if (!FunctionName) throw new Error(`${name} is not deployed on this stage.`);
+  await prepare?.();
   // One attempt, because a call that seems lost may still be running.
-  const { FunctionError, Payload } = await new LambdaClient({ maxAttempts: 1 }).send(
-    new InvokeCommand({ FunctionName, Payload: JSON.stringify(event) }),
+  const {
+    FunctionError,
+    Payload,
+    LogResult = "",
+  } = await new LambdaClient({ maxAttempts: 1 }).send(
+    new InvokeCommand({ FunctionName, Payload: JSON.stringify(event), LogType: onLog && "Tail" }),
   );
   const result = JSON.parse(Payload?.transformToString() || "null");
+  const tail = Buffer.from(LogResult, "base64").toString().split("\n");
+  // Lambda's own line for a thrown error is one long line of JSON, and may have been cut.
+  const trace = FunctionError && Array.isArray(result?.trace) ? result.trace.map(String) : [];
+  for (const line of [...tail, ...trace]) onLog?.(line);
   if (FunctionError) throw new Error(`${name} failed: ${result?.errorMessage ?? FunctionError}`);
   return result;
 }

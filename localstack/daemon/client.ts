@@ -31,13 +31,18 @@ export interface Membership extends Welcome {
 }
 
 /** Joins the home's running stack, or starts one. */
-export async function joinStack(home: Home, needs: Needs, config?: Request["config"]): Promise<Membership> {
+export async function joinStack(
+  home: Home,
+  needs: Needs,
+  config?: Request["config"],
+  onNews?: (news: string) => void,
+): Promise<Membership> {
   const request = { password: home.password, needs, env: environmentToSend(), config };
   let daemon: ChildProcess | undefined;
   try {
     for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await sleep(15)) {
       const socket = dial(home, daemon?.exitCode === TAKEN);
-      const membership = socket && (await tryToJoin(socket, request, () => daemon?.stdin?.destroy()));
+      const membership = socket && (await tryToJoin(socket, request, () => daemon?.stdin?.destroy(), onNews));
       if (membership) return membership;
       if (daemon?.signalCode || ![undefined, null, 0, TAKEN].includes(daemon?.exitCode)) break;
       if (daemon?.exitCode !== null) daemon = startDaemon(home);
@@ -52,10 +57,11 @@ async function tryToJoin(
   socket: Socket,
   request: Request,
   onReply: () => void,
+  onNews?: (news: string) => void,
 ): Promise<Membership | undefined> {
   const ended = new Promise<void>((resolve) => socket.on("error", () => {}).once("close", () => resolve()));
   send(socket, request);
-  const reply = await receive<Reply>(socket);
+  const reply = await receive<Reply>(socket, onNews);
   if (!reply) {
     socket.destroy();
     return undefined;

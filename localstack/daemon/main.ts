@@ -50,11 +50,16 @@ async function serve(socket: Socket): Promise<void> {
   holders.add(socket);
   const left = new Promise((resolve) => socket.once("end", resolve).once("close", resolve));
   const { admit, dismiss } = await stack;
-  const reply = await admit(request).catch((error) => ({
+  // A command of an earlier release would take news for its reply.
+  const replied = Promise.withResolvers<void>();
+  const tell = (news: string): void =>
+    void replied.promise.then(() => socket.writable && send(socket, { news }));
+  const reply = await admit(request, tell).catch((error) => ({
     error: describeError(error),
     isUsage: error instanceof UsageError,
   }));
   if (socket.writable) send(socket, reply);
+  replied.resolve();
   await left;
   await dismiss(request);
   letGo(socket);

@@ -1,4 +1,7 @@
-/** A command sends one `Request` and gets one `Reply`, each a line of JSON. It then holds the connection open. */
+/**
+ * A command sends one `Request` and gets one `Reply`, each a line of JSON. It then holds the connection open, and may
+ * be sent `News`.
+ */
 import type { Socket } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
@@ -14,6 +17,8 @@ export interface Needs {
   config?: true;
   /** Functions that are about to be called. */
   warm?: string[];
+  /** It calls functions itself. The leases of those calls are freed when it leaves, or is killed. */
+  calls?: true;
 }
 
 export interface Request {
@@ -27,6 +32,10 @@ export interface Welcome {
   /** The variables that point a process at the stack. */
   env: Record<string, string>;
   runId: string;
+  /** Begins with `runId`, and is to begin the request ids of the command's own calls. Earlier releases leave it out. */
+  callerId?: string;
+  /** Where the code of the stack's functions lies, if they are running. */
+  codeFolder?: string;
   notifies: boolean;
   /** Whether `dropoff up` holds the stack, so that work goes on after this command. */
   isUp: boolean;
@@ -38,6 +47,11 @@ export interface Welcome {
 }
 
 export type Reply = Welcome | { error: string; isUsage?: boolean };
+
+/** For the user of a command that has the functions run. */
+export interface News {
+  news: string;
+}
 
 /** The daemon's exit status when another has the home. */
 export const TAKEN = 75;
@@ -54,16 +68,31 @@ export function addressFile(home: Home): string {
   return join(home.path, "stack.json");
 }
 
-export function send(socket: Socket, message: Request | Reply): void {
+export function send(socket: Socket, message: Request | Reply | News): void {
   socket.write(`${JSON.stringify(message)}\n`);
 }
 
-/** Undefined if the connection ends first, or the other end is not dropoff. */
-export function receive<Message>(socket: Socket): Promise<Message | undefined> {
+/** The first message. Undefined if the connection ends first, or the other end is not dropoff. */
+export function receive<Message>(
+  socket: Socket,
+  onNews?: (news: string) => void,
+): Promise<Message | undefined> {
   return new Promise<Message | undefined>((resolve) => {
     for (const event of ["end", "close"]) socket.once(event, () => resolve(undefined));
     createInterface({ input: socket })
       .on("error", () => {})
-      .once("line", (line) => resolve(Promise.try(() => JSON.parse(line))));
-  }).catch(() => undefined);
+      .on("line", (line) => {
+        const message = parse(line);
+        if (typeof message?.news === "string") onNews?.(message.news);
+        else resolve(message as Message | undefined);
+      });
+  });
+}
+
+function parse(line: string): Partial<News> | undefined {
+  try {
+    return JSON.parse(line);
+  } catch {
+    return undefined;
+  }
 }

@@ -11,6 +11,8 @@ import { networkSettings, takeNetworkSettings } from "../network.ts";
 import { describeBuild } from "../postgres/programs.ts";
 import { CLIENT_SETTINGS, isFromDropoffEnv, type Postgres, startPostgres } from "../postgres/server.ts";
 import { createRunner, type Runner } from "../runner/index.ts";
+import { freeLeases } from "../runner/recovery.ts";
+import { CODE_FOLDER } from "../runner/source.ts";
 import { externalAccess, locationOf } from "../server-choice.ts";
 import { type Storage, startStorage } from "../storage.ts";
 import type { Request, Welcome } from "./protocol.ts";
@@ -22,10 +24,18 @@ const LIBPQ_SETTING = /^PG[A-Z]/;
 /** A command acts on these itself, so they need not reach the functions. */
 const COMMAND_SETTINGS = ["START_DATE", "END_DATE", "DROPOFF_DATASETS", "DROPOFF_TLC_URL"];
 
+/** A killed command's last write may still be on its way when its connection closes. */
+const LATE_WRITE_MS = 2000;
+
+interface Member {
+  callerId: string;
+  tell(news: string): void;
+}
+
 export interface LocalStack {
   /** Starts whatever the command needs that does not run yet. */
-  admit(request: Request): Promise<Welcome>;
-  /** Stops the functions, if that command was the last to need them. */
+  admit(request: Request, tell: Member["tell"]): Promise<Welcome>;
+  /** Frees what its calls hold, and stops the functions if that command was the last to need them. */
   dismiss(request: Request): Promise<void>;
   stop(): Promise<void>;
 }
@@ -33,7 +43,11 @@ export interface LocalStack {
 export function createStack(home: Home): LocalStack {
   const runId = `${home.id}-${randomBytes(4).toString("hex")}`;
   const inTurn = pLimit(1);
-  const members = new Set<Request>();
+  const members = new Map<Request, Member>();
+  const isUp = (): boolean => members.keys().some(({ needs }) => needs.schedules);
+  const tellAll = (news: string): void => {
+    for (const [{ needs }, { tell }] of members) if (needs.functions) tell(news);
+  };
   let storage: Storage | undefined;
   let postgres: Postgres | undefined;
   let runner: Runner | undefined;
@@ -55,7 +69,7 @@ export function createStack(home: Home): LocalStack {
   /** Functions get the settings of the first command that needs them. */
   const prepareFunctions = async ({ needs, env }: Request): Promise<void> => {
     if (!runner) takeSettings(env);
-    runner ??= createRunner({ home, runId });
+    runner ??= createRunner({ home, runId }, { isUp, tell: tellAll });
     if (needs.functions === "all") {
       if (!process.env.DATABASE_URL)
         Object.assign(process.env, CLIENT_SETTINGS, { DATABASE_URL: await ownDatabase(env) });
@@ -72,7 +86,7 @@ export function createStack(home: Home): LocalStack {
   };
 
   const takeConfig = async ({ config }: Request): Promise<string[]> => {
-    const watched = [...members].find((member) => member.needs.schedules)?.config?.from;
+    const watched = members.keys().find((member) => member.needs.schedules)?.config?.from;
     if (config && watched && watched !== config.from && existsSync(watched)) {
       throw new Error(
         `\`dropoff up\` goes by the config ${watched}. Restart it for this one, or use another DROPOFF_HOME.`,
@@ -83,9 +97,10 @@ export function createStack(home: Home): LocalStack {
     return warnings;
   };
 
-  const admit = async (request: Request): Promise<Welcome> => {
+  const admit = async (request: Request, tell: Member["tell"]): Promise<Welcome> => {
     const { needs, env } = request;
-    members.add(request);
+    const callerId = `${runId}-${randomBytes(4).toString("hex")}`;
+    members.set(request, { callerId, tell });
     if (isFromDropoffEnv(home, env)) delete env.DATABASE_URL;
     const joined = await joinStorage(request);
     const warnings = [
@@ -100,7 +115,6 @@ export function createStack(home: Home): LocalStack {
       env.DATABASE_URL ||
       (runner && process.env.DATABASE_URL) ||
       (needs.database && (await ownDatabase(env)));
-    const isUp = [...members].some((member) => member.needs.schedules);
     const own = postgres?.url === database ? postgres : undefined;
     if (own) warnings.push(...own.warnings.splice(0), ...ignoredBuild(own, env));
     const access = {
@@ -111,12 +125,27 @@ export function createStack(home: Home): LocalStack {
     };
     const skippedRules = runner && process.env.DROPOFF_SKIP_RULES;
     const build = own && describeBuild(own.build);
-    return { env: access, runId, notifies: joined.notifies, isUp, skippedRules, postgres: build, warnings };
+    return {
+      env: access,
+      runId,
+      callerId,
+      codeFolder: runner && CODE_FOLDER,
+      notifies: joined.notifies,
+      isUp: isUp(),
+      skippedRules,
+      postgres: build,
+      warnings,
+    };
   };
 
   const dismiss = async (request: Request): Promise<void> => {
+    const { callerId } = members.get(request) as Member;
     members.delete(request);
-    if ([...members].some(({ needs }) => needs.functions)) return;
+    if (request.needs.calls && storage) {
+      await freeLeasesOf(callerId);
+      setTimeout(freeLeasesOf, LATE_WRITE_MS, callerId).unref();
+    }
+    if (members.keys().some(({ needs }) => needs.functions)) return;
     await stopPart(runner);
     runner = undefined;
   };
@@ -127,7 +156,7 @@ export function createStack(home: Home): LocalStack {
   };
 
   return {
-    admit: (request) => inTurn(admit, request),
+    admit: (request, tell) => inTurn(admit, request, tell),
     dismiss: (request) => inTurn(dismiss, request),
     stop: () => inTurn(stop),
   };
@@ -150,6 +179,12 @@ function unsaidSettings(env: Request["env"]): Record<string, string> {
     !env[name] && (DATABASE_SETTINGS.includes(name) || LIBPQ_SETTING.test(name));
   return Object.fromEntries(
     Object.entries(process.env).flatMap(([name, value]) => (value && isUnsaid(name) ? [[name, value]] : [])),
+  );
+}
+
+function freeLeasesOf(callerId: string): Promise<void> {
+  return freeLeases((id) => id.startsWith(callerId)).catch((error) =>
+    logger.error("could not free a command's leases", { cause: describeError(error) }),
   );
 }
 

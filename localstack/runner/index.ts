@@ -5,16 +5,18 @@ import { everyTask, sweep } from "../../functions/runtime/sweep.ts";
 import { functions } from "../../stacks/index.ts";
 import { queues } from "../../stacks/wiring.ts";
 import { scheduledEvent } from "./events.ts";
+import { type Audience, withPatience } from "./patient-pool.ts";
 import { poll } from "./poller.ts";
 import { createPool, type Local, type Pool } from "./pool.ts";
-import { freeLeases } from "./recovery.ts";
+import { freeLeases, isFromEarlierRun } from "./recovery.ts";
+import { announceChanges } from "./source.ts";
 import { watchBucket } from "./watch.ts";
 
 /** Does for the functions of `stacks/` what Lambda, SQS triggers and the scheduler do on AWS. */
 export interface Runner {
   /** Starts feeding the chosen functions from their queues, and takes up the work that is left. */
   feed(chosen: (name: string) => boolean): Promise<void>;
-  /** Starts the schedules. Each fires at once, and then at its interval. */
+  /** Starts the schedules. Each fires at once, and then at its interval. From now on, a reload is told. */
   schedule(): void;
   /** Starts looking for files and jobs that no message tells of. */
   watch(notifies: boolean): void;
@@ -22,19 +24,22 @@ export interface Runner {
   stop(): Promise<void>;
 }
 
-export function createRunner({ home, runId }: Local): Runner {
+export function createRunner({ home, runId }: Local, audience: Audience): Runner {
   // `dropoff invoke` takes leases in this run too, and those are not the runner's to free.
   const local = { home, runId: `${runId}-runner` };
-  const pools = new Map(functions.map((spec) => [spec.name, createPool(spec, local)]));
+  const stopping = new AbortController();
+  const pools = new Map(
+    functions.map((spec) => [spec.name, withPatience(createPool(spec, local), audience, stopping.signal)]),
+  );
   const pollers = new Map<string, Promise<void>>();
   const timers = new Map<string, NodeJS.Timeout>();
-  const stopping = new AbortController();
   let watching: Promise<void> | undefined;
+  let announcing: Promise<void> | undefined;
 
   const feed = async (chosen: (name: string) => boolean): Promise<void> => {
     const idle = queues.filter(({ name, consumer }) => chosen(consumer.name) && !pollers.has(name));
     if (idle.length === 0) return;
-    await freeLeases((id) => id.startsWith(home.id) && !id.startsWith(runId));
+    await freeLeases((id) => isFromEarlierRun(id, { home, runId }));
     // Jobs end with their stack, or stay hidden for long, so every queued task needs a new one. A fault here is one file's.
     await sweep(everyTask, everyTask).catch((error) =>
       logger.error("sweep failed", { cause: describeError(error) }),
@@ -45,6 +50,9 @@ export function createRunner({ home, runId }: Local): Runner {
   };
 
   const schedule = (): void => {
+    announcing ??= announceChanges(audience.tell, stopping.signal).catch((error) =>
+      audience.tell(`The functions' source cannot be read: ${describeError(error)}`),
+    );
     for (const [name, pool] of pools) {
       const { trigger, access } = pool.spec;
       // The feeder calls those that need Kafka, since the broker may be its command's own.
@@ -72,7 +80,7 @@ export function createRunner({ home, runId }: Local): Runner {
     stopping.abort();
     for (const timer of timers.values()) clearInterval(timer);
     await Promise.all([...pools.values()].map((pool) => pool.close()));
-    await Promise.all([...pollers.values(), watching]);
+    await Promise.all([...pollers.values(), watching, announcing]);
     await freeLeases((id) => id.startsWith(local.runId));
   };
 

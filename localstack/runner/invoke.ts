@@ -1,17 +1,46 @@
+import type { Lease } from "../../functions/runtime/lease.ts";
 import type { FunctionSpec } from "../../stacks/function.ts";
-import { createPool, type Local, newRequestId } from "./pool.ts";
+import { type Local, newRequestId } from "./pool.ts";
 import { freeLeases } from "./recovery.ts";
+import { type Attendance, startSandbox } from "./sandbox.ts";
+
+/** How long a task may stay paused in a debugger. Its lease is freed when the command ends, however that ends. */
+const LONGEST_PAUSE_MS = 7 * 24 * 3_600_000;
+/** For the time between taking a lease and making the call. */
+const LEASE_MARGIN_MS = 60_000;
+
+export interface CallOptions extends Attendance {
+  /** Runs just before the call. On the home's stack, `lease` gives one that the handler will take for its own. */
+  prepare?(lease?: () => Lease): Promise<void>;
+}
 
 /** One call in a process of its own. `stop` ends that process, and frees any lease that it still holds. */
 export function invokeOnce(
   spec: FunctionSpec,
   event: unknown,
   local: Local,
+  { prepare, ...attendance }: CallOptions = {},
 ): { result: Promise<unknown>; stop(): Promise<void> } {
-  const pool = createPool(spec, local);
+  const sandbox = startSandbox(spec, local.home, attendance);
   const requestId = newRequestId(local);
-  return {
-    result: pool.invoke(event, requestId),
-    stop: () => pool.close().then(() => freeLeases((id) => id === requestId)),
+  // Only a task's lease may be that long. Nobody would free the one in the ledger of windows.
+  const mayLast = attendance.inspect && spec.trigger.type === "queue";
+  const deadline = (): number => Date.now() + (mayLast ? LONGEST_PAUSE_MS : spec.timeoutSeconds * 1000);
+  let isStopped = false;
+  const lease = (): Lease => {
+    if (isStopped) throw new Error(`The call of ${spec.name} was stopped.`);
+    return { id: requestId, until: new Date(deadline() + LEASE_MARGIN_MS).toISOString() };
   };
+  const call = async (): Promise<unknown> => {
+    // First, so that a typo, or a debugger that never comes, leaves the receipt as it was.
+    await sandbox.loaded();
+    await prepare?.(lease);
+    return sandbox.call({ event, requestId, deadline: deadline() });
+  };
+  const stop = async (): Promise<void> => {
+    isStopped = true;
+    await sandbox.kill();
+    await freeLeases((id) => id === requestId);
+  };
+  return { result: call(), stop };
 }

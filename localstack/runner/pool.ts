@@ -4,6 +4,7 @@ import pLimit from "p-limit";
 import type { FunctionSpec } from "../../stacks/function.ts";
 import type { Home } from "../home.ts";
 import { type Sandbox, startSandbox } from "./sandbox.ts";
+import { currentSource } from "./source.ts";
 
 /** As on Lambda, a process stays warm for a while and then gives its memory back. */
 const IDLE_MS = 120_000;
@@ -45,27 +46,27 @@ export function createPool(spec: FunctionSpec, local: Local): Pool {
   let closed = false;
   let lastCallEnded = 0;
 
+  const retire = async (sandbox: Sandbox): Promise<void> => {
+    clearTimeout(idle.get(sandbox));
+    idle.delete(sandbox);
+    await sandbox.kill();
+    all.delete(sandbox);
+  };
   const lanes = new Map<number | undefined, Sandbox>();
   const take = (lane?: number): Sandbox => {
     if (closed) throw new Error("The stack is stopping.");
-    const isOwn = ([sandbox]: [Sandbox, unknown]): number => Number(sandbox === lanes.get(lane));
-    for (const [sandbox, timer] of [...idle].reverse().sort((a, b) => isOwn(b) - isOwn(a))) {
-      clearTimeout(timer);
-      idle.delete(sandbox);
-      if (sandbox.isAlive()) return sandbox;
-      all.delete(sandbox);
-    }
-    const sandbox = startSandbox(spec, local.home);
+    // Before every call, so that none begins on older code than is on disk.
+    const source = currentSource();
+    for (const sandbox of idle.keys()) if (sandbox.source !== source || !sandbox.isAlive()) retire(sandbox);
+    const own = lanes.get(lane);
+    const sandbox = (own && idle.has(own) ? own : [...idle.keys()].at(-1)) ?? startSandbox(spec, local.home);
+    clearTimeout(idle.get(sandbox));
+    idle.delete(sandbox);
     all.add(sandbox);
     return sandbox;
   };
   const giveBack = (sandbox: Sandbox): void => {
-    const retire = async (): Promise<void> => {
-      idle.delete(sandbox);
-      await sandbox.kill();
-      all.delete(sandbox);
-    };
-    idle.set(sandbox, setTimeout(retire, IDLE_MS).unref());
+    idle.set(sandbox, setTimeout(retire, IDLE_MS, sandbox).unref());
   };
 
   return {

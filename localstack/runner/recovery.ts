@@ -1,10 +1,11 @@
 /** On AWS, a dead function's lease has to run out. The local runner sees it die, and need not wait. */
-import { jobKey } from "../../functions/aws/queues.ts";
+import { keyIfJob } from "../../functions/aws/queues.ts";
 import { giveUp, release } from "../../functions/runtime/lease.ts";
 import { tasksOf } from "../../functions/runtime/receipt.ts";
 import { listReceipts, updateReceipt } from "../../functions/runtime/receipt-store.ts";
 import { everyTask, sweep } from "../../functions/runtime/sweep.ts";
 import { LANDING_QUEUE, type QueueSpec } from "../../stacks/wiring.ts";
+import type { Local } from "./pool.ts";
 
 interface FailedCall {
   requestId: string;
@@ -31,12 +32,9 @@ export async function noteFailedCall(queue: QueueSpec, body: string, call: Faile
   });
 }
 
-function keyIfJob(body: string): string | undefined {
-  try {
-    return jobKey(body);
-  } catch {
-    return undefined;
-  }
+/** Whether the lease was taken under a stack of this home that has ended since. */
+export function isFromEarlierRun(leaseId: string, { home, runId }: Local): boolean {
+  return leaseId.startsWith(home.id) && !leaseId.startsWith(runId);
 }
 
 /** Frees the chosen leases, whose holders ended with their stack. That was not their fault: it costs no attempt. */

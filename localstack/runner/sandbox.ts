@@ -1,67 +1,105 @@
 import { type ChildProcess, spawn } from "node:child_process";
-import { closeSync, mkdirSync, mkdtempSync, openSync } from "node:fs";
+import { closeSync, fstatSync, mkdirSync, mkdtempSync, openSync, writeSync } from "node:fs";
 import { constants, setPriority } from "node:os";
 import { extname, join } from "node:path";
+import { createInterface } from "node:readline";
 import { settings, userSettings } from "../../functions/pipelines/settings.ts";
 import { environmentOf } from "../../stacks/environment.ts";
 import type { FunctionSpec } from "../../stacks/function.ts";
 import { type Home, logFile, removeScratch, scratchFolder } from "../home.ts";
+import { LOOPBACK } from "../loopback.ts";
 import { isProxySetting } from "../network.ts";
-import type { Answer, Call } from "./worker.ts";
+import { loadErrorOf } from "./load-error.ts";
+import { currentSource, type Source, versionOf } from "./source.ts";
+import type { Answer, Call, Progress } from "./worker.ts";
 
 const WORKER = join(import.meta.dirname, `worker${extname(import.meta.filename)}`);
 
 /** One process of one function, with its own `/tmp`. */
 export interface Sandbox {
-  /** Rejects if the handler throws, passes the deadline or dies. */
+  /** The source as it was just before the process began to read it. */
+  source: Source;
+  /** Resolves when the handler can be called. Rejects if the process ends first. */
+  loaded(): Promise<void>;
+  /** Rejects if the handler throws, passes the deadline or dies, and with a `LoadError` if it does not load. */
   call(call: Call): Promise<unknown>;
   isAlive(): boolean;
   kill(): Promise<void>;
 }
 
-export function startSandbox(spec: FunctionSpec, home: Home): Sandbox {
+/** For a call that somebody is watching. */
+export interface Attendance {
+  /** Is given each line of the function's log. */
+  onLog?(line: string): void;
+  /** The process waits for a debugger, and no deadline ends it. Port 0 is any free one. */
+  inspect?: { port: number; onListening(url: string): void };
+}
+
+export function startSandbox(spec: FunctionSpec, home: Home, attendance: Attendance = {}): Sandbox {
+  const { inspect } = attendance;
+  const source = currentSource();
   mkdirSync(scratchFolder(home), { recursive: true });
   const tmp = mkdtempSync(join(scratchFolder(home), `${spec.name}-`));
   const log = logFile(home, spec.name);
-  const child = spawnWorker(spec, tmp, log);
-  let alive = true;
+  const output = openSync(log, "a");
+  const logStart = fstatSync(output).size;
+  const child = spawnWorker(spec, { tmp, output, source }, attendance);
+  const loading = Promise.withResolvers<void>();
+  loading.promise.catch(() => {});
+  let answering: PromiseWithResolvers<Answer> | undefined;
+  let isLoaded = false;
+  /** Why the process was ended, or has ended. */
+  let fault: Error | undefined;
+
   const ended = new Promise<string>((resolve) => {
     child.on("error", ({ message }) => child.pid ?? resolve(message));
-    child.on("exit", (status, signal) => resolve(signal ?? `exit status ${status}`));
-  }).finally(() => {
-    alive = false;
+    // Unlike "exit", this comes after the last line of the log.
+    child.on("close", (status, signal) => resolve(signal ?? `exit status ${status}`));
+  }).then((how) => {
     removeScratch(tmp);
+    if (!isLoaded && child.exitCode === 1) fault ??= loadErrorOf(spec.name, log, logStart);
+    fault ??= new Error(`The function ${spec.name} died (${how}); see ${log}.`);
+    loading.reject(fault);
+    answering?.reject(fault);
   });
-  const kill = async (): Promise<void> => {
+  const kill = async (cause?: string): Promise<void> => {
+    if (cause) fault ??= new Error(cause);
     child.kill("SIGKILL");
     await ended;
   };
 
-  let answer: (outcome: Answer) => void = () => {};
-  let timedOut = false;
-  child.on("message", (outcome: Answer) => timedOut || answer(outcome));
-  ended.then((how) => {
-    const cause = timedOut ? `timed out after ${spec.timeoutSeconds} s` : `died (${how}); see ${log}`;
-    answer({ error: `The function ${spec.name} ${cause}.` });
+  child.on("message", (message: Answer | Progress) => {
+    if (fault) return;
+    if ("isLoaded" in message) {
+      isLoaded = true;
+      loading.resolve();
+    } else if (!("debuggerUrl" in message)) answering?.resolve(message);
+    else if (message.debuggerUrl) inspect?.onListening(message.debuggerUrl);
+    else
+      kill(`Port ${inspect?.port} of ${LOOPBACK} is taken or not allowed. Name another, or use --inspect 0.`);
   });
 
   const call = async (request: Call): Promise<unknown> => {
-    const timer = setTimeout(() => {
-      timedOut = true;
-      kill();
-    }, request.deadline - Date.now());
-    const outcome = await new Promise<Answer>((resolve) => {
-      answer = resolve;
-      child.send(request);
-    });
-    clearTimeout(timer);
+    if (fault) throw fault;
+    const timeOut = (): unknown =>
+      kill(`The function ${spec.name} timed out after ${spec.timeoutSeconds} s.`);
+    const timer = inspect ? undefined : setTimeout(timeOut, request.deadline - Date.now());
+    answering = Promise.withResolvers();
+    child.send(request);
+    const outcome = await answering.promise.finally(() => clearTimeout(timer));
     if ("error" in outcome) throw new Error(outcome.error);
     return outcome.result;
   };
-  return { call, isAlive: () => alive, kill };
+  const isAlive = (): boolean => !fault && child.exitCode === null && child.signalCode === null;
+  return { source, loaded: () => loading.promise, call, isAlive, kill: () => kill() };
 }
 
-function spawnWorker(spec: FunctionSpec, tmp: string, log: string): ChildProcess {
+/** `output` is the open log, which this closes. */
+function spawnWorker(
+  spec: FunctionSpec,
+  { tmp, output, source }: { tmp: string; output: number; source: Source },
+  { onLog, inspect }: Attendance,
+): ChildProcess {
   const { DROPOFF_BUCKET = "", DROPOFF_QUEUES } = settings();
   const declared = environmentOf(spec, {
     bucket: DROPOFF_BUCKET,
@@ -72,17 +110,38 @@ function spawnWorker(spec: FunctionSpec, tmp: string, log: string): ChildProcess
     .filter(([name]) => name.startsWith("AWS_") || !(name in userSettings))
     // A proxy's address may hold a password.
     .filter(([name]) => spec.access.internet || !isProxySetting(name));
-  const output = openSync(log, "a");
-  const child = spawn(process.execPath, [...heapOptions(spec), WORKER, JSON.stringify(spec)], {
+  const args = [
+    ...heapOptions(spec),
+    WORKER,
+    JSON.stringify(spec),
+    versionOf(source),
+    ...(inspect ? [String(inspect.port)] : []),
+  ];
+  const out = onLog ? "pipe" : output;
+  const child = spawn(process.execPath, args, {
     env: { ...Object.fromEntries(inherited), ...declared, TMPDIR: tmp, TEMP: tmp, TMP: tmp },
-    stdio: ["ignore", output, output, "ipc"],
+    stdio: [inspect ? "pipe" : "ignore", out, out, "ipc"],
     windowsHide: true,
   });
-  closeSync(output);
+  if (onLog) copyLog(child, output, onLog);
+  else closeSync(output);
   // On a laptop all functions share the cores, and no alert should wait for a sum.
   if (child.pid && spec.access.kafka && spec.trigger.type === "schedule")
     setPriority(child.pid, constants.priority.PRIORITY_LOW);
   return child;
+}
+
+function copyLog(child: ChildProcess, output: number, onLog: (line: string) => void): void {
+  for (const input of [child.stdout, child.stderr].filter((stream) => !!stream)) {
+    createInterface({ input }).on("line", (line) => {
+      onLog(line);
+      // A full disk must not end the command, as it does not end a function that logs.
+      try {
+        writeSync(output, `${line}\n`);
+      } catch {}
+    });
+  }
+  child.on("close", () => closeSync(output));
 }
 
 function heapOptions({ memoryMb, trigger }: FunctionSpec): string[] {

@@ -1,9 +1,11 @@
 /** A child process that stands for one Lambda environment: it loads one handler, and is called one event at a time. */
 import { extname } from "node:path";
 import type { Context } from "aws-lambda";
-import { describeError } from "../../functions/errors.ts";
+import { errorFields, logger } from "../../functions/aws/observability.ts";
+import { describeError, UsageError } from "../../functions/errors.ts";
 import type { FunctionSpec } from "../../stacks/function.ts";
 import { enforceAccess } from "./permissions.ts";
+import { currentSource, versionOf } from "./source.ts";
 
 export interface Call {
   event: unknown;
@@ -13,9 +15,13 @@ export interface Call {
 
 export type Answer = { result: unknown } | { error: string };
 
+/** What the process tells before its first answer. `debuggerUrl` is null if the port cannot be had. */
+export type Progress = { isLoaded: true } | { debuggerUrl: string | null };
+
 type Handler = (event: unknown, context: Partial<Context>) => Promise<unknown>;
 
 const spec: FunctionSpec = JSON.parse(process.argv[2] ?? "");
+const [sourceVersion, debuggerPort] = process.argv.slice(3);
 process.title = `dropoff ${spec.name}`;
 
 // Not `exit`, which would wait for DuckDB's threads.
@@ -23,26 +29,49 @@ const die = (): boolean => process.kill(process.pid, "SIGKILL");
 process.on("disconnect", die);
 if (!process.connected) die();
 
+const send = (message: Answer | Progress): Promise<void> =>
+  new Promise((resolve) => process.send?.(message, () => resolve()));
+
+if (debuggerPort) {
+  const { waitForDebugger } = await import("./debugger.ts");
+  await waitForDebugger(Number(debuggerPort), (url) => send({ debuggerUrl: url ?? null }));
+}
+
 enforceAccess(spec);
 const module = new URL(`../../${spec.module}${extname(import.meta.filename)}`, import.meta.url);
-const loading: Promise<{ handler: Handler }> = import(module.href);
-// A module that does not load fails each call, where somebody sees it.
-loading.catch(() => {});
+// Not caught: Node tells the file and line of some syntax errors only as it exits.
+const { handler }: { handler: Handler } = await import(module.href);
+send({ isLoaded: true });
 
-process.on("message", async ({ event, requestId, deadline }: Call) => {
+process.on("message", async (call: Call) => {
+  const answer: Answer = await callHandler(call).then((result) => ({ result }), failure);
+  // A log that goes through a pipe must be whole before the process is ended.
+  process.stdout.write("", () => process.stderr.write("", () => send(answer)));
+});
+
+async function callHandler({ event, requestId, deadline }: Call): Promise<unknown> {
+  const allowedMs = deadline - Date.now();
   const context = {
     awsRequestId: requestId,
     functionName: spec.name,
     functionVersion: "$LATEST",
     invokedFunctionArn: `arn:aws:lambda:${process.env.AWS_REGION}:000000000000:function:${spec.name}`,
     memoryLimitInMB: String(spec.memoryMb),
-    getRemainingTimeInMillis: () => deadline - Date.now(),
+    getRemainingTimeInMillis: () => (debuggerPort ? allowedMs : deadline - Date.now()),
+    isOutdated: () => versionOf(currentSource()) !== sourceVersion,
   };
-  const answer: Answer = await loading
-    .then(({ handler }) => handler(event, context))
-    .then(
-      (result) => ({ result }),
-      (error: unknown) => ({ error: describeError(error) }),
-    );
-  process.send?.(answer);
-});
+  // biome-ignore lint/suspicious/noDebugger: the function's code is loaded. Set breakpoints and resume, or step in.
+  if (debuggerPort) debugger;
+  return handler(event, context);
+}
+
+let lastFailure: string | undefined;
+
+function failure(thrown: unknown): Answer {
+  const error = describeError(thrown);
+  // A Kafka batch is tried again every second, for as long as its fault lasts.
+  if (error !== lastFailure && !(thrown instanceof UsageError))
+    logger.error("call failed", errorFields(thrown));
+  lastFailure = error;
+  return { error };
+}

@@ -1,0 +1,23 @@
+import { readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+
+/** A function's module has a syntax error, or throws as it loads. No call has reached the handler. */
+export class LoadError extends Error {}
+
+/** From what Node printed to `log` as the process ended, after the first `offset` bytes. */
+export function loadErrorOf(name: string, log: string, offset: number): LoadError {
+  const printed = textAfter(log, offset);
+  const what = printed.match(/^\w*Error\b.*/gm)?.at(-1);
+  const place = [...printed.matchAll(/^(file:\S+):(\d+)\r?$/gm)].at(-1);
+  const where = place ? ` (${fileURLToPath(place[1] as string)}:${place[2]})` : "";
+  return new LoadError(`The function ${name} does not load: ${what ?? `see ${log}`}${where}`);
+}
+
+function textAfter(log: string, offset: number): string {
+  try {
+    return readFileSync(log).subarray(offset).toString();
+  } catch {
+    // It was set aside meanwhile. The error then names no cause, and says where to look.
+    return "";
+  }
+}

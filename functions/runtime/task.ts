@@ -33,11 +33,20 @@ export function taskHandler(name: string, work: Work, after?: (key: string) => P
   });
 }
 
-async function runTask(key: string, name: string, work: Work, context: Context): Promise<void> {
+/** The local runner can also tell whether the source has changed since the process loaded it. */
+type TaskContext = Context & { isOutdated?(): boolean };
+
+async function runTask(key: string, name: string, work: Work, context: TaskContext): Promise<void> {
   const until = new Date(Date.now() + context.getRemainingTimeInMillis() + LEASE_MARGIN_MS).toISOString();
   const lease = { id: context.awsRequestId, until };
+  let rounds = 0;
   // A job that finds the lease taken is dropped, so its holder goes round again for what came meanwhile.
   for (let receipt = await claim(key, name, lease); receipt; receipt = await claim(key, name, lease)) {
+    if (rounds++ > 0 && context.isOutdated?.()) {
+      await release(key, name, lease.id, { state: "queued", attempts: 0 });
+      logger.info("the source has changed, so a new process does what came meanwhile", { key });
+      throw new TryAgain();
+    }
     const ending = await attempt(receipt, name, work);
     const task = await release(key, name, lease.id, ending);
     report(receipt.key, name, ending, task);

@@ -1,18 +1,20 @@
-import type { SQSBatchResponse } from "aws-lambda";
-import { jobBody } from "../../functions/aws/queues.ts";
+import type { SQSEvent } from "aws-lambda";
+import { jobBody, keyIfJob } from "../../functions/aws/queues.ts";
 import { bucketName, objectExists } from "../../functions/bucket/objects.ts";
 import { UsageError } from "../../functions/errors.ts";
-import { allDrops, dropOf } from "../../functions/runtime/drops.ts";
+import { dropOf, isDropped } from "../../functions/runtime/drops.ts";
 import { observe } from "../../functions/runtime/observe.ts";
-import { FETCH, PROFILE, queueTask, tasksOf } from "../../functions/runtime/receipt.ts";
-import { readReceipt, updateReceipt } from "../../functions/runtime/receipt-store.ts";
+import { FETCH, PROFILE } from "../../functions/runtime/receipt.ts";
+import { keysOfEvent } from "../../functions/runtime/route.ts";
 import { objectCreatedBody, scheduledEvent, sqsEvent } from "../../localstack/runner/events.ts";
 import type { FunctionSpec } from "../../stacks/function.ts";
 import { functions } from "../../stacks/index.ts";
 import { LANDING_QUEUE } from "../../stacks/wiring.ts";
+import { dropsTakenBy } from "../invoke/examples.ts";
 
-/** The event that the function's trigger would send about `key`. A step's task is queued to meet it. */
-export async function eventFor({ name, trigger }: FunctionSpec, key: string | undefined): Promise<unknown> {
+/** The event that the function's trigger would send about `key`. */
+export async function eventFor(spec: FunctionSpec, key: string | undefined): Promise<unknown> {
+  const { name, trigger } = spec;
   if (trigger.type === "schedule" && !key) return scheduledEvent(name);
   if (trigger.type === "schedule" || trigger.type === "kafka") {
     throw new UsageError(`${name} works on no single file. Give it --event FILE.`);
@@ -23,14 +25,12 @@ export async function eventFor({ name, trigger }: FunctionSpec, key: string | un
   }
   if (trigger.type === "bucket")
     return sqsEvent(LANDING_QUEUE, [{ Body: objectCreatedBody(bucketName(), key) }]);
-  const names = trigger.drops ?? ["month", "zoneLookup", "zoneShapes"];
-  const takes = allDrops().filter((drop) => names.includes(drop.name));
+  const takes = dropsTakenBy(spec);
   if (!takes.some((drop) => drop === dropOf(key))) {
     throw new UsageError(`${name} takes ${takes.map((drop) => drop.accepts).join(", ")}, not ${key}.`);
   }
   const { refused } = await observe(key);
   if (refused) throw new Error(refused);
-  await updateReceipt(key, (receipt) => queueTask(receipt, name));
   return sqsEvent(name, [{ Body: jobBody(key) }]);
 }
 
@@ -41,16 +41,18 @@ export function functionsBefore({ name, trigger }: FunctionSpec, key: string | u
   return functions.filter((other) => isStep && name !== PROFILE && other.name === PROFILE);
 }
 
-/** A handler returns normally for a bad file too, so its receipt is asked. */
-export async function checkOutcome(
-  spec: FunctionSpec,
-  key: string | undefined,
-  result: unknown,
-): Promise<void> {
-  const receipt = key === undefined ? undefined : await readReceipt(key);
-  const cause = receipt && (receipt.refused ?? tasksOf(receipt)[spec.name]?.error);
-  if (cause) throw new Error(cause);
-  if ((result as Partial<SQSBatchResponse> | null)?.batchItemFailures?.length) {
-    throw new Error(`${spec.name} gave messages back to its queue. Its log says why.`);
-  }
+/** The files that an event names. A message that cannot be read names none, and is the handler's to refuse. */
+export function keysIn({ trigger }: FunctionSpec, event: unknown): string[] {
+  const keysOf = (body: string): string[] => {
+    if (trigger.type === "queue") return [keyIfJob(body) ?? []].flat();
+    try {
+      return trigger.type === "bucket" ? keysOfEvent(body).filter(isDropped) : [];
+    } catch {
+      return [];
+    }
+  };
+  const records = (event as Partial<SQSEvent> | null)?.Records;
+  const keys = Array.isArray(records) ? records.flatMap((record) => keysOf(record?.body)) : [];
+  // In one order, or two commands could each hold a task that the other waits for.
+  return [...new Set(keys)].sort();
 }

@@ -29,12 +29,19 @@ describeWith([python], "a deployed stage", () => {
 
   async function answerAsLambda(request, response) {
     const spec = functions.find(({ name }) => request.url.includes(`/functions/live-${name}/invocations`));
-    const call = invokeOnce(spec, await json(request), { home: openHome(cloud.path), runId: "lambda" });
+    const log = ["START RequestId: 1 Version: $LATEST"];
+    const local = { home: openHome(cloud.path), runId: "lambda" };
+    const call = invokeOnce(spec, await json(request), local, { onLog: (line) => log.push(line) });
     const result = await call.result.catch(({ message }) => {
       response.setHeader("x-amz-function-error", "Unhandled");
-      return { errorMessage: message };
+      return {
+        errorMessage: message,
+        trace: [`Error: ${message}`, "    at poll (file:///var/task/bundle.mjs:1:2)"],
+      };
     });
     await call.stop();
+    if (request.headers["x-amz-log-type"] === "Tail")
+      response.setHeader("x-amz-log-result", Buffer.from(log.join("\n")).subarray(-4096).toString("base64"));
     response.end(JSON.stringify(result ?? null));
   }
 
@@ -88,10 +95,17 @@ describeWith([python], "a deployed stage", () => {
     expect(await cloud.sql("SELECT count(*) FROM fact_trips")).toEqual([{ count: 500 }]);
   });
 
-  it("calls one of its functions, and prints what that returns", async () => {
-    expect(await onStage("invoke", "incidents", "--key", "incidents/ward.csv")).toEqual({
-      batchItemFailures: [],
-    });
+  it("calls one of its functions, and prints what that returns, its log and the receipt", async () => {
+    const { stdout, stderr } = await laptop.dropoff([
+      "invoke",
+      "incidents",
+      "--key",
+      "incidents/ward.csv",
+      "--stage",
+      "live",
+    ]);
+    expect(JSON.parse(stdout)).toEqual({ batchItemFailures: [] });
+    expect(stderr).toMatch(/START RequestId.*Receipt of incidents\/ward.csv/s);
   });
 
   it("is what a command under `sst shell` works on", async () => {
@@ -101,6 +115,7 @@ describeWith([python], "a deployed stage", () => {
 
   it.each([
     [["invoke", "weather-poll", "--stage", "live"], 1, "weather-poll failed: Set DROPOFF_WEATHER_PLACES"],
+    [["invoke", "weather-poll", "--stage", "live"], 1, "\n    at poll (file:///var/task/bundle.mjs:1:2)\n"],
     [["invoke", "sweep", "--stage", "live"], 1, "sweep is not deployed"],
     [["status", "--stage", "typo"], 1, "There is no stage typo in us-east-1"],
     [["status", "--stage", "future"], 1, "deployed by a newer dropoff"],

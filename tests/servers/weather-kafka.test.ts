@@ -1,10 +1,14 @@
 import { randomBytes } from "node:crypto";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, it, onTestFinished } from "vitest";
 import { serve } from "../../cli/sample/server.ts";
 import { listObjects } from "../../functions/bucket/objects.ts";
 import { withAdmin } from "../../functions/kafka/admin.ts";
 import { produce } from "../../functions/kafka/produce.ts";
-import { until } from "../support/home.ts";
+import { useCheckout } from "../support/checkout.ts";
+import { helpExamples } from "../support/examples.ts";
+import { until, useHome } from "../support/home.ts";
 import {
   committed,
   createTopic,
@@ -34,6 +38,8 @@ function setLimit(name, bytes) {
 
 describeWith([kafka], "weather alerts through Apache Kafka", () => {
   const home = useKafkaHome();
+  const checkout = useCheckout();
+  const fromCopy = useHome({ DROPOFF_HOME: home.path }, checkout.command);
   const caughtUp = () =>
     until(
       async () => (await committed("dropoff-weather", "weather_stream")) === (await sizeOf("weather_stream")),
@@ -131,6 +137,15 @@ describeWith([kafka], "weather alerts through Apache Kafka", () => {
     expect(await home.json(["invoke", "weather-alerts", "--event", event])).toMatchObject({ alerts: 1 });
   });
 
+  it.each([
+    ["weather-alerts", { alerts: 1, dead_letters: 0 }],
+    ["weather-windows", { windows: expect.any(Number) }],
+    ["weather-lag", { group: "dropoff-weather" }],
+  ])("takes the example event of %s", async (name, result) => {
+    const event = home.file("example.json", (await helpExamples(home)).get(name).event);
+    expect(await home.json(["invoke", name, "--event", event])).toMatchObject(result);
+  });
+
   it.each(["gzip", "snappy", "lz4", "zstd"])(
     "reads what the broker has compressed with %s",
     async (codec) => {
@@ -160,6 +175,25 @@ describeWith([kafka], "weather alerts through Apache Kafka", () => {
     await produce("weather_stream", [{ key: null, value: reading({ temperature: 3 }) }]);
     await caughtUp();
     expect(JSON.parse((await consumer.stop()).stdout)).toEqual({ messages: 1, alerts: 1, dead_letters: 0 });
+  });
+
+  it("gives the next batch the code on disk, and holds it while that does not load", async () => {
+    const edit = (source) =>
+      writeFileSync(join(checkout.path, "functions/handlers/weather-alerts.ts"), source);
+    const send = () => produce("edited", [{ key: null, value: reading({ temperature: 1 }) }]);
+    await createTopic("edited");
+    const consumer = startConsumer(fromCopy, "edited");
+    await send();
+    await until(async () => (await committed("edited", "edited")) === 1);
+    edit("const a: = 1;");
+    await send();
+    await until(() => /does not load: SyntaxError.*weather-alerts.ts:1/.test(consumer.stderr));
+    expect(await committed("edited", "edited")).toBe(1);
+    edit(
+      'export const handler = () => ({ messages: 1, alerts: 0, dead_letters: 0, warnings: ["new code"] });',
+    );
+    await until(() => consumer.stderr.includes("Warning: new code"));
+    expect((await consumer.stop()).status).toBe(0);
   });
 
   it("loses nothing when the consumer is killed", () => surviveFaults(home, "killed", 15_000, ["consumer"]));

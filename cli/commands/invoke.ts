@@ -24,7 +24,10 @@ export function register(program: Command): void {
     .description("call one handler as Lambda would, and print what it returns, its log and the receipt")
     .addArgument(new Argument("<function>", "see below").choices(functions.map(({ name }) => name)))
     .addOption(new Option("--event <file>", "a JSON file with the event").conflicts("key"))
-    .option("--key <key>", "make the event for this file of the bucket, and have it worked on afresh")
+    .option(
+      "--key <key>",
+      "make the event for this file or month of the bucket, and have it worked on afresh",
+    )
     .addOption(
       new Option("--inspect [port]", "wait for a debugger on 127.0.0.1; 0 is any free port")
         .preset(DEBUGGER_PORT)
@@ -59,7 +62,8 @@ function invoke(name: string, { event, key, inspect }: Options): Promise<void> {
     async (stack) => {
       if (stack.local) adoptBroker(stack.local.home);
       const { invokeAndReport } = await loading;
-      await invokeAndReport(stack, spec, { event: given, key, debuggerPort: inspect });
+      const file = key && (await (await import("../names.ts")).keyNamed(key));
+      await invokeAndReport(stack, spec, { event: given, key: file, debuggerPort: inspect });
     },
   );
 }

@@ -12,10 +12,10 @@ import {
   writeFileSync,
 } from "node:fs";
 import { join, resolve } from "node:path";
+import { rotateLog } from "./rotate-log.ts";
 
-const HOME_FORMAT = 1;
+export const HOME_FORMAT = 1;
 export const PASSWORD_LENGTH = 36;
-const LONGEST_LOG_BYTES = 10 * 1024 * 1024;
 const HELD = { codes: ["EPERM", "EBUSY", "ENOTEMPTY"], tries: 20, waitMs: 25 };
 
 /** The folder that holds one local stack's state. */
@@ -40,8 +40,12 @@ export function openHome(folder: string): Home {
       `${file} is empty or damaged. Delete it, and the home gets a new password. Its files and tables stay.`,
     );
   }
+  return { path, id, folderId: folderIdOf(path), password };
+}
+
+export function folderIdOf(path: string): string {
   const { dev, ino } = statSync(path, { bigint: true });
-  return { path, id, folderId: `${dev}:${ino}`, password };
+  return `${dev}:${ino}`;
 }
 
 /** For a look that must make no home. */
@@ -49,7 +53,7 @@ export function findHome(folder: string): Home | undefined {
   return existsSync(homeFile(folder)) ? openHome(folder) : undefined;
 }
 
-function homeFile(folder: string): string {
+export function homeFile(folder: string): string {
   return join(folder, "home.json");
 }
 
@@ -68,7 +72,23 @@ export function configRecord(folder: string): string {
   return join(folder, "config.json");
 }
 
+/** Held by the home's stack while it runs, and left there afterwards. */
+export function lockFile(folder: string): string {
+  return join(folder, "stack.lock");
+}
+
+/** A stack empties `tmp` and writes `config.json`, which in a folder such as `.` or `~` may be the user's. */
+function refuseIfTaken(path: string): void {
+  const scratch = scratchFolder({ path });
+  const hasFiles =
+    statSync(scratch, { throwIfNoEntry: false })?.isDirectory() && readdirSync(scratch).length > 0;
+  const taken = hasFiles ? scratch : [configRecord(path)].find(existsSync);
+  if (!taken || existsSync(lockFile(path))) return;
+  throw new Error(`A home in ${path} would overwrite ${taken}. Set DROPOFF_HOME to a folder of its own.`);
+}
+
 function createHome(path: string, file: string): void {
+  refuseIfTaken(path);
   mkdirSync(join(path, "logs"), { recursive: true, mode: 0o700 });
   const home = {
     format: HOME_FORMAT,
@@ -137,17 +157,25 @@ function portFile(home: Home, service: string): string {
   return join(home.path, `${service}.port`);
 }
 
+export function logPath(folder: string, name: string): string {
+  return join(folder, "logs", `${name}.log`);
+}
+
 /** The path of a log to append to. One that has grown long is set aside first. */
 export function logFile(home: Home, name: string): string {
   mkdirSync(join(home.path, "logs"), { recursive: true });
-  const path = join(home.path, "logs", `${name}.log`);
-  const size = statSync(path, { throwIfNoEntry: false })?.size ?? 0;
-  if (size > LONGEST_LOG_BYTES) tidy(() => renameSync(path, `${path}.old`));
+  const path = logPath(home.path, name);
+  tidy(() => rotateLog(path));
   return path;
 }
 
+/** For processes that write for weeks, and so never ask for their log again. */
+export function rotateLogs(home: Home, names: string[]): void {
+  for (const name of names) tidy(() => rotateLog(logPath(home.path, name)));
+}
+
 /** The functions' `/tmp`. Emptied whenever the stack starts or stops. */
-export function scratchFolder(home: Home): string {
+export function scratchFolder(home: Pick<Home, "path">): string {
   return join(home.path, "tmp");
 }
 

@@ -1,14 +1,17 @@
 import { Command, CommanderError } from "commander";
 import { describeError, UsageError } from "../functions/errors.ts";
+import { manifestAt } from "../stacks/release.ts";
 import * as config from "./commands/config.ts";
 import * as doctor from "./commands/doctor.ts";
 import * as env from "./commands/env.ts";
 import * as fetch from "./commands/fetch.ts";
 import * as history from "./commands/history.ts";
+import * as home from "./commands/home.ts";
 import * as incidents from "./commands/incidents.ts";
 import * as init from "./commands/init.ts";
 import * as inspect from "./commands/inspect.ts";
 import * as invoke from "./commands/invoke.ts";
+import * as logs from "./commands/logs.ts";
 import * as put from "./commands/put.ts";
 import * as remove from "./commands/remove.ts";
 import * as retry from "./commands/retry.ts";
@@ -23,6 +26,7 @@ import { checkConfigBefore } from "./config/hook.ts";
 import { chooseStage } from "./connection.ts";
 import { listenForInterrupts } from "./interrupt.ts";
 import { note } from "./output.ts";
+import { OWN_FOLDER } from "./own-folder.ts";
 
 // biome-ignore format: a line per command, in the order of --help
 const commands = [
@@ -31,6 +35,7 @@ const commands = [
   put,
   fetch,
   status,
+  logs,
   retry,
   verify,
   remove,
@@ -41,6 +46,7 @@ const commands = [
   inspect,
   invoke,
   env,
+  home,
   config,
   schema,
   init,
@@ -58,6 +64,12 @@ const program = new Command("dropoff")
   .showHelpAfterError("(Add --help to see how it is used.)")
   .exitOverride();
 for (const { register } of commands) register(program);
+
+// Commander takes the program's options from anywhere on the line, even from `--sheet -V`.
+const isCommand = (word: string): boolean => program.commands.some((command) => command.name() === word);
+const first = process.argv.slice(2).find((word) => isCommand(word) || word === "-V" || word === "--version");
+if (!first || !isCommand(first))
+  program.version(manifestAt(OWN_FOLDER).version, "-V, --version", "print dropoff's version");
 
 listenForInterrupts();
 process.stderr.on("error", () => {});

@@ -1,16 +1,18 @@
 import { writeFile } from "node:fs/promises";
-import { basename, join } from "node:path";
+import { basename, join, resolve } from "node:path";
 import type { Config } from "../../functions/config/declaration.ts";
 import { pipelines } from "../../functions/pipelines/index.ts";
 import { settings, userSettings } from "../../functions/pipelines/settings.ts";
 import { openHome } from "../../localstack/home.ts";
 import { reloadConfig } from "../config/index.ts";
 import { withStack } from "../connection.ts";
+import { sampleHome } from "../home/place.ts";
 import { withCleanUp } from "../interrupt.ts";
 import { failIfAny, runAll, showReceipts } from "../jobs/index.ts";
 import type { Job } from "../jobs/run.ts";
 import { note, print, table } from "../output.ts";
 import { withScratch } from "../scratch.ts";
+import { shellWord } from "../shell.ts";
 import type { Stack } from "../stack.ts";
 import { queryWarehouse } from "../warehouse.ts";
 import { serve, tlcListener } from "./server.ts";
@@ -22,10 +24,11 @@ const REVENUE_BY_VENDOR = `
 
 /** Runs every pipeline on made-up files, in a home of their own. */
 export async function runSample(json: boolean | undefined): Promise<void> {
-  const home = join(settings().DROPOFF_HOME, "sample");
+  const home = sampleHome(settings().DROPOFF_HOME);
   // No made-up row may reach the user's own database, bucket or broker.
   for (const name of Object.keys(userSettings)) if (name !== "DROPOFF_POSTGRES_BIN") delete process.env[name];
-  process.env.DROPOFF_HOME = home;
+  // As a whole path, it is not compared with the homes of parent folders.
+  process.env.DROPOFF_HOME = resolve(home);
   note(`These files are generated samples, not real data. They are kept apart, in ${home}.`);
 
   await withScratch(async (scratch) => {
@@ -78,5 +81,5 @@ function nextSteps(home: string): string {
   return `
 Real months from TLC:  ${run} --start 2025-01 --end 2025-03
 Your own files:        ${run} FILE...
-See these samples:     DROPOFF_HOME=${home} ${dropoff} up`;
+See these samples:     DROPOFF_HOME=${shellWord(home)} ${dropoff} up`;
 }

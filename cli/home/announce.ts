@@ -1,0 +1,31 @@
+import { type Home, openHome } from "../../localstack/home.ts";
+import { note, printable } from "../output.ts";
+import { hasHome, homeFolder, otherHomes, parentHint, parentHome } from "./place.ts";
+
+let isAnnounced = false;
+
+/** Opens the user's home. If that makes it, says so. */
+export function openUsersHome(): Home {
+  const isNew = !hasHome(homeFolder());
+  const home = openHome(homeFolder());
+  if (!isNew) return home;
+  isAnnounced = true;
+  for (const line of [`Made a new home at ${home.path}.`, ...otherHomes()]) note(printable(line));
+  return home;
+}
+
+/** A home that was made by mistake goes on answering 0, long after its announcement. Needs the home's stack. */
+export async function warnIfWrongHome(home: Home): Promise<void> {
+  const parent = !isAnnounced && parentHome();
+  if (!parent || !(await isBucketEmpty())) return;
+  note(printable(`Warning: Nothing was dropped in the home ${home.path}. ${parentHint(parent)}`));
+}
+
+async function isBucketEmpty(): Promise<boolean> {
+  const { ListObjectsV2Command } = await import("@aws-sdk/client-s3");
+  const { s3 } = await import("../../functions/aws/clients.ts");
+  const { CONFIG_KEY } = await import("../../functions/bucket/keys.ts");
+  const request = new ListObjectsV2Command({ Bucket: process.env.DROPOFF_BUCKET, Delimiter: "/" });
+  const { CommonPrefixes = [] } = await s3().send(request);
+  return CommonPrefixes.every(({ Prefix = "" }) => CONFIG_KEY.startsWith(Prefix));
+}

@@ -2,13 +2,13 @@ import { UsageError } from "../functions/errors.ts";
 import { settings } from "../functions/pipelines/settings.ts";
 import { joinStack } from "../localstack/daemon/client.ts";
 import type { Needs } from "../localstack/daemon/protocol.ts";
-import { openHome } from "../localstack/home.ts";
 import type { CallOptions } from "../localstack/runner/invoke.ts";
 import { CODE_FOLDER } from "../localstack/runner/source.ts";
 import { externalAccess } from "../localstack/server-choice.ts";
 import type { FunctionSpec } from "../stacks/function.ts";
 import { idleLocally, idleOnStage } from "../stacks/idle-settings.ts";
 import { localConfig } from "./config/index.ts";
+import { openUsersHome, warnIfWrongHome } from "./home/announce.ts";
 import { withCleanUp } from "./interrupt.ts";
 import { note, printable } from "./output.ts";
 import type { Stack } from "./stack.ts";
@@ -53,7 +53,7 @@ export function chooseStage(option: string | undefined): void {
 async function withLocalStack<Value>(needs: Needs, work: (stack: Stack) => Promise<Value>): Promise<Value> {
   // The stack would refuse a wrong choice of server too, but not as wrong usage.
   externalAccess(process.env);
-  const home = openHome(settings().DROPOFF_HOME);
+  const home = openUsersHome();
   // The AWS SDK is slow to load, so it loads while the stack starts.
   const [member, { pointAt }] = await Promise.all([
     joinStack(home, needs, await localConfig(), note),
@@ -89,7 +89,9 @@ async function withLocalStack<Value>(needs: Needs, work: (stack: Stack) => Promi
         fail(new Error("The local stack was stopped. Nothing is lost: `dropoff retry` goes on.")),
       );
       const { isUp, notifies, skippedRules, postgres } = member;
-      work({ local, isUp, notifies, skippedRules, postgres, invoke }).then(resolve, fail);
+      warnIfWrongHome(home)
+        .then(() => work({ local, isUp, notifies, skippedRules, postgres, invoke }))
+        .then(resolve, fail);
     });
   });
 }

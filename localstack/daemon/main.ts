@@ -4,24 +4,16 @@
  */
 import { rmSync } from "node:fs";
 import { createServer, type Socket } from "node:net";
-import { join } from "node:path";
-import { DatabaseSync } from "node:sqlite";
 import { describeError, UsageError } from "../../functions/errors.ts";
 import { forgetPortsIfMoved, openHome, readRecord, replaceFile } from "../home.ts";
+import { lockHome } from "../lock.ts";
 import { listen } from "../loopback.ts";
 import { type Address, addressFile, type Request, receive, send, TAKEN } from "./protocol.ts";
 
 const home = openHome(process.argv[2] ?? "");
 process.title = "dropoff stack";
 
-// SQLite's file lock is the one that Node has, and the system frees it however this process ends.
-const lock = new DatabaseSync(join(home.path, "stack.lock"));
-try {
-  lock.exec("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE");
-} catch (error) {
-  if (!/locked/.test(describeError(error))) throw error;
-  process.exit(TAKEN);
-}
+const lock = lockHome(home.path) ?? process.exit(TAKEN);
 
 const holders = new Set<unknown>([process.stdin]);
 const server = createServer({ allowHalfOpen: true }, (socket) => void serve(socket.on("error", () => {})));

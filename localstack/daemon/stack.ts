@@ -6,7 +6,8 @@ import { databaseSettings, NPM_POSTGRES } from "../../functions/config/services.
 import { describeError } from "../../functions/errors.ts";
 import { pipelineSettings } from "../../functions/pipelines/settings.ts";
 import { applyConfig } from "../config.ts";
-import { configRecord, type Home, removeScratch, replaceFile, scratchFolder } from "../home.ts";
+import { configRecord, type Home, removeScratch, replaceFile, rotateLogs, scratchFolder } from "../home.ts";
+import { ALL_LOGS } from "../log-names.ts";
 import { networkSettings, takeNetworkSettings } from "../network.ts";
 import { describeBuild } from "../postgres/programs.ts";
 import { CLIENT_SETTINGS, isFromDropoffEnv, type Postgres, startPostgres } from "../postgres/server.ts";
@@ -52,6 +53,7 @@ export function createStack(home: Home): LocalStack {
   let postgres: Postgres | undefined;
   let runner: Runner | undefined;
   removeScratch(scratchFolder(home));
+  setInterval(() => rotateLogs(home, ALL_LOGS), 60_000).unref();
 
   const ownDatabase = async (env: Request["env"]): Promise<string> => {
     postgres ??= await startPostgres(home, env);

@@ -1,6 +1,7 @@
+import { readFileSync } from "node:fs";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { useBucket, useFolder } from "../../tests/support/services.ts";
-import { openHome } from "../home.ts";
+import { logPath, openHome } from "../home.ts";
 import { createPool } from "./pool.ts";
 
 const folder = useFolder();
@@ -36,6 +37,7 @@ it("ends a call that passes its timeout", async () => {
   await expect(poolOf({ timeoutSeconds: 1 }).invoke({ sleepMs: 60_000 })).rejects.toThrow(
     "timed out after 1 s",
   );
+  expect(readFileSync(logPath(folder, "moody"), "utf8")).toContain("timed out after 1 s");
 });
 
 it("gives a function only what it declares", async () => {

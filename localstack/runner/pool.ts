@@ -3,6 +3,7 @@ import { availableParallelism } from "node:os";
 import pLimit from "p-limit";
 import type { FunctionSpec } from "../../stacks/function.ts";
 import type { Home } from "../home.ts";
+import { logEnd } from "./log-end.ts";
 import { type Sandbox, startSandbox } from "./sandbox.ts";
 import { currentSource } from "./source.ts";
 
@@ -77,7 +78,11 @@ export function createPool(spec: FunctionSpec, local: Local): Pool {
         const sandbox = take(lane);
         if (lane !== undefined) lanes.set(lane, sandbox);
         const deadline = Date.now() + spec.timeoutSeconds * 1000;
-        return sandbox.call({ event, requestId, deadline }).finally(() => {
+        const called = sandbox.call({ event, requestId, deadline });
+        called.catch(
+          (error) => sandbox.isAlive() || logEnd(local.home, spec.name, requestId, !closed && error),
+        );
+        return called.finally(() => {
           lastCallEnded = Date.now();
           giveBack(sandbox);
         });

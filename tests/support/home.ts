@@ -22,9 +22,9 @@ export function useHome(
   afterAll(() => Promise.all([...running].map((command) => command.stop())));
 
   /** Starts a command. Its `stdout` and `stderr` grow as it runs. */
-  function start(args, { env, input } = {}) {
+  function start(args, { env, input, cwd = folder } = {}) {
     const child = spawn(program, [...script, ...args], {
-      cwd: folder,
+      cwd,
       env: { ...PRISTINE, INIT_CWD: undefined, DROPOFF_HOME: path, ...settings, ...env },
     });
     child.stdin.on("error", () => {}).end(input);

@@ -6,7 +6,7 @@ import { type Home, logFile } from "../home.ts";
 export function logEnd(home: Home, name: string, requestId: string, fault: unknown): void {
   const line = {
     level: fault ? "ERROR" : "WARN",
-    message: fault ? describeError(fault) : "the stack stopped during this call",
+    message: fault ? describeError(fault) : "the call was stopped",
     timestamp: new Date().toISOString(),
     function_request_id: requestId,
   };

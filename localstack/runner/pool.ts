@@ -3,7 +3,6 @@ import { availableParallelism } from "node:os";
 import pLimit from "p-limit";
 import type { FunctionSpec } from "../../stacks/function.ts";
 import type { Home } from "../home.ts";
-import { logEnd } from "./log-end.ts";
 import { type Sandbox, startSandbox } from "./sandbox.ts";
 import { currentSource } from "./source.ts";
 
@@ -78,11 +77,7 @@ export function createPool(spec: FunctionSpec, local: Local): Pool {
         const sandbox = take(lane);
         if (lane !== undefined) lanes.set(lane, sandbox);
         const deadline = Date.now() + spec.timeoutSeconds * 1000;
-        const called = sandbox.call({ event, requestId, deadline });
-        called.catch(
-          (error) => sandbox.isAlive() || logEnd(local.home, spec.name, requestId, !closed && error),
-        );
-        return called.finally(() => {
+        return sandbox.call({ event, requestId, deadline }).finally(() => {
           lastCallEnded = Date.now();
           giveBack(sandbox);
         });

@@ -10,6 +10,7 @@ import { type Home, logFile, removeScratch, scratchFolder } from "../home.ts";
 import { LOOPBACK } from "../loopback.ts";
 import { isProxySetting } from "../network.ts";
 import { loadErrorOf } from "./load-error.ts";
+import { logEnd } from "./log-end.ts";
 import { currentSource, type Source, versionOf } from "./source.ts";
 import type { Answer, Call, Progress } from "./worker.ts";
 
@@ -48,6 +49,7 @@ export function startSandbox(spec: FunctionSpec, home: Home, attendance: Attenda
   loading.promise.catch(() => {});
   let answering: PromiseWithResolvers<Answer> | undefined;
   let isLoaded = false;
+  let isStopped = false;
   /** Why the process was ended, or has ended. */
   let fault: Error | undefined;
 
@@ -64,6 +66,7 @@ export function startSandbox(spec: FunctionSpec, home: Home, attendance: Attenda
   });
   const kill = async (cause?: string): Promise<void> => {
     if (cause) fault ??= new Error(cause);
+    else isStopped = true;
     child.kill("SIGKILL");
     await ended;
   };
@@ -86,6 +89,8 @@ export function startSandbox(spec: FunctionSpec, home: Home, attendance: Attenda
     const timer = inspect ? undefined : setTimeout(timeOut, request.deadline - Date.now());
     answering = Promise.withResolvers();
     child.send(request);
+    // Only the end of the process rejects it.
+    answering.promise.catch((error) => logEnd(home, spec.name, request.requestId, !isStopped && error));
     const outcome = await answering.promise.finally(() => clearTimeout(timer));
     if ("error" in outcome) throw new Error(outcome.error);
     return outcome.result;

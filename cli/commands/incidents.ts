@@ -50,5 +50,5 @@ function render({ by_service, top_years }: IncidentResults): string {
   if (by_service.length === 0) return "No incidents yet. Drop a file of them with `dropoff run FILE.csv`.";
   const services = by_service.map(({ service, incidents }) => [service, count(incidents)]);
   const years = top_years.map(({ year, incidents }) => [year, count(incidents)]);
-  return `${table(["Service", "Incidents"], services)}\n${table(["Top year", "Incidents"], years)}`;
+  return `${table(["Service", "Incidents"], services, { rowsAre: "services" })}\n${table(["Top year", "Incidents"], years)}`;
 }

@@ -31,6 +31,6 @@ async function inspect(target: string, { json }: JsonOption): Promise<void> {
       ...head.rows.map((row) => row[column]),
     ]);
     const titles = ["Column", "Type", ...head.rows.map((_, index) => `Row ${index + 1}`)];
-    return `${count(rows)} rows, ${schema.length} columns\n${table(titles, lines)}`;
+    return `${count(rows)} rows, ${schema.length} columns\n${table(titles, lines, { rowsAre: "columns" })}`;
   });
 }

@@ -50,7 +50,7 @@ export async function snapshotsCommand(options: TableOptions): Promise<void> {
       "deleted",
       "total",
     ];
-    return `${grid(head, cells)}\n${metadataLocation(table)}`;
+    return `${grid(head, cells, { rowsAre: "snapshots", keepsLast: true })}\n${metadataLocation(table)}`;
   });
 }
 

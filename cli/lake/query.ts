@@ -1,13 +1,20 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { downloadAll } from "../../functions/bucket/transfer.ts";
-import { identifier, literal, noRows, readParquet } from "../../functions/duckdb/quote.ts";
+import { identifier, noRows, readParquet } from "../../functions/duckdb/quote.ts";
 import { type Duck, withDuck } from "../../functions/duckdb/session.ts";
 import { monthName, type TaxiMonth } from "../../functions/pipelines/taxi/datasets/months.ts";
+import { withCleanUp } from "../interrupt.ts";
 import type { Rows } from "../rows.ts";
 import { withScratch } from "../scratch.ts";
 import { datasetViews } from "./datasets.ts";
+import { createDimensions } from "./dimensions.ts";
+import { STREAMING } from "./memory.ts";
+import { rawViews } from "./raw.ts";
 import { rowsOf } from "./rows.ts";
-import type { LakeFile, LakeView } from "./view.ts";
+import { FALLBACK_SCHEMA, type LakeFile, type LakeView, monthColumns, unionOf } from "./view.ts";
 import { views as builtInViews } from "./views.ts";
+
+const EXPLAIN = /^\s*explain\s*(analy[sz]e\b|\(\s*(analy[sz]e|format)\b[^)]*\))?/i;
 
 /** A view's files of one month, or those of none. */
 interface Part {
@@ -23,27 +30,53 @@ export function queryLake(query: string): Promise<Rows> {
 }
 
 /** Lends `work` a DuckDB whose views have the rows that `query` needs. */
-export function withViewsFor<Value>(query: string, work: (duck: Duck) => Promise<Value>): Promise<Value> {
+export function withViewsFor<Value>(
+  query: string,
+  work: (duck: Duck, scratch: string) => Promise<Value>,
+): Promise<Value> {
   const run = async (duck: Duck, scratch: string): Promise<Value> => {
     const own = await datasetViews(query);
+    const taken = own.map(({ name }) => name);
+    await duck.run(`CREATE SCHEMA ${FALLBACK_SCHEMA}; SET search_path = 'main,${FALLBACK_SCHEMA}'`);
+    await createDimensions(duck, query, scratch);
+    const raw = await rawViews(query, taken, duck, scratch);
     // A dataset keeps its name if a later release has a view of that name.
-    const views = [...builtInViews.filter(({ name }) => !own.some((view) => view.name === name)), ...own];
+    const views = [...builtInViews.filter(({ name }) => !taken.includes(name)), ...raw, ...own];
     const named = views.filter(({ name }) => query.toLowerCase().includes(name));
     const parts = (await Promise.all(named.map(partsOf))).flat();
     const needed = await partsRead(duck, query, views, parts);
     for (const view of views) {
       const keys = needed.flatMap((part) => (part.view === view ? part.files.map(({ key }) => key) : []));
       const paths = keys.length > 0 ? await downloadAll(keys, scratch) : [];
-      const rows = paths.length > 0 && (await view.read?.(duck, paths));
+      const rows = paths.length > 0 && (await view.read?.(duck, paths, keys));
       await createView(
         duck,
         view,
-        rows || unionOf(view, paths.length > 0 ? [`FROM ${readParquet(paths)}`] : []),
+        rows || unionOf(view.columns, paths.length > 0 ? [`FROM ${readParquet(paths)}`] : []),
       );
     }
-    return work(duck);
+    return work(duck, scratch);
   };
-  return withScratch((scratch) => withDuck(scratch, (duck) => run(duck, scratch), {}));
+  return withScratch((scratch) =>
+    withDuck(scratch, (duck) => untilInterrupted(duck, run(duck, scratch)), STREAMING),
+  );
+}
+
+/** The process cannot exit while DuckDB is at work. One interrupt ends one statement, and another may follow it. */
+function untilInterrupted<Value>(duck: Duck, work: Promise<Value>): Promise<Value> {
+  let isRunning = true;
+  const stop = async (): Promise<void> => {
+    // The work may be waiting for a reader instead, and then never ends.
+    for (let tries = 0; isRunning && tries < 25; tries++) {
+      duck.interrupt();
+      await sleep(20);
+    }
+  };
+  return withCleanUp(stop, () =>
+    work.finally(() => {
+      isRunning = false;
+    }),
+  );
 }
 
 async function partsOf(view: LakeView): Promise<Part[]> {
@@ -69,9 +102,10 @@ async function partsRead(duck: Duck, query: string, views: LakeView[], parts: Pa
       const empty = noRows(Object.entries(view.columns));
       for (const { standIn } of own) await duck.run(`CREATE TABLE ${standIn} AS ${empty}`);
       const standIns = own.map(({ standIn, files }) => standInRows(standIn, files[0]?.month));
-      await createView(duck, view, unionOf(view, standIns));
+      await createView(duck, view, unionOf(view.columns, standIns));
     }
-    const plan = JSON.stringify((await rowsOf(duck, `EXPLAIN (FORMAT json) ${query}`)).rows);
+    const explained = `EXPLAIN (FORMAT json) ${query.replace(EXPLAIN, "")}`;
+    const plan = JSON.stringify((await rowsOf(duck, explained)).rows);
     return parts.filter(({ standIn }) => plan.includes(standIn));
   } catch {
     // Such as a column that only the files have. If the query is wrong, running it will say so.
@@ -82,15 +116,13 @@ async function partsRead(duck: Duck, query: string, views: LakeView[], parts: Pa
 }
 
 function standInRows(table: string, month: TaxiMonth | undefined): string {
-  if (!month) return `FROM ${table}`;
-  const constants = `${literal(month.dataset.name)} AS taxi_type, DATE '${month.month}-01' AS source_month`;
-  return `SELECT * REPLACE (${constants}) FROM ${table}`;
+  return month ? `SELECT * REPLACE (${monthColumns(month)}) FROM ${table}` : `FROM ${table}`;
 }
 
-function unionOf({ columns }: LakeView, queries: string[]): string {
-  return [noRows(Object.entries(columns)), ...queries].join(" UNION ALL BY NAME ");
-}
-
-async function createView(duck: Duck, view: LakeView, rows: string): Promise<void> {
-  await duck.run(`CREATE VIEW ${identifier(view.name)} AS ${view.select?.(`(${rows})`) ?? rows}`);
+async function createView(
+  duck: Duck,
+  { schema = "main", name, select }: LakeView,
+  rows: string,
+): Promise<void> {
+  await duck.run(`CREATE VIEW ${schema}.${identifier(name)} AS ${select?.(`(${rows})`) ?? rows}`);
 }

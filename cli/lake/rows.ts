@@ -1,20 +1,62 @@
-import { type DuckDBValueConverter, type Json, JsonDuckDBValueConverter } from "@duckdb/node-api";
+import {
+  type DuckDBDataChunk,
+  type DuckDBResult,
+  type DuckDBValue,
+  DuckDBVarCharVector,
+  type DuckDBVector,
+} from "@duckdb/node-api";
 import { chunksOf } from "../../functions/duckdb/chunks.ts";
 import type { Duck } from "../../functions/duckdb/session.ts";
-import { type Rows, showChunks, wholeNumber } from "../rows.ts";
+import type { Rows } from "../rows.ts";
+import type { Printer } from "../sql/printer.ts";
+import { collectAfter } from "./memory.ts";
+import { isText, toJson, toText } from "./values.ts";
 
-const toJson: DuckDBValueConverter<Json> = (value, type, self) =>
-  typeof value === "bigint" ? wholeNumber(value) : JsonDuckDBValueConverter(value, type, self);
+/** About how much is converted at a time. A chunk has 2,048 rows, however wide they are. */
+const BATCH_CHARACTERS = 64 * 1024;
 
+/** For a small result. */
 export async function rowsOf(duck: Duck, query: string): Promise<Rows> {
   const reader = await duck.runAndReadAll(query);
   return { columns: reader.columnNames(), rows: reader.convertRows(toJson) };
 }
 
-export async function showQuery(json: boolean | undefined, duck: Duck, query: string): Promise<void> {
-  const result = await duck.stream(query);
-  async function* converted(): AsyncGenerator<unknown[][]> {
-    for await (const chunk of chunksOf(result)) yield chunk.convertRows(toJson);
+/** Prints a streamed result until it ends, or nobody reads. Returns how many rows it took. */
+export async function printRows(result: DuckDBResult, printer: Printer, isPlan = false): Promise<number> {
+  const columns = result.columnNames().map((name, at) => ({ name, isText: isText(result.columnType(at)) }));
+  printer.start(columns, isPlan);
+  let total = 0;
+  for await (const chunk of chunksOf(result)) {
+    for (const rows of batchesOf(chunk, printer)) await printer.rows(rows);
+    collectAfter(columns.length);
+    total += chunk.rowCount;
+    if (!printer.isRead()) break;
   }
-  await showChunks(json, result.columnNames(), converted());
+  return total;
+}
+
+function* batchesOf(chunk: DuckDBDataChunk, printer: Printer): Generator<unknown[][]> {
+  const vectors = Array.from({ length: chunk.columnCount }, (_, column) => chunk.getColumnVector(column));
+  for (let at = 0, end = chunk.rowCount; at < end; ) {
+    const wanted = printer.wants();
+    if (wanted === "count") return yield new Array(end - at).fill([]);
+    const convert = wanted === "text" ? toText : toJson;
+    const rows: unknown[][] = [];
+    for (let size = 0; at < end && size < BATCH_CHARACTERS; at++) {
+      const row = vectors.map((vector) => convert(valueAt(vector, at), vector.type, toJson));
+      for (const value of row) size += sizeOf(value);
+      rows.push(row);
+    }
+    yield rows;
+  }
+}
+
+/** A vector of text keeps every string that it has given out. A slice of it is dropped with its one. */
+function valueAt(vector: DuckDBVector, row: number): DuckDBValue {
+  return vector instanceof DuckDBVarCharVector ? vector.slice(row, 1).getItem(0) : vector.getItem(row);
+}
+
+function sizeOf(value: unknown): number {
+  if (typeof value === "string") return 16 + value.length;
+  return typeof value === "object" && value !== null ? JSON.stringify(value).length : 16;
 }

@@ -1,9 +1,10 @@
 import { PLACE_SQL } from "../../functions/pipelines/weather/windows/sql.ts";
 import { withStack } from "../connection.ts";
-import { queryLake } from "../lake/query.ts";
+import { withViewsFor } from "../lake/query.ts";
+import { printRows } from "../lake/rows.ts";
 import type { JsonOption } from "../options.ts";
 import { note } from "../output.ts";
-import { showRows } from "../rows.ts";
+import { withPrinter } from "../sql/printer.ts";
 
 const BY_PLACE_AND_LEVEL = `
   SELECT ${PLACE_SQL} AS place, wind_alert_level, heat_alert_level, count(*) AS readings
@@ -13,8 +14,9 @@ const BY_PLACE_AND_LEVEL = `
 
 export function alertsCommand({ json }: JsonOption): Promise<void> {
   return withStack({}, async () => {
-    const result = await queryLake(BY_PLACE_AND_LEVEL);
-    showRows(json, result);
-    if (result.rows.length === 0) note("There are no readings yet. Drop some: dropoff run readings.jsonl");
+    const rows = await withViewsFor(BY_PLACE_AND_LEVEL, (duck) =>
+      withPrinter({ json }, async (printer) => printRows(await duck.stream(BY_PLACE_AND_LEVEL), printer)),
+    );
+    if (rows === 0) note("There are no readings yet. Drop some: dropoff run readings.jsonl");
   });
 }

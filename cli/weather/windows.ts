@@ -2,9 +2,10 @@ import { windowSpec } from "../../functions/pipelines/weather/settings.ts";
 import { windowsSql } from "../../functions/pipelines/weather/windows/sql.ts";
 import { withStack } from "../connection.ts";
 import { withViewsFor } from "../lake/query.ts";
-import { rowsOf, showQuery } from "../lake/rows.ts";
+import { printRows, rowsOf } from "../lake/rows.ts";
 import type { JsonOption } from "../options.ts";
 import { count, note } from "../output.ts";
+import { withPrinter } from "../sql/printer.ts";
 
 interface Options extends JsonOption {
   since?: Date;
@@ -24,7 +25,7 @@ export function windowsCommand({ since, json }: Options): Promise<void> {
     ORDER BY window_start, latitude, longitude, place`;
   return withStack({}, () =>
     withViewsFor(ALL_AND_TIMELESS, async (duck) => {
-      await showQuery(json, duck, query);
+      await withPrinter({ json }, async (printer) => printRows(await duck.stream(query), printer));
       const [[all, timeless] = []] = (await rowsOf(duck, ALL_AND_TIMELESS)).rows as number[][];
       if (!all) note("There are no readings yet. Drop some: dropoff run readings.jsonl");
       if (timeless) note(`Readings with no time that can be read are in no window: ${count(timeless)}.`);

@@ -1,5 +1,8 @@
 import { type DuckDBDataChunk, type DuckDBResult, ResultReturnType } from "@duckdb/node-api";
 
+/** DuckDB does not tell a stream's reader what the cause was. */
+export class BrokenScan extends Error {}
+
 /** The chunks of a streamed result. Each is valid only until the next is asked for. */
 export async function* chunksOf(result: DuckDBResult): AsyncGenerator<DuckDBDataChunk> {
   for await (const chunk of result) {
@@ -8,5 +11,5 @@ export async function* chunksOf(result: DuckDBResult): AsyncGenerator<DuckDBData
     chunk.reset();
   }
   // A stream ends the same way on an error as after its last row. Only the result's type tells.
-  if (result.returnType === ResultReturnType.INVALID) throw new Error("The scan of the rows broke off.");
+  if (result.returnType === ResultReturnType.INVALID) throw new BrokenScan("The scan of the rows broke off.");
 }

@@ -1,11 +1,16 @@
 /** A connection on which our settings hold, also behind a pooler that gives each transaction another session. */
 import pg from "pg";
 import { type CopyStreamQuery, from as copyFrom } from "pg-copy-streams";
+import { cancelQuery, type Reply, streamReplies } from "./stream.ts";
 
 export interface Database {
   query(sql: string | pg.QueryArrayConfig, values?: unknown[]): Promise<pg.QueryResult>;
   /** Begins a `COPY … FROM STDIN`. Call it in a transaction. */
   copy(sql: string, highWaterMark?: number): CopyStreamQuery;
+  /** Runs statements whose results may be of any size. The server waits while `take` is at work. */
+  stream(sql: string, take: (replies: Reply[]) => Promise<void>): Promise<void>;
+  /** Asks the server to give up the statement that is under way. */
+  cancel(): Promise<void>;
   /** Runs `work` in the transaction that is under way, or else in one of its own. */
   transaction<Value>(work: () => Promise<Value>): Promise<Value>;
 }
@@ -58,11 +63,12 @@ export async function openSession(client: pg.Client, options: SessionOptions): P
       isInTransaction = false;
     }
   };
+  const withSettings = <Value>(send: () => Promise<Value>): Promise<Value> =>
+    repeated ? transaction(send) : send();
   return {
-    query(sql, values) {
-      const send = (): Promise<pg.QueryResult> => client.query(sql, values);
-      return repeated ? transaction(send) : send();
-    },
+    query: (sql, values) => withSettings(() => client.query(sql, values)),
+    stream: (sql, take) => withSettings(() => streamReplies(client, sql, take)),
+    cancel: () => cancelQuery(client),
     copy: (sql, highWaterMark) => client.query(copyFrom(sql, { highWaterMark })),
     transaction,
   };

@@ -29,5 +29,5 @@ function results({ by_service, top_years }) {
       )}
     </dl>
     ${scrolling("Incidents by service", bars(["Service", "Incidents"], rows))}
-    ${more > 0 ? html`<p class="quiet">And ${count(more)} more. <code>dropoff incidents</code> lists all.</p>` : ""}`;
+    ${more > 0 ? html`<p class="quiet">And ${count(more)} more. <code>dropoff incidents --json</code> lists all.</p>` : ""}`;
 }

@@ -12,7 +12,7 @@ export const STREAMING = {
 };
 
 /** A sort spills to disk beyond the first of these that it can work in. */
-const SORT_LIMITS = ["60MB", "120MB", "480MB"];
+const SORT_LIMITS = ["72MB", "144MB", "512MB"];
 /** About 13 MB of trips. */
 const CELLS_PER_COLLECTION = 800_000;
 

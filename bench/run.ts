@@ -14,6 +14,7 @@ import { inferredFile, largeFile, smallFiles } from "./races/datasets.ts";
 import { history } from "./races/history.ts";
 import { incidents } from "./races/incidents.ts";
 import { clean, load, pipeline } from "./races/month.ts";
+import { results } from "./races/results.ts";
 import { fhvhv, memory, startup } from "./races/scale.ts";
 import { weather } from "./races/weather.ts";
 import { zones } from "./races/zones.ts";
@@ -26,6 +27,7 @@ const RACES = {
   memory,
   fhvhv,
   startup,
+  results,
   incidents,
   weather,
   zones,

@@ -5,7 +5,8 @@ import { type IncidentResults, readIncidentResults } from "../../functions/pipel
 import { withStack } from "../connection.ts";
 import { interrupted } from "../interrupt.ts";
 import { type JsonOption, jsonOption } from "../options.ts";
-import { count, print, show, table } from "../output.ts";
+import { count, print, show } from "../output.ts";
+import { table } from "../table.ts";
 
 /** The results come from a small table of counts, so asking this often costs next to nothing. */
 const WATCH_INTERVAL_MS = 200;

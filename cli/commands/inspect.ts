@@ -2,8 +2,9 @@ import { statSync } from "node:fs";
 import type { Command } from "commander";
 import { withStack } from "../connection.ts";
 import { type JsonOption, jsonOption } from "../options.ts";
-import { count, show, table } from "../output.ts";
+import { count, show } from "../output.ts";
 import { rowObjects } from "../rows.ts";
+import { table } from "../table.ts";
 
 export function register(program: Command): void {
   program

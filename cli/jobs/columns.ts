@@ -6,8 +6,9 @@ import { rejectedView } from "../../functions/pipelines/names.ts";
 import { declarationFor } from "../../functions/runtime/config.ts";
 import type { Receipt } from "../../functions/runtime/receipt.ts";
 import { configInForce } from "../config/in-force.ts";
-import { count, print, printable, table } from "../output.ts";
+import { count, print, printable } from "../output.ts";
 import type { Stack } from "../stack.ts";
+import { table } from "../table.ts";
 
 /** A survey may have hundreds. */
 const MOST_SHOWN = 100;

@@ -8,8 +8,9 @@ import {
   tasksOf,
   waitOf,
 } from "../../functions/runtime/receipt.ts";
-import { count, note, printable, show, table } from "../output.ts";
+import { count, note, printable, show } from "../output.ts";
 import type { Stack } from "../stack.ts";
+import { table } from "../table.ts";
 import { clock } from "../time.ts";
 import { describeOutdated, type ShownReceipt } from "./outdated.ts";
 

@@ -10,10 +10,11 @@ import { sampleHome } from "../home/place.ts";
 import { withCleanUp } from "../interrupt.ts";
 import { failIfAny, runAll, showReceipts } from "../jobs/index.ts";
 import type { Job } from "../jobs/run.ts";
-import { note, print, table } from "../output.ts";
+import { note, print } from "../output.ts";
 import { withScratch } from "../scratch.ts";
 import { shellWord } from "../shell.ts";
 import type { Stack } from "../stack.ts";
+import { table } from "../table.ts";
 import { queryWarehouse } from "../warehouse.ts";
 import { serve, tlcListener } from "./server.ts";
 

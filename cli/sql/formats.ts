@@ -1,6 +1,7 @@
 /** The forms in which a query's rows are printed. Each turns rows into text as they come. */
-import { addRows, count, drawTable, startTable } from "../output.ts";
+import { count } from "../output.ts";
 import { rowObjects } from "../rows.ts";
+import { addRows, drawTable, startTable } from "../table.ts";
 import { csvLine } from "./csv.ts";
 
 export interface Column {

@@ -1,4 +1,4 @@
-/** CSV as RFC 4180 has it. A null is an empty field, and the empty string is `""`, as in PostgreSQL's own CSV. */
+/** CSV as PostgreSQL writes it: RFC 4180 with LF. A null is an empty field, and the empty string is `""`. */
 
 /** Spreadsheets may also split at a tab or a semicolon, and PostgreSQL takes a bare `\.` for the end of the data. */
 const NEEDS_QUOTES = /[",\r\n\t;]|^$|^\\\.$/;
@@ -8,7 +8,7 @@ const FORMULA = /^[\t\r]|^[\s\p{Cc}\p{Cf}]*[=+\-@＝＋－＠﹦﹢﹣﹫]/u;
 
 /** In the `guarded` columns, an apostrophe goes before what a spreadsheet would run. */
 export function csvLine(cells: (string | null)[], guarded: boolean[]): string {
-  return cells.map((cell, column) => (cell === null ? "" : field(cell, guarded[column]))).join(",");
+  return `${cells.map((cell, column) => (cell === null ? "" : field(cell, guarded[column]))).join(",")}\n`;
 }
 
 function field(cell: string, isGuarded: boolean | undefined): string {

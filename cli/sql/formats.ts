@@ -60,14 +60,12 @@ export function jsonFormat(columns: Column[]): Format {
 }
 
 export function csvFormat(columns: Column[], isVerbatim: boolean): Format {
-  // A terminal would be shown the CR as an escape.
-  const newline = process.stdout.isTTY ? "\n" : "\r\n";
   const guarded = columns.map(({ isText }) => isText && !isVerbatim);
   const allGuarded = columns.map(() => !isVerbatim);
-  let header = columns.length > 0 ? csvLine(namesOf(columns), allGuarded) + newline : "";
+  let header = columns.length > 0 ? csvLine(namesOf(columns), allGuarded) : "";
   const add = (rows: unknown[][]): string => {
     if (columns.length === 0) return "";
-    const text = header + rows.map((row) => csvLine(row as (string | null)[], guarded) + newline).join("");
+    const text = header + rows.map((row) => csvLine(row as (string | null)[], guarded)).join("");
     header = "";
     return text;
   };
@@ -76,7 +74,7 @@ export function csvFormat(columns: Column[], isVerbatim: boolean): Format {
     add,
     end: () => header,
     // The quote never closes, so that a strict reader refuses the file.
-    breakOff: `"dropoff: the query failed here, and this result is incomplete${newline}`,
+    breakOff: `"dropoff: the query failed here, and this result is incomplete\n`,
     isExact: true,
   };
 }

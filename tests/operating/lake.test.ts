@@ -21,7 +21,7 @@ describeWith([testData], "sql --lake", () => {
   it("warns that the zones have no names before there is a lookup", async () => {
     const query = "SELECT count(*) AS zones, count(borough) AS named FROM dim_location";
     const { stdout, stderr } = await home.dropoff(["sql", "--lake", "--csv", query]);
-    expect(stdout).toBe("zones,named\r\n265,0\r\n");
+    expect(stdout).toBe("zones,named\n265,0\n");
     expect(stderr).toContain("the bucket has no zone lookup");
   });
 

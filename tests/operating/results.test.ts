@@ -50,12 +50,12 @@ describe.each([
     ];
     const query = `SELECT ${cells.map(([value]) => `${value} AS "+c"`)} ORDER BY 1`;
     const { stdout } = await home.dropoff([...sql, "--csv", query], { env: { TZ: "America/New_York" } });
-    expect(stdout).toBe(`${cells.map(() => "'+c")}\r\n${cells.map(([, text]) => text)}\r\n`);
+    expect(stdout).toBe(`${cells.map(() => "'+c")}\n${cells.map(([, text]) => text)}\n`);
   });
 
   it("leaves formulas with --verbatim, and prints a header for no rows", async () => {
-    expect(await printed(...sql, "--csv", "--verbatim", `SELECT '=1' AS "@a"`)).toBe("@a\r\n=1\r\n");
-    expect(await printed(...sql, "--csv", "SELECT 1 AS a WHERE false")).toBe("a\r\n");
+    expect(await printed(...sql, "--csv", "--verbatim", `SELECT '=1' AS "@a"`)).toBe("@a\n=1\n");
+    expect(await printed(...sql, "--csv", "SELECT 1 AS a WHERE false")).toBe("a\n");
   });
 
   it("prints and counts more than its heap can hold", async () => {
@@ -81,7 +81,7 @@ describe.each([
     const { status, stdout, stderr } = await home.dropoff([...sql, "--csv", query]);
     expect(status).toBe(1);
     expect(stderr).toMatch(/incomplete.*x300000/s);
-    expect(stdout.slice(-100)).toMatch(/\d\r\n"dropoff: the query failed[^"]*$/);
+    expect(stdout.slice(-100)).toMatch(/\d\n"dropoff: the query failed[^"]*$/);
   });
 
   it("prints the rows of COPY TO STDOUT, and nothing else", async () => {

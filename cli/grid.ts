@@ -1,7 +1,7 @@
-/** Lays out tables, and holds the caps on their size. */
+/** Lays out tables, and holds the caps on their size. cli-table3 took 25 s for 1,000 rows of 100 columns. */
 import stringWidth from "string-width";
 
-const MOST_ROWS = 1000;
+export const MOST_ROWS = 1000;
 export const MOST_COLUMNS = 200;
 export const LONGEST_CELL = 10_000;
 /** Of the whole table. One long cell widens every row. */

@@ -12,7 +12,7 @@ export function register(program: Command): void {
     .description("print a file's row count, schema and first five rows")
     .argument(
       "<file|key>",
-      "a local file, a dataset, a key in the bucket, or a folder of Parquet files in the bucket",
+      "a local file, a dataset, a month such as yellow_tripdata_2025-01, a key in the bucket, or a folder of Parquet files in the bucket",
     )
     .addOption(jsonOption())
     .action(inspect);

@@ -8,6 +8,7 @@ import {
   tasksOf,
   waitOf,
 } from "../../functions/runtime/receipt.ts";
+import { MOST_ROWS } from "../grid.ts";
 import { count, note, printable, show } from "../output.ts";
 import type { Stack } from "../stack.ts";
 import { table } from "../table.ts";
@@ -53,7 +54,7 @@ export function hintIfStalled(receipts: Receipt[], stack: Stack): void {
   note("Queued work goes on under `dropoff up`. `dropoff retry` does it now.");
 }
 
-/** A dataset may have thousands of files, and laying out a table takes time that grows faster than its rows. */
+/** A dataset may have thousands of files, which would crowd out all others. */
 const MOST_DONE_SHOWN = 100;
 
 function overview(receipts: Receipt[], withTimes: boolean): string {
@@ -71,28 +72,6 @@ function overview(receipts: Receipt[], withTimes: boolean): string {
 }
 
 function grid(receipts: Receipt[], withTimes: boolean): string {
-  const rows = receipts.flatMap((receipt) => {
-    // A fetch or a profile that went well has nothing to add.
-    const tasks = Object.entries(tasksOf(receipt)).filter(
-      ([name, { state }]) => name in receipt.steps || state !== "done",
-    );
-    if (tasks.length === 0)
-      return [[receipt.key, "", "", receipt.state, "", "", "", shownTime(changedAt(receipt))]];
-    return tasks.flatMap(([name, task], index) => {
-      const file = index === 0 ? [receipt.key, count(receipt.source_rows)] : ["", ""];
-      const [reason = "", ...more] = reasons(task);
-      const first = [
-        ...file,
-        name,
-        task.state,
-        count(task.kept),
-        count(task.rejected),
-        reason,
-        shownTime(timeOf(task)),
-      ];
-      return [first, ...more.map((next) => ["", "", "", "", "", "", next, ""])];
-    });
-  });
   const head = [
     "File",
     "Rows",
@@ -103,10 +82,28 @@ function grid(receipts: Receipt[], withTimes: boolean): string {
     "Reasons",
     ...(withTimes ? ["Time"] : []),
   ];
-  return table(
-    head,
-    rows.map((row) => row.slice(0, head.length)),
+  const rowsFor = (some: Receipt[]): string[][] =>
+    some.flatMap(rowsOf).map((row) => row.slice(0, head.length));
+  const rows = rowsFor(receipts);
+  if (rows.length <= MOST_ROWS) return table(head, rows);
+  // What the table's cap cuts off must not be what is unfinished.
+  const isDone = ({ state }: Receipt): number => Number(state === "done");
+  return table(head, rowsFor(receipts.toSorted((a, b) => isDone(a) - isDone(b))));
+}
+
+function rowsOf(receipt: Receipt): string[][] {
+  // A fetch or a profile that went well has nothing to add.
+  const tasks = Object.entries(tasksOf(receipt)).filter(
+    ([name, { state }]) => name in receipt.steps || state !== "done",
   );
+  if (tasks.length === 0)
+    return [[receipt.key, "", "", receipt.state, "", "", "", shownTime(changedAt(receipt))]];
+  return tasks.flatMap(([name, task], index) => {
+    const file = index === 0 ? [receipt.key, count(receipt.source_rows)] : ["", ""];
+    const [reason = "", ...more] = reasons(task);
+    const first = [...file, name, task.state, count(task.kept), count(task.rejected), reason];
+    return [[...first, shownTime(timeOf(task))], ...more.map((next) => ["", "", "", "", "", "", next])];
+  });
 }
 
 /** A damaged receipt has none. */

@@ -10,6 +10,7 @@ import { checkParquet } from "../../functions/formats/parquet/footer.ts";
 import { readableParquet } from "../../functions/formats/parquet/readable.ts";
 import { type Content, unpack } from "../../functions/formats/unpack.ts";
 import { storedDatasets } from "../../functions/pipelines/datasets/history-table.ts";
+import { keyNamed } from "../names.ts";
 import type { Rows } from "../rows.ts";
 import { withScratch } from "../scratch.ts";
 import { withViewsFor } from "./query.ts";
@@ -29,18 +30,24 @@ export function inspectFile(path: string): Promise<Inspection> {
 
 export async function inspectKey(target: string): Promise<Inspection> {
   const key = target.replace(/^s3:\/\/[^/]+\//, "");
-  const found = (await listObjects(key)).map((object) => object.key);
-  const folder = key.replace(/\/?$/, "/");
-  const keys = found.includes(key)
-    ? [key]
-    : found.filter((name) => name.startsWith(folder) && name.endsWith(".parquet"));
   const dataset = /^(?:data\/)?(\w+)\/?$/.exec(key)?.[1];
   if (dataset && (await storedDatasets()).includes(dataset)) {
     return withViewsFor(`FROM ${identifier(dataset)}`, (duck) => describe(duck, identifier(dataset)));
   }
+  let keys = await objectsAt(key);
+  if (keys.length === 0) keys = await objectsAt(await keyNamed(key));
   if (!keys[0]) throw new Error(`There is no ${target}, on this machine or in the bucket.`);
   const name = keys[0];
   return withScratch(async (scratch) => inspect(name, await downloadAll(keys, scratch), scratch));
+}
+
+/** The object of that key, or else the Parquet files of that folder. */
+async function objectsAt(key: string): Promise<string[]> {
+  const found = (await listObjects(key)).map((object) => object.key);
+  const folder = key.replace(/\/?$/, "/");
+  return found.includes(key)
+    ? [key]
+    : found.filter((name) => name.startsWith(folder) && name.endsWith(".parquet"));
 }
 
 async function inspect(name: string, paths: string[], scratch: string): Promise<Inspection> {

@@ -90,6 +90,17 @@ describe("the morning after", () => {
     expect(stderr).not.toMatch(/fetch done|notes.txt: failed/);
   });
 
+  it("shows an unfinished file though the table is cut", async () => {
+    const receipt = JSON.parse((await readObject("receipts/incidents/june.csv.json")).body);
+    receipt.steps.incidents.reasons = Object.fromEntries(
+      Array.from({ length: 1000 }, (_, n) => [`r${n}`, 1]),
+    );
+    await writeObject("receipts/incidents/june.csv.json", JSON.stringify(receipt));
+    const printed = await exits(0, home, "status");
+    expect(printed).toMatch(/│ raw\/notes.txt .* failed /);
+    expect(printed).toContain("left out. --json prints all.");
+  });
+
   it("takes a month's short name wherever it takes a key", async () => {
     const short = "yellow_tripdata_2025-01";
     expect(await keys(short)).toEqual([BAD]);

@@ -48,7 +48,7 @@ export function list(kind, files) {
     <div class="scroll ${kind}">
       <table class="files walk"><tbody>${shown.map((file) => row(kind, file))}</tbody></table>
     </div>
-    ${more > 0 ? html`<p class="quiet">And ${count(more)} more. <code>dropoff status</code> lists all.</p>` : ""}`;
+    ${more > 0 ? html`<p class="quiet">And ${count(more)} more. <code>dropoff status --json</code> lists all.</p>` : ""}`;
 }
 
 /**

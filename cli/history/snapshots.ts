@@ -9,7 +9,8 @@ import {
 import { stagedSnapshot } from "../../functions/iceberg/notes.ts";
 import { BY_KEY } from "../../functions/iceberg/partitioning.ts";
 import { HISTORY, warnOfMissing } from "../missing/index.ts";
-import { count, table as grid, show } from "../output.ts";
+import { count, show } from "../output.ts";
+import { table as grid } from "../table.ts";
 import { historyOf, nothingYet, type TableOptions } from "./table.ts";
 
 interface SnapshotRow {

@@ -1,3 +1,4 @@
+import { CONFIG_KEY } from "../../functions/bucket/keys.ts";
 import { type Home, openHome } from "../../localstack/home.ts";
 import { note, printable } from "../output.ts";
 import { hasHome, homeFolder, otherHomes, parentHint, parentHome } from "./place.ts";
@@ -22,10 +23,6 @@ export async function warnIfWrongHome(home: Home): Promise<void> {
 }
 
 async function isBucketEmpty(): Promise<boolean> {
-  const { ListObjectsV2Command } = await import("@aws-sdk/client-s3");
-  const { s3 } = await import("../../functions/aws/clients.ts");
-  const { CONFIG_KEY } = await import("../../functions/bucket/keys.ts");
-  const request = new ListObjectsV2Command({ Bucket: process.env.DROPOFF_BUCKET, Delimiter: "/" });
-  const { CommonPrefixes = [] } = await s3().send(request);
-  return CommonPrefixes.every(({ Prefix = "" }) => CONFIG_KEY.startsWith(Prefix));
+  const { listFolders } = await import("../../functions/bucket/objects.ts");
+  return (await listFolders("")).every((folder) => CONFIG_KEY.startsWith(folder));
 }

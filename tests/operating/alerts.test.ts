@@ -46,8 +46,9 @@ describe("a one-off run", () => {
   it("does not post them again, but posts a file that it has turned away", async () => {
     expect((await home.dropoff(["retry"])).status).toBe(1);
     expect(posted()).toEqual([]);
-    expect((await home.dropoff(["put", home.file("empty.csv", "")])).status).toBe(1);
-    expect(posted()).toEqual([expect.stringMatching(/^failed .*empty\.csv$/)]);
+    const sample = home.file("sample.csv", tripsCsv("2009-01", [1]));
+    expect((await home.dropoff(["put", sample])).status).toBe(1);
+    expect(posted()).toEqual([expect.stringMatching(/^failed .*sample\.csv$/)]);
   });
 
   it("loads and ends though the receiver is silent, and the next run posts what gave up", async () => {

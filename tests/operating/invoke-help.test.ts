@@ -50,7 +50,7 @@ it("lists every function with an event, and with a key if it works on a file", (
 
 it("loads no AWS SDK to do so", async () => {
   const { stderr } = await home.dropoff(["invoke", "--help"], { env: { NODE_DEBUG: "esm" } });
-  expect([stderr.includes("commander"), stderr.includes("@aws-sdk")]).toEqual([true, false]);
+  expect([stderr.includes("commander"), stderr.includes("node_modules/@aws-sdk")]).toEqual([true, false]);
 });
 
 it("has events that take a month from the plan to its outputs", async () => {

@@ -1,4 +1,5 @@
 /** A child process that stands for one Lambda environment: it loads one handler, and is called one event at a time. */
+import { flushCompileCache } from "node:module";
 import { extname } from "node:path";
 import type { Context } from "aws-lambda";
 import { errorFields, logger } from "../../functions/aws/observability.ts";
@@ -42,6 +43,8 @@ const module = new URL(`../../${spec.module}${extname(import.meta.filename)}`, i
 // Not caught: Node tells the file and line of some syntax errors only as it exits.
 const { handler }: { handler: Handler } = await import(module.href);
 send({ isLoaded: true });
+// Node would write it at exit, and this process ends by being killed.
+flushCompileCache();
 
 process.on("message", async (call: Call) => {
   const answer: Answer = await callHandler(call).then((result) => ({ result }), failure);

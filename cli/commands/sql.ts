@@ -20,6 +20,11 @@ export function register(program: Command): void {
     .action(sql);
 }
 
+/** A query that begins with a comment would be taken for an option. No option's name has a line break. */
+export function withQueriesShielded(words: string[]): string[] {
+  return words.includes("sql") ? words.map((word) => word.replace(/^(?=--(?![\w-]+=)[^\n]*\n)/, " ")) : words;
+}
+
 function sql(query: string, { lake, ...output }: OutputOptions & { lake?: boolean }): Promise<void> {
   if (output.verbatim && !output.csv)
     throw new UsageError("--verbatim is for CSV. Add --csv, or leave it out.");

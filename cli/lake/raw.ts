@@ -1,5 +1,5 @@
 /** The views of the raw Parquet months: every row, under the files' own column names. */
-import { literal, noRows, readParquet } from "../../functions/duckdb/quote.ts";
+import { identifier, literal, noRows, readParquet } from "../../functions/duckdb/quote.ts";
 import { type Duck, queryRows } from "../../functions/duckdb/session.ts";
 import { withFileName } from "../../functions/errors.ts";
 import { checkParquet } from "../../functions/formats/parquet/footer.ts";
@@ -28,7 +28,7 @@ export async function rawViews(
     if (taken.includes(name)) continue;
     const months = mentions(query, name) ? await rawMonths(own, duck, scratch) : [];
     const columns = { ...(await sharedColumns(months, duck)), ...ADDED };
-    const failures = months.filter(({ fault }) => fault).map((month) => failingRows(month, prefix));
+    const failures = months.filter(({ fault }) => fault).map((month) => failingRows(month, prefix, columns));
     views.push({
       name,
       schema: FALLBACK_SCHEMA,
@@ -85,10 +85,15 @@ async function monthRows(
 }
 
 /** Stands for a month that cannot be read. It fails any query whose conditions do not rule the month out. */
-function failingRows({ month, key, fault }: RawMonth, prefix: string): string {
+function failingRows({ month, key, fault }: RawMonth, prefix: string, columns: LakeView["columns"]): string {
   const message =
     `${key} ${fault}, so the view ${prefix}raw cannot read it. Leave it out with ` +
     `WHERE NOT (taxi_type = '${month.dataset.name}' AND source_month = '${month.month}-01'), ` +
     `or query ${prefix}history, which has the months of every format.`;
-  return `SELECT ${monthColumns(month)}, ${literal(key)} AS source_key FROM range(1) WHERE error(${literal(message)})`;
+  const failure = `error(${literal(message)})`;
+  // As nulls, they would let the planner drop the row for any condition on them, before it has failed.
+  const unknown = Object.entries(columns)
+    .filter(([name]) => !["taxi_type", "source_month", "source_key"].includes(name))
+    .map(([name, type]) => `concat(${failure})::${type} AS ${identifier(name)}`);
+  return `SELECT ${unknown.join(", ")}, ${monthColumns(month)}, ${literal(key)} AS source_key FROM range(1) WHERE ${failure}`;
 }

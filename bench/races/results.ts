@@ -19,6 +19,7 @@ export async function results(arena: Arena, runs: number): Promise<Result> {
     ...queries.flatMap((query) => [[], ["--json"], ["--csv"]].map((form) => printing([...form, ...query]))),
     printing(["--csv", "--lake", "FROM history ORDER BY total_amount"]),
     printing(["COPY (TABLE fact_trips) TO STDOUT"]),
+    printing(["--lake", "COPY history TO STDOUT"]),
   ]);
   const targets = standings.map(({ name, memoryMb = Number.NaN }) =>
     atMost(MOST_MB, `${name}, peak MB`, memoryMb),

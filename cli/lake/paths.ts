@@ -41,11 +41,14 @@ function isReadAsFile(tokens: Token[], at: number): boolean {
     (token, index) => index < at && token.depth < (tokens[at]?.depth ?? 0),
   );
   const call = tokens[opening - 1];
-  if (isOneOf(tokens[at - 1], "from", "join"))
+  if (isOneOf(tokens[at - 1], "from", "join", "describe", "summarize"))
     return !isOneOf(tokens[at - 2], "distinct") && !isOneOf(call, "trim", "substring", "extract", "overlay");
   const isInFirstArgument = [...tokens.slice(opening + 1, at), tokens[at + 1]].every(
     (token) => token?.kind === "string" || isOneOf(token, "[", ",", "]", ")"),
   );
+  // It would look in the working folder, and find nothing.
+  if (isOneOf(call, "glob"))
+    throw new Error("glob cannot list the bucket. `dropoff status` lists the dropped files.");
   return call?.kind === "word" && READER.test(call.text) && isInFirstArgument;
 }
 

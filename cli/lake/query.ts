@@ -6,6 +6,7 @@ import { monthName, type TaxiMonth } from "../../functions/pipelines/taxi/datase
 import { withCleanUp } from "../interrupt.ts";
 import type { Rows } from "../rows.ts";
 import { withScratch } from "../scratch.ts";
+import { computesNames } from "../sql/tokens.ts";
 import { datasetViews } from "./datasets.ts";
 import { createDimensions } from "./dimensions.ts";
 import { STREAMING } from "./memory.ts";
@@ -42,7 +43,7 @@ export function withViewsFor<Value>(
     const raw = await rawViews(query, taken, duck, scratch);
     // A dataset keeps its name if a later release has a view of that name.
     const views = [...builtInViews.filter(({ name }) => !taken.includes(name)), ...raw, ...own];
-    const named = views.filter(({ name }) => query.toLowerCase().includes(name));
+    const named = views.filter(({ name }) => computesNames(query) || query.toLowerCase().includes(name));
     const parts = (await Promise.all(named.map(partsOf))).flat();
     const needed = await partsRead(duck, query, views, parts);
     for (const view of views) {

@@ -1,16 +1,18 @@
 import {
   type DuckDBDataChunk,
   type DuckDBResult,
+  type DuckDBType,
   type DuckDBValue,
   DuckDBVarCharVector,
-  type DuckDBVector,
+  DuckDBVector,
 } from "@duckdb/node-api";
+import duckdb from "@duckdb/node-bindings";
 import { chunksOf } from "../../functions/duckdb/chunks.ts";
 import type { Duck } from "../../functions/duckdb/session.ts";
 import type { Rows } from "../rows.ts";
 import type { Printer } from "../sql/printer.ts";
 import { collectAfter } from "./memory.ts";
-import { isText, toJson, toText } from "./values.ts";
+import { isText, toJson, toText, withNamedFields } from "./values.ts";
 
 /** About how much is converted at a time. A chunk has 2,048 rows, however wide they are. */
 const BATCH_CHARACTERS = 64 * 1024;
@@ -25,9 +27,10 @@ export async function rowsOf(duck: Duck, query: string): Promise<Rows> {
 export async function printRows(result: DuckDBResult, printer: Printer, isPlan = false): Promise<number> {
   const columns = result.columnNames().map((name, at) => ({ name, isText: isText(result.columnType(at)) }));
   printer.start(columns, isPlan);
+  const types = result.columnTypes().map(withNamedFields);
   let total = 0;
   for await (const chunk of chunksOf(result)) {
-    for (const rows of batchesOf(chunk, printer)) await printer.rows(rows);
+    for (const rows of batchesOf(chunk, types, printer)) await printer.rows(rows);
     collectAfter(columns.length);
     total += chunk.rowCount;
     if (!printer.isRead()) break;
@@ -35,8 +38,10 @@ export async function printRows(result: DuckDBResult, printer: Printer, isPlan =
   return total;
 }
 
-function* batchesOf(chunk: DuckDBDataChunk, printer: Printer): Generator<unknown[][]> {
-  const vectors = Array.from({ length: chunk.columnCount }, (_, column) => chunk.getColumnVector(column));
+function* batchesOf(chunk: DuckDBDataChunk, types: DuckDBType[], printer: Printer): Generator<unknown[][]> {
+  const vectors = types.map((type, column) =>
+    DuckDBVector.create(duckdb.data_chunk_get_vector(chunk.chunk, column), chunk.rowCount, type),
+  );
   for (let at = 0, end = chunk.rowCount; at < end; ) {
     const wanted = printer.wants();
     if (wanted === "count") return yield new Array(end - at).fill([]);

@@ -28,6 +28,9 @@ export async function printFromLake(query: string, printer: Printer): Promise<vo
 
 async function runAll(duck: Duck, sql: string, scratch: string, printer: Printer): Promise<void> {
   const statements = statementsOf(sql);
+  // Of several statements, one may have chosen its own settings.
+  const stream = (text: string): Promise<DuckDBResult> =>
+    statements.length === 1 ? streamFrugally(duck, text) : duck.stream(text);
   let isAnswered = false;
   for (const statement of statements) {
     const [start, end] = [statement[0]?.start, statement.at(-1)?.end];
@@ -35,14 +38,14 @@ async function runAll(duck: Duck, sql: string, scratch: string, printer: Printer
     if (target) {
       // DuckDB would open /dev/stdout anew, which empties a file under `>>` and lets a terminal obey the rows.
       const path = join(await mkdtemp(join(scratch, "copy-")), "rows");
-      await duck.run(sql.slice(start, target.start) + literal(path) + sql.slice(target.end, end));
+      const copy = sql.slice(start, target.start) + literal(path) + sql.slice(target.end, end);
+      for await (const _ of chunksOf(await stream(copy)));
       await printFile(path, printer);
       isAnswered = true;
       continue;
     }
     const text = sql.slice(start, end);
-    // Of several statements, one may have chosen its own settings.
-    const result = await (statements.length === 1 ? streamFrugally(duck, text) : duck.stream(text));
+    const result = await stream(text);
     await withCause(duck, text, result, async () => {
       const isAnswer = result.returnType === ResultReturnType.QUERY_RESULT || statement === statements.at(-1);
       if (isAnswered || !isAnswer) for await (const _ of chunksOf(result));

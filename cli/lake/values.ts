@@ -1,6 +1,10 @@
 /** DuckDB's values as JSON holds them, and as exact text. */
 import {
+  DuckDBArrayType,
   type DuckDBDateValue,
+  DuckDBListType,
+  DuckDBMapType,
+  DuckDBStructType,
   type DuckDBTimestampTZValue,
   DuckDBTimestampValue,
   type DuckDBType,
@@ -15,8 +19,35 @@ import { wholeNumber } from "../rows.ts";
 const { VARCHAR, ENUM, BLOB, UNION, VARIANT, LIST, ARRAY, STRUCT, MAP, FLOAT, DATE, TIMESTAMP_TZ } =
   DuckDBTypeId;
 
-export const toJson: DuckDBValueConverter<Json> = (value, type, self) =>
-  typeof value === "bigint" ? wholeNumber(value) : JsonDuckDBValueConverter(value, type, self);
+export const toJson: DuckDBValueConverter<Json> = (value, type, self) => {
+  if (typeof value === "bigint") return wholeNumber(value);
+  if (value !== null && type.typeId === DATE) return toText(value, type);
+  // The library would give every time today's offset, also one of the other season.
+  if (value !== null && type.typeId === TIMESTAMP_TZ)
+    return zonedText(value as DuckDBTimestampTZValue, "local");
+  return JsonDuckDBValueConverter(value, type, self);
+};
+
+/** The library keeps a struct's fields by name, and would lose all but the last of a tuple's, which have none. */
+export function withNamedFields(type: DuckDBType): DuckDBType {
+  switch (type.typeId) {
+    case LIST:
+      return new DuckDBListType(withNamedFields(type.valueType));
+    case ARRAY:
+      return new DuckDBArrayType(withNamedFields(type.valueType), type.length);
+    case MAP:
+      return new DuckDBMapType(withNamedFields(type.keyType), withNamedFields(type.valueType));
+    case STRUCT: {
+      // As PostgreSQL names them. No plain object can be given a `__proto__`.
+      const names = type.entryNames.map((name, at) =>
+        name && name !== "__proto__" ? name : `${name}f${at + 1}`,
+      );
+      return new DuckDBStructType(names, type.entryTypes.map(withNamedFields));
+    }
+    default:
+      return type;
+  }
+}
 
 /** Whether a value of this type can be any text. JSON that starts with a sign is a number. */
 export function isText({ typeId, alias }: DuckDBType): boolean {
@@ -32,11 +63,8 @@ export function toText(value: DuckDBValue, type: DuckDBType): string | null {
       const date = value as DuckDBDateValue;
       return date.isFinite ? String(date) : `${date.days < 0 ? "-" : ""}infinity`;
     }
-    case TIMESTAMP_TZ: {
-      // The library would move it to this machine's zone.
-      const time = new DuckDBTimestampValue((value as DuckDBTimestampTZValue).micros);
-      return time.isFinite ? `${time}+00` : String(time);
-    }
+    case TIMESTAMP_TZ:
+      return zonedText(value as DuckDBTimestampTZValue, "utc");
     case LIST:
     case ARRAY:
     case STRUCT:
@@ -45,6 +73,15 @@ export function toText(value: DuckDBValue, type: DuckDBType): string | null {
     default:
       return String(value);
   }
+}
+
+function zonedText(time: DuckDBTimestampTZValue, zone: "local" | "utc"): string {
+  const { micros } = time;
+  if (!time.isFinite) return String(new DuckDBTimestampValue(micros));
+  const minutes = zone === "utc" ? 0 : -Math.round(new Date(Number(micros / 1000n)).getTimezoneOffset()) || 0;
+  const two = (part: number): string => String(Math.floor(part)).padStart(2, "0");
+  const offset = two(Math.abs(minutes) / 60) + (minutes % 60 === 0 ? "" : `:${two(Math.abs(minutes) % 60)}`);
+  return `${new DuckDBTimestampValue(micros + BigInt(minutes) * 60_000_000n)}${minutes < 0 ? "-" : "+"}${offset}`;
 }
 
 /** As a double, the float 0.1 would read 0.10000000149011612. */

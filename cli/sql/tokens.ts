@@ -66,7 +66,12 @@ export function isOneOf(token: Token | undefined, ...texts: string[]): boolean {
 
 /** Whether `sql` may mean the table `name`. DuckDB also takes a string for a table's name. */
 export function mentions(sql: string, name: string): boolean {
-  return tokensOf(sql).some(({ kind, text }) =>
-    kind === "string" && /\bfrom\b/i.test(text) ? mentions(text, name) : text.toLowerCase() === name,
+  return computesNames(sql) || tokensOf(sql).some(({ text }) => text.toLowerCase() === name);
+}
+
+/** DuckDB's `query` and `query_table` can read any table, whose name need not stand in `sql`. */
+export function computesNames(sql: string): boolean {
+  return tokensOf(sql).some(
+    (token, at, all) => /^query(_table)?$/i.test(token.text) && isOneOf(all[at + 1], "("),
   );
 }

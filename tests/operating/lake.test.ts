@@ -84,6 +84,25 @@ describeWith([testData], "sql --lake", () => {
     expect(await failure("FROM read_parquet('raw/none*')")).toContain("No file matches raw/none*");
   });
 
+  it("finds a view whose name the query computes, after a leading comment", async () => {
+    const query =
+      "-- A report\nSELECT count(*) AS n FROM query_table('r' || 'aw'), query('FROM dim_' || 'location') WHERE zone = 'JFK Airport'";
+    expect(await home.lake(query)).toEqual([{ n: 5 }]);
+    expect(await failure("FROM glob('raw/*')")).toContain("glob cannot list the bucket");
+  });
+
+  it("keeps every field of a tuple, and gives each time the offset of its season", async () => {
+    const query = `SELECT [(1, 'a')] AS pairs, 'infinity'::DATE AS day,
+      [TIMESTAMPTZ '2025-06-01 12:00:00+00', TIMESTAMPTZ '2025-12-01 12:00:00+00'] AS times`;
+    expect(await home.json(["sql", "--lake", query], { env: { TZ: "America/St_Johns" } })).toEqual([
+      {
+        pairs: [{ f1: 1, f2: "a" }],
+        day: "infinity",
+        times: ["2025-06-01 09:30:00-02:30", "2025-12-01 08:30:00-03:30"],
+      },
+    ]);
+  });
+
   it("fails a query that a CSV month belongs to, and no other", async () => {
     await writeObject(
       "raw/yellow_tripdata_2017-01.csv",
@@ -91,6 +110,12 @@ describeWith([testData], "sql --lake", () => {
     );
     const message = await failure("SELECT count(*) FROM raw");
     expect(message).toContain("raw/yellow_tripdata_2017-01.csv is not a whole Parquet file");
+    for (const where of ["total_amount > 0", "source_row < 3", "tip IS NOT NULL", "tip IN (SELECT 7)"])
+      await expect(queryLake(`SELECT count(*) FROM raw WHERE ${where}`)).rejects.toThrow(
+        "is not a whole Parquet",
+      );
+    const others = "SELECT count(*) FROM raw WHERE total_amount > 0 AND source_month > '2020-01-01'";
+    expect((await queryLake(others)).rows).toEqual([[5]]);
     const [condition] = /WHERE NOT \(.*?\)/.exec(message);
     expect(await home.lake(`SELECT count(*) AS n FROM raw ${condition}`)).toEqual([{ n: 5 }]);
     expect(await home.lake("SELECT count(*) AS n FROM fhv_raw")).toEqual([{ n: 0 }]);

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Command, InvalidArgumentError } from "commander";
 import { describeError } from "../../functions/errors.ts";
+import { appendLog } from "../../localstack/append-log.ts";
 import { withStack } from "../connection.ts";
 import { interrupted, withCleanUp } from "../interrupt.ts";
 import { type JsonOption, jsonOption } from "../options.ts";
@@ -45,10 +46,14 @@ function up({ kafka = false, port, json }: UpOptions): Promise<void> {
       "dropoff is up. Drop files with `dropoff put`, or any S3 client (see `dropoff env`). Ctrl-C stops it.",
     );
     stampNotes();
+    const log = (message: string): void =>
+      stack.local && appendLog(stack.local.home, "stack", { level: "INFO", message });
+    log("up started");
     await withCleanUp(
       async () => stream?.stop(),
       () => Promise.race([stop, narrate(stack), watching]),
     );
+    log("up was stopped");
   });
 }
 

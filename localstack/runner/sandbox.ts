@@ -3,14 +3,15 @@ import { closeSync, fstatSync, mkdirSync, mkdtempSync, openSync, writeSync } fro
 import { constants, setPriority } from "node:os";
 import { extname, join } from "node:path";
 import { createInterface } from "node:readline";
+import { describeError } from "../../functions/errors.ts";
 import { settings, userSettings } from "../../functions/pipelines/settings.ts";
 import { environmentOf } from "../../stacks/environment.ts";
 import type { FunctionSpec } from "../../stacks/function.ts";
+import { appendLog } from "../append-log.ts";
 import { type Home, logFile, removeScratch, scratchFolder } from "../home.ts";
 import { LOOPBACK } from "../loopback.ts";
 import { isProxySetting } from "../network.ts";
 import { loadErrorOf } from "./load-error.ts";
-import { logEnd } from "./log-end.ts";
 import { currentSource, type Source, versionOf } from "./source.ts";
 import type { Answer, Call, Progress } from "./worker.ts";
 
@@ -89,8 +90,14 @@ export function startSandbox(spec: FunctionSpec, home: Home, attendance: Attenda
     const timer = inspect ? undefined : setTimeout(timeOut, request.deadline - Date.now());
     answering = Promise.withResolvers();
     child.send(request);
-    // Only the end of the process rejects it.
-    answering.promise.catch((error) => logEnd(home, spec.name, request.requestId, !isStopped && error));
+    // A process that dies or is killed cannot say so. As Lambda does, the runner adds that to its log.
+    answering.promise.catch((error) =>
+      appendLog(home, spec.name, {
+        level: isStopped ? "WARN" : "ERROR",
+        message: isStopped ? "the call was stopped" : describeError(error),
+        function_request_id: request.requestId,
+      }),
+    );
     const outcome = await answering.promise.finally(() => clearTimeout(timer));
     if ("error" in outcome) throw new Error(outcome.error);
     return outcome.result;

@@ -1,4 +1,5 @@
 /** On this machine the commands post the alerts, so that whoever runs one hears if the receiver is dead. */
+import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { alertOf } from "../functions/alerts/message.ts";
 import { postAlerts } from "../functions/alerts/post.ts";
@@ -6,6 +7,7 @@ import { deliver } from "../functions/alerts/receiver.ts";
 import { findTroubles } from "../functions/alerts/trouble.ts";
 import { describeError } from "../functions/errors.ts";
 import type { Receipt } from "../functions/runtime/receipt.ts";
+import { appendLog } from "../localstack/append-log.ts";
 import type { Needs } from "../localstack/daemon/protocol.ts";
 import { note, printable } from "./output.ts";
 import { within } from "./patience.ts";
@@ -17,6 +19,10 @@ const LONGEST_PAUSE_MS = 60_000;
 const STOP_SECONDS = 2;
 /** A large bucket is looked at less often, so that looking takes at most a tenth of the time. */
 const PAUSE_PER_LOOK = 9;
+
+const QUIET_MS = 10 * 60_000;
+const LATER = "It is posted later, by `up` or the next `run`.";
+const LOST = "A file that was turned away has no receipt, so it will not be posted later.";
 
 /** These have no stored receipt for a round to find. */
 const turnedAway: Receipt[] = [];
@@ -34,10 +40,11 @@ export async function withAlerts<Value>(
   work: () => Promise<Value>,
 ): Promise<Value> {
   const watches = stack.local && needs.functions;
+  const warn = warner(stack);
   const ending = new AbortController();
-  const watching = watches ? watch(url, ending.signal) : undefined;
+  const watching = watches ? watch(url, ending.signal, warn) : undefined;
   const finish = async (): Promise<void> => {
-    for (const trouble of findTroubles(turnedAway.splice(0))) await deliver(url, alertOf(trouble));
+    await postTurnedAway(url, stack).catch((error) => warn(error, LOST));
     // If a round under way fails, the receiver is not waited for a second time.
     await watching;
     if (watches) await postAlerts({ url, isLast: !stack.isUp });
@@ -50,32 +57,43 @@ export async function withAlerts<Value>(
     // What a stopped `up` has not posted, the next one will.
     await (needs.schedules
       ? within(STOP_SECONDS, Promise.resolve(watching)).catch(() => {})
-      : finish().catch(warn));
+      : finish().catch((error) => warn(error, LATER)));
   }
 }
 
 /** Rejects only with the error of a round that was under way at `signal`. */
-async function watch(url: URL, signal: AbortSignal): Promise<void> {
+async function watch(url: URL, signal: AbortSignal, warn: Warn): Promise<void> {
   let pauseMs = SHORTEST_PAUSE_MS;
-  let isFailing = false;
   while (await sleep(pauseMs, true, { signal }).catch(() => false)) {
     const started = Date.now();
     try {
       const posted = await postAlerts({ url, hasTime: () => !signal.aborted });
       const lookMs = posted.length > 0 ? 0 : Date.now() - started;
       pauseMs = Math.max(SHORTEST_PAUSE_MS, PAUSE_PER_LOOK * lookMs);
-      isFailing = false;
     } catch (error) {
       if (signal.aborted) throw error;
-      if (!isFailing) warn(error);
-      isFailing = true;
+      warn(error, LATER);
       pauseMs = 2 * pauseMs;
     }
     pauseMs = Math.min(pauseMs, LONGEST_PAUSE_MS);
   }
 }
 
-function warn(error: unknown): void {
-  const cause = describeError(error).replace(/\.?$/, ".");
-  note(printable(`Warning: ${cause} What has a receipt is posted later, by \`up\` or the next \`run\`.`));
+async function postTurnedAway(url: URL, { local }: Stack): Promise<void> {
+  for (const trouble of findTroubles(turnedAway.splice(0)))
+    await deliver(url, alertOf(trouble, randomUUID(), local ? "logs" : "status"));
+}
+
+type Warn = (error: unknown, consequence: string) => void;
+
+/** Tells the user and the home's log, but not of every try. */
+function warner({ local }: Stack): Warn {
+  let last = { consequence: "", at: 0 };
+  return (error, consequence) => {
+    if (consequence === last.consequence && Date.now() - last.at < QUIET_MS) return;
+    last = { consequence, at: Date.now() };
+    const message = `${describeError(error).replace(/[.\s]*$/, ".")} ${consequence}`;
+    note(printable(`Warning: ${message}`));
+    if (local) appendLog(local.home, "alert", { level: "WARN", message });
+  };
 }

@@ -28,6 +28,7 @@ const OF_A_SERVER: Causes = [
   REFUSED,
   [/ENOSPC|No space left on device/, "A disk is full."],
   [/password authentication failed/, "PostgreSQL refused the password."],
+  [/Could not connect to PostgreSQL/, "PostgreSQL cannot be reached."],
   [/ECONNREFUSED|ENOTFOUND|EAI_AGAIN|ETIMEDOUT|EHOSTUNREACH/, "A server cannot be reached."],
   [/^The function .*(stopped without finishing|timed out|died)/, "Its function timed out or was killed."],
 ];

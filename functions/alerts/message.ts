@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import { hostname } from "node:os";
 import { resolve } from "node:path";
 import { serviceSettings } from "../config/services.ts";
@@ -38,21 +37,18 @@ export function describeTrouble(trouble: Trouble, spell: (key: string) => string
   return `${spell(receipt.key)} ${HEADLINES[event]}${steps}. ${causeOf(trouble)}`;
 }
 
-export function alertOf(trouble: Trouble): Alert {
+/** `command` tells more of the file. */
+export function alertOf(trouble: Trouble, id: string, command = "status"): Alert {
   const sender = senderHere();
   const { event, receipt, tasks, since } = trouble;
-  const { key, dataset, source } = receipt;
+  const { key, dataset } = receipt;
   const steps = tasks.map(([name]) => name);
   const cause = causeOf(trouble);
   const [place, flag] =
     "stage" in sender
       ? [`stage ${code(sender.stage)}`, ` --stage ${sender.stage}`]
       : [code(`${sender.host}:${sender.home}`), ""];
-  const text = `dropoff on ${place}: ${describeTrouble(trouble, code)} See ${code(`dropoff status${flag}`)}.`;
-  const id = createHash("sha256")
-    .update(JSON.stringify([event, key, source?.etag, source?.modified_at]))
-    .digest("hex")
-    .slice(0, 32);
+  const text = `dropoff on ${place}: ${describeTrouble(trouble, code)} See ${code(`dropoff ${command}${flag}`)}.`;
   return { format: ALERT_FORMAT, text, id, event, key, dataset, steps, cause, since, ...sender };
 }
 

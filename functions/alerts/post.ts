@@ -34,7 +34,7 @@ export async function postAlerts({ url, isLast, hasTime = () => true }: Round): 
   const posted: string[] = [];
   for (const { trouble } of due) {
     if (!hasTime()) break;
-    if (await postOnce(trouble, () => deliver(url, alertOf(trouble)))) posted.push(trouble.receipt.key);
+    if (await postOnce(trouble, (id) => deliver(url, alertOf(trouble, id)))) posted.push(trouble.receipt.key);
   }
   return posted;
 }
@@ -50,20 +50,28 @@ function isDue(record: AlertRecord | undefined): boolean {
 }
 
 /** False if another sender has it, or if the file has been mended or replaced since it was listed. */
-async function postOnce(trouble: Trouble, post: () => Promise<void>): Promise<boolean> {
+async function postOnce(trouble: Trouble, post: (id: string) => Promise<void>): Promise<boolean> {
   const { event, receipt } = trouble;
   const { key, source } = receipt;
   const lease = { id: randomUUID(), until: new Date(Date.now() + DELIVERY_MS).toISOString() };
   const claimed = await annotateReceipt(key, (current) => {
     const old = recordOf(trouble, current);
     if (!isDue(old)) return;
-    const record = { event, key, etag: source?.etag, tried_at: new Date().toISOString(), lease };
+    const record = {
+      id: old?.id ?? randomUUID(),
+      event,
+      key,
+      etag: source?.etag,
+      tried_at: new Date().toISOString(),
+      lease,
+    };
     current.alerts = [...(current.alerts ?? []).filter((each) => each !== old), record];
   });
-  if (recordOf(trouble, claimed)?.lease?.id !== lease.id) return false;
+  const own = recordOf(trouble, claimed);
+  if (own?.lease?.id !== lease.id) return false;
   let posted_at: string | undefined;
   try {
-    await post();
+    await post(own.id);
     posted_at = new Date().toISOString();
   } finally {
     await annotateReceipt(key, (current) => {

@@ -20,6 +20,12 @@ describe("a queued file", () => {
     expect(causes([file("a", { queued_at: ago(31) })])).toEqual(["No function has taken it up."]);
   });
 
+  it("is so sooner if its wait was posted under a shorter setting", () => {
+    const alerts = [{ event: "waiting", tried_at: ago(1) }];
+    expect(causes([{ ...file("a", { queued_at: ago(2) }), alerts }])).toHaveLength(1);
+    expect(causes([{ ...file("a", { queued_at: ago(0) }), alerts }])).toEqual([]);
+  });
+
   it("is not, while the backlog that it belongs to is worked on", () => {
     expect(causes([file("a"), file("b", atWork)])).toEqual([]);
     expect(causes([file("a"), file("b", { state: "done", ended_at: ago(1) })])).toEqual([]);

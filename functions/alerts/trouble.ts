@@ -34,6 +34,10 @@ export function findTroubles(receipts: Receipt[], isImpatient = false): Trouble[
 
   const troubleOf = (receipt: Receipt): Trouble | [] => {
     const all = Object.entries(tasksOf(receipt));
+    // Whoever has posted its wait may have had another setting.
+    const isOverdue = (time: string): boolean =>
+      isLongAgo(time) ||
+      !!receipt.alerts?.some(({ event, tried_at }) => event === "waiting" && tried_at > time);
     if (isSettled(receipt)) {
       const tasks = all.filter(([, { state }]) => state === receipt.state);
       const since = changedAt(receipt) || new Date().toISOString();
@@ -41,12 +45,12 @@ export function findTroubles(receipts: Receipt[], isImpatient = false): Trouble[
         const gaveUp = !faultOf(receipt) && tasks.every(([, task]) => task.gave_up);
         return { event: gaveUp ? "gave_up" : "failed", receipt, tasks, since };
       }
-      const isDue = receipt.state === "waiting" && (isLongAgo(since) || (isImpatient && !isStaged(receipt)));
+      const isDue = receipt.state === "waiting" && (isOverdue(since) || (isImpatient && !isStaged(receipt)));
       return isDue ? { event: "waiting", receipt, tasks, since } : [];
     }
     const tasks = all
       .filter(([name, task]) => !isSettled(task) && !isAtWork(task) && !awaitsProfile(receipt, name))
-      .filter(([name, task]) => isLongAgo(task.queued_at) && !isInLine(name, task));
+      .filter(([name, task]) => isOverdue(task.queued_at) && !isInLine(name, task));
     const [since] = tasks.map(([, task]) => task.queued_at).sort();
     return since ? { event: "waiting", receipt, tasks, since } : [];
   };

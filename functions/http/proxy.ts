@@ -1,6 +1,5 @@
 /** Which proxy a request goes through. The variables are read as curl reads them. */
 import { BlockList, isIP } from "node:net";
-import { urlToHttpOptions } from "node:url";
 
 /** Each counts in lower case too, and that comes first. */
 export const PROXY_SETTINGS = ["HTTPS_PROXY", "HTTP_PROXY", "NO_PROXY"];
@@ -41,7 +40,7 @@ export function proxyFor(url: URL, env: NodeJS.ProcessEnv = process.env): HttpPr
 
 /** Without the brackets of an IPv6 address. */
 export function hostOf(url: URL): string {
-  return urlToHttpOptions(url).hostname ?? "";
+  return url.hostname.replace(/^\[|\]$/g, "");
 }
 
 export function portOf(url: URL): number {

@@ -97,6 +97,7 @@ export type AlertEvent = "failed" | "gave_up" | "waiting";
 
 /** An alert about one version of a file, which has been posted or tried. */
 export interface AlertRecord extends Pick<Task, "lease"> {
+  id: string;
   event: AlertEvent;
   key: string;
   etag?: string;

@@ -49,6 +49,7 @@ describe("a one-off run", () => {
     const sample = home.file("sample.csv", tripsCsv("2009-01", [1]));
     expect((await home.dropoff(["put", sample])).status).toBe(1);
     expect(posted()).toEqual([expect.stringMatching(/^failed .*sample\.csv$/)]);
+    expect((await home.dropoff(["logs", "sample.csv"])).stdout).toContain("turned away");
   });
 
   it("loads and ends though the receiver is silent, and the next run posts what gave up", async () => {
@@ -61,10 +62,11 @@ describe("a one-off run", () => {
       /Warning: The alert for incidents\/june.csv could not be posted .* no answer came/,
     );
     expect(stderr).not.toContain(SECRET_PATH);
+    expect((await home.dropoff(["logs", "alert"])).stdout).toContain("could not be posted");
 
     receiver.answer = () => 200;
     expect((await home.dropoff(["run", files[1]])).status).toBe(0);
-    expect(receiver.alerts[0]).toMatchObject({ cause: "A server cannot be reached." });
+    expect(receiver.alerts[0]).toMatchObject({ cause: "PostgreSQL cannot be reached." });
     expect(posted()).toEqual(["gave_up incidents/june.csv"]);
   });
 });
@@ -74,7 +76,7 @@ describe("up", () => {
   const home = useHome({ DROPOFF_ALERT_AFTER: "1 second" });
   let up;
   beforeAll(async () => {
-    home.settings.DROPOFF_ALERT_URL = receiver.url;
+    home.settings.DROPOFF_ALERT_URL = receiver.url.replace("//", "//me:100%@");
     up = await home.up();
   });
   const about = (key) => receiver.alerts.filter((alert) => alert.key === key && alert.event === "failed");
@@ -129,6 +131,8 @@ describe("up", () => {
     expect(about("raw/a.txt")).toEqual([]);
     receiver.answer = () => 200;
     await until(() => about("raw/a.txt").length > 0);
+    const tries = receiver.requests.filter(({ alert }) => alert.key === "raw/a.txt");
+    expect(new Set(tries.map(({ alert }) => alert.id)).size).toBe(1);
   });
 
   it("has posted nothing twice", () => {

@@ -2,7 +2,7 @@
 import { describeTrouble } from "../functions/alerts/message.ts";
 import { findTroubles } from "../functions/alerts/trouble.ts";
 import type { ObjectInfo } from "../functions/bucket/objects.ts";
-import type { Receipt } from "../functions/runtime/receipt.ts";
+import { isSettled, type Receipt } from "../functions/runtime/receipt.ts";
 import { named } from "./missing/find.ts";
 import type { Unsound } from "./missing/index.ts";
 import { findLoss } from "./missing/lost-bucket.ts";
@@ -16,7 +16,7 @@ export interface Look {
   isChosen?(receipt: Receipt): boolean;
   findings: Unsound;
   unreceipted: ObjectInfo[];
-  isUp: boolean;
+  isWorking: boolean;
 }
 
 /** A sentence for each thing that needs attention. What could not be looked at does too. */
@@ -25,17 +25,19 @@ export function attentionFor({
   isChosen = () => true,
   findings,
   unreceipted,
-  isUp,
+  isWorking,
 }: Look): string[] {
   const overlooked = unreceipted.filter(
-    ({ modifiedAt }) => !isUp || Date.now() - Date.parse(modifiedAt) >= ROUTING_MS,
+    ({ modifiedAt }) => !isWorking || Date.now() - Date.parse(modifiedAt) >= ROUTING_MS,
   );
+  const stalled = isWorking ? [] : receipts.filter((receipt) => !isSettled(receipt) && isChosen(receipt));
   const loss = findLoss();
   return [
     ...(loss ? [`The bucket was found lost at ${loss.noticed_at}.`] : []),
     ...findings.missing,
     ...findings.unknown,
     ...(overlooked.length > 0 ? [`There is no receipt for ${named(overlooked)}.`] : []),
+    ...(stalled.length > 0 ? [`No function is running, and work is queued for ${named(stalled)}.`] : []),
     ...findTroubles(receipts, true)
       .filter(({ receipt }) => isChosen(receipt))
       .map((trouble) => describeTrouble(trouble)),

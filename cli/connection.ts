@@ -89,8 +89,9 @@ async function withLocalStack<Value>(needs: Needs, work: (stack: Stack) => Promi
         fail(new Error("The local stack was stopped. Nothing is lost: `dropoff retry` goes on.")),
       );
       const { isUp, notifies, skippedRules, postgres } = member;
+      const isWorking = isUp || member.codeFolder !== undefined;
       warnIfWrongHome(home)
-        .then(() => work({ local, isUp, notifies, skippedRules, postgres, invoke }))
+        .then(() => work({ local, isUp, isWorking, notifies, skippedRules, postgres, invoke }))
         .then(resolve, fail);
     });
   });

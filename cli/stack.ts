@@ -11,6 +11,8 @@ export interface Stack {
   stage?: Stage & { name: string };
   /** Whether functions go on working after this command has ended. */
   isUp: boolean;
+  /** Whether functions are running now, for `up` or for another command. */
+  isWorking: boolean;
   /** Whether the bucket tells `route` of new files. */
   notifies: boolean;
   /** The `DROPOFF_SKIP_RULES` of the functions. Undefined if they will be given this command's. */

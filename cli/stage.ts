@@ -23,6 +23,7 @@ export async function joinStage(name: string, needs: Needs): Promise<Stack> {
   return {
     stage: { ...stage, name },
     isUp: true,
+    isWorking: true,
     notifies: stage.notifies ?? true,
     skippedRules,
     invoke: (spec, event, options) => invoke(stage, spec.name, event, options),

@@ -2,8 +2,10 @@ import type { Command } from "commander";
 import { changedAt } from "../../functions/runtime/outcomes.ts";
 import { isBlank, isSettled, type Receipt, tasksOf } from "../../functions/runtime/receipt.ts";
 import { withStack } from "../connection.ts";
+import { parentHomes } from "../home/place.ts";
 import { isAskedFor, type JsonOption, jsonOption, type SinceOption, sinceOption } from "../options.ts";
 import { count, note, print, printable } from "../output.ts";
+import type { Stack } from "../stack.ts";
 
 interface Options extends JsonOption, SinceOption {
   failed?: boolean;
@@ -48,7 +50,11 @@ function status(text: string | undefined, options: Options): Promise<void> {
     const findings = await warnOfMissingFor(check ? asked : receipts, stack);
     if (!check) return;
     const { attentionFor } = await import("../attention.ts");
-    conclude(attentionFor({ receipts: all, isChosen, findings, unreceipted, isUp: stack.isUp }));
+    const isEmpty = asked.every(isBlank) && unreceipted.length === 0;
+    conclude([
+      ...(isEmpty ? wrongPlace(text, stack) : []),
+      ...attentionFor({ receipts: all, isChosen, findings, unreceipted, isWorking: stack.isWorking }),
+    ]);
   });
 }
 
@@ -69,6 +75,12 @@ function noneChosen({ failed, since }: Options): string {
 function noneAtAll(text: string | undefined, hasUnreceipted: boolean): string {
   if (hasUnreceipted) return "No receipts.";
   return text ? "No such file." : "No files yet. Drop one: dropoff run FILE";
+}
+
+/** A monitor sees only the exit status, and would take a look in the wrong place for good news. */
+function wrongPlace(text: string | undefined, { local }: Stack): string[] {
+  if (text) return [`There is no file for ${text}.`];
+  return local && parentHomes().length > 0 ? ["This home is empty, and a parent folder has another."] : [];
 }
 
 function conclude(attention: string[]): void {

@@ -23,15 +23,14 @@ export function hasHome(folder: string): boolean {
   return existsSync(homeFile(folder)) || existsSync(lockFile(folder));
 }
 
-/** The nearest home that the same command would use in a parent folder. */
-export function parentHome(): string | undefined {
+/** Those that the same command would use in the parent folders, nearest first. Any of them may have been made by mistake. */
+export function parentHomes(): string[] {
   const setting = homeSetting();
-  if (isAbsolute(setting)) return undefined;
-  for (let folder = resolve("."); dirname(folder) !== folder; folder = dirname(folder)) {
-    const candidate = resolve(dirname(folder), setting);
-    if (candidate !== homeFolder() && hasHome(candidate)) return candidate;
-  }
-  return undefined;
+  if (isAbsolute(setting)) return [];
+  const candidates = new Set<string>();
+  for (let folder = resolve("."); dirname(folder) !== folder; folder = dirname(folder))
+    candidates.add(resolve(dirname(folder), setting));
+  return [...candidates].filter((candidate) => candidate !== homeFolder() && hasHome(candidate));
 }
 
 export function parentHint(parent: string): string {
@@ -40,9 +39,9 @@ export function parentHint(parent: string): string {
 
 /** A line for each home that may have been meant in place of an empty one. */
 export function otherHomes(): string[] {
-  const [parent, sample] = [parentHome(), sampleHome(homeFolder())];
+  const sample = sampleHome(homeFolder());
   return [
-    ...(parent ? [parentHint(parent)] : []),
+    ...parentHomes().map(parentHint),
     ...(hasHome(sample)
       ? [`The samples have their own. To use it, set DROPOFF_HOME=${shellWord(sample)}`]
       : []),

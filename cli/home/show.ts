@@ -5,7 +5,7 @@ import { isLocked } from "../../localstack/lock.ts";
 import { note, printable, show } from "../output.ts";
 import { table } from "../table.ts";
 import { isHome } from "./contents.ts";
-import { homeFolder, otherHomes, parentHome } from "./place.ts";
+import { homeFolder, otherHomes, parentHomes } from "./place.ts";
 import { bucketFolders, type Space, sizeText, spaceOf } from "./space.ts";
 
 interface Report {
@@ -29,7 +29,7 @@ export async function showHome(json: boolean | undefined): Promise<void> {
     exists,
     running: exists && isLocked(path),
     error: exists ? faultOf(path) : null,
-    parent_home: parentHome() ?? null,
+    parent_home: parentHomes()[0] ?? null,
     bytes: spaceOf(path),
     bucket_folders: exists ? ((await bucketFolders(path)) ?? null) : {},
     free_bytes: disk ? disk.bavail * disk.bsize : null,

@@ -31,7 +31,7 @@ export function createSources(): Map<string, Reader> {
   const health = async (): Promise<Health> => {
     const { all: receipts } = await list();
     const unreceipted = await findUnreceipted(receipts);
-    const attention = attentionFor({ receipts, findings: await findings(""), unreceipted, isUp: true });
+    const attention = attentionFor({ receipts, findings: await findings(""), unreceipted, isWorking: true });
     return { ok: attention.length === 0, attention };
   };
   const readers: { [Name in keyof Sources]: Reader<Sources[Name]> } = {

@@ -78,9 +78,17 @@ describe("a home under another", () => {
     const made = await inSubfolder(["status"]);
     expect(made.stderr).toMatch(/^Made a new home at .*sub.\.dropoff\.\n.*\n$/);
     expect(made.stderr).toContain(hint);
+    const deeper = { cwd: dirname(home.file("sub/deep/x")), env: { DROPOFF_HOME: undefined } };
+    const check = await home.dropoff(["status", "--check"], deeper);
+    expect(check).toMatchObject({ status: 1, stderr: expect.stringContaining(hint) });
     const put = await inSubfolder(["put", home.file("orders.csv", "a,b\n1,2\n")]);
     expect(put).toMatchObject({ status: 0, stderr: expect.stringContaining(hint) });
-    expect((await inSubfolder(["status"])).stderr).not.toContain(hint);
+    const { status, stderr } = await inSubfolder(["status", "--check"]);
+    expect(stderr).not.toContain(hint);
+    expect([status, stderr]).toEqual([
+      1,
+      expect.stringContaining("No function is running, and work is queued"),
+    ]);
   });
 });
 

@@ -54,6 +54,7 @@ describe("the morning after", () => {
     const sentence = `${BAD} failed (clean, load, history). It lacks a column that is needed.`;
     expect(await exits(1, home, "status", "--check")).toContain(`Needs attention: ${sentence}`);
     await exits(0, home, "status", "june", "--check");
+    expect(await exits(1, home, "status", "july", "--check")).toContain("There is no file for july.");
     expect(await health()).toEqual({ status: 503, ok: false, attention: [sentence] });
   });
 

@@ -19,7 +19,7 @@ export function shellWith(npm) {
   const env = {
     ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !own.test(name))),
     PATH: [npmBin(npm), ...node, ...machine].join(delimiter),
-    npm_config_prefer_offline: "true",
+    // Not prefer-offline: with no lock file, a stale list of versions may lack what a fresh one asks for.
     npm_config_audit: "false",
     npm_config_update_notifier: "false",
   };

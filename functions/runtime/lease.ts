@@ -25,9 +25,14 @@ export async function claim(key: string, name: string, lease: Lease): Promise<Re
     const task = tasksOf(current)[name];
     if (task?.lease && hasExpired(task.lease)) end(task, { state: "queued", error: DIED });
     if (task?.state !== "queued" || task.lease || awaitsProfile(current, name)) return;
-    Object.assign(task, { state: "running", attempts: task.attempts + 1, lease, sent_at: undefined });
+    begin(task, lease);
   });
   return tasksOf(receipt)[name]?.lease?.id === lease.id ? receipt : undefined;
+}
+
+/** Edits a queued task to be an attempt under `lease`. */
+export function begin(task: Task, lease: Lease): void {
+  Object.assign(task, { state: "running", attempts: task.attempts + 1, lease, sent_at: undefined });
 }
 
 /** Records how the holder `leaseId` ended, and frees the task. Returns the task as it then stands. */

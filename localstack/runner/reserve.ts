@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { DIED, hasExpired, type Lease, release } from "../../functions/runtime/lease.ts";
+import { begin, DIED, hasExpired, type Lease, release } from "../../functions/runtime/lease.ts";
 import { awaitsProfile, PROFILE, queueTask, tasksOf } from "../../functions/runtime/receipt.ts";
 import { updateReceipt } from "../../functions/runtime/receipt-store.ts";
 import type { Local } from "./pool.ts";
@@ -31,8 +31,7 @@ export async function reserve(
       if (tasksOf(current)[name]?.lease || awaitsProfile(current, name)) return;
       if (afresh) queueTask(current, name);
       const task = tasksOf(current)[name];
-      if (task?.state !== "queued") return;
-      Object.assign(task, { state: "running", attempts: task.attempts + 1, lease: own, sent_at: undefined });
+      if (task?.state === "queued") begin(task, own);
     });
     const held = tasksOf(receipt)[name]?.lease;
     if (held?.id === own.id) return true;

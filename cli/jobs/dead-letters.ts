@@ -1,13 +1,13 @@
 /** A dead letter only points at a file. Once that file's work is done, it does nothing but keep an alarm ringing. */
-import { isNewerJob, jobKey } from "../../functions/aws/queues.ts";
+import { isNewerJob } from "../../functions/aws/queues.ts";
 import { wiringSettings } from "../../functions/config/services.ts";
 import { dropOf, isDropped, slotOf } from "../../functions/runtime/drops.ts";
 import { tasksOf } from "../../functions/runtime/receipt.ts";
-import { keysOfEvent } from "../../functions/runtime/route.ts";
 import { isBehind, listSlots, type Slot } from "../../functions/runtime/slots.ts";
 import { LANDING_QUEUE, queues } from "../../stacks/wiring.ts";
 import { count, note, printable } from "../output.ts";
 import type { Stack } from "../stack.ts";
+import { keysOfMessage } from "./events.ts";
 import { type Letter, withLetters } from "./held-letters.ts";
 
 const LONGEST_QUOTE = 500;
@@ -60,19 +60,11 @@ function judgeBy({ names, queued }: Retried, slots: Slot[]): (letter: Letter) =>
   return ({ queue, body }) => {
     const { name = "" } = queues.find(({ deadLetterName }) => deadLetterName === queue) ?? {};
     if (isNewerJob(body)) return "newer";
-    const keys = keysOf(name, body);
+    const keys = keysOfMessage(name, body);
     if (keys.length === 0) return "nameless";
     if (names.length > 0 && !keys.some(isMeant)) return "other";
     return keys.filter(isDropped).some((key) => isOpen(name, bySlot.get(slotOf(key)))) ? "open" : "done";
   };
-}
-
-function keysOf(queue: string, body: string): string[] {
-  try {
-    return queue === LANDING_QUEUE ? keysOfEvent(body) : [jobKey(body)];
-  } catch {
-    return [];
-  }
 }
 
 /** An event stands for all of a file's work, and a job for one task. With no slot, there is neither file nor receipt. */

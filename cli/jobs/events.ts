@@ -1,5 +1,5 @@
 import type { SQSEvent } from "aws-lambda";
-import { jobBody, keyIfJob } from "../../functions/aws/queues.ts";
+import { jobBody, jobKey } from "../../functions/aws/queues.ts";
 import { bucketName, objectExists } from "../../functions/bucket/objects.ts";
 import { UsageError } from "../../functions/errors.ts";
 import { dropOf, isDropped } from "../../functions/runtime/drops.ts";
@@ -41,15 +41,20 @@ export function functionsBefore({ name, trigger }: FunctionSpec, key: string | u
   return functions.filter((other) => isStep && name !== PROFILE && other.name === PROFILE);
 }
 
-/** The files that an event names. A message that cannot be read names none, and is the handler's to refuse. */
-export function keysIn({ trigger }: FunctionSpec, event: unknown): string[] {
+/** The keys that a message of `queue` names. One that cannot be read names none. */
+export function keysOfMessage(queue: string, body: string): string[] {
+  try {
+    return queue === LANDING_QUEUE ? keysOfEvent(body) : [jobKey(body)];
+  } catch {
+    return [];
+  }
+}
+
+/** The files that an event names. A message that cannot be read is the handler's to refuse. */
+export function keysIn({ name, trigger }: FunctionSpec, event: unknown): string[] {
   const keysOf = (body: string): string[] => {
-    if (trigger.type === "queue") return [keyIfJob(body) ?? []].flat();
-    try {
-      return trigger.type === "bucket" ? keysOfEvent(body).filter(isDropped) : [];
-    } catch {
-      return [];
-    }
+    if (trigger.type === "bucket") return keysOfMessage(LANDING_QUEUE, body).filter(isDropped);
+    return trigger.type === "queue" ? keysOfMessage(name, body) : [];
   };
   const records = (event as Partial<SQSEvent> | null)?.Records;
   const keys = Array.isArray(records) ? records.flatMap((record) => keysOf(record?.body)) : [];

@@ -6,12 +6,12 @@ import { postAlerts } from "../functions/alerts/post.ts";
 import { deliver } from "../functions/alerts/receiver.ts";
 import { findTroubles } from "../functions/alerts/trouble.ts";
 import { describeError } from "../functions/errors.ts";
-import type { Receipt } from "../functions/runtime/receipt.ts";
 import { appendLog } from "../localstack/append-log.ts";
 import type { Needs } from "../localstack/daemon/protocol.ts";
 import { note, printable } from "./output.ts";
 import { within } from "./patience.ts";
 import type { Stack } from "./stack.ts";
+import { turnedAway } from "./turned-away.ts";
 
 const SHORTEST_PAUSE_MS = 2000;
 const LONGEST_PAUSE_MS = 60_000;
@@ -23,14 +23,6 @@ const PAUSE_PER_LOOK = 9;
 const QUIET_MS = 10 * 60_000;
 const LATER = "It is posted later, by `up` or the next `run`.";
 const LOST = "A file that was turned away has no receipt, so it will not be posted later.";
-
-/** These have no stored receipt for a round to find. */
-const turnedAway: Receipt[] = [];
-
-/** Has files that the command itself has refused posted as it ends. */
-export function alertOfRefused(receipts: Receipt[]): void {
-  turnedAway.push(...receipts);
-}
 
 /** Posts beside `work` if that runs the functions, and once more when it is over. It never fails the command. */
 export async function withAlerts<Value>(

@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import { isRefusedKey } from "../../functions/aws/s3-errors.ts";
 import { objectExists, writeObject } from "../../functions/bucket/objects.ts";
-import { describeError, withoutCells } from "../../functions/errors.ts";
+import { describeError } from "../../functions/errors.ts";
 import { folderOf, parseDatasetKey } from "../../functions/pipelines/datasets/keys.ts";
 import { RAW } from "../../functions/pipelines/taxi/datasets/keys.ts";
 import { MAY_REPLACE, originOf, slotOf } from "../../functions/runtime/drops.ts";
@@ -10,8 +10,6 @@ import { observe } from "../../functions/runtime/observe.ts";
 import type { Receipt } from "../../functions/runtime/receipt.ts";
 import { listReceipts, readReceipt } from "../../functions/runtime/receipt-store.ts";
 import { route } from "../../functions/runtime/route.ts";
-import { appendLog } from "../../localstack/append-log.ts";
-import { alertOfRefused } from "../alerts.ts";
 import { configInForce } from "../config/in-force.ts";
 import { checkName } from "../drop/into.ts";
 import { type Plan, planDrops } from "../drop/plan.ts";
@@ -22,6 +20,7 @@ import type { DropOptions } from "../options.ts";
 import { note, printable } from "../output.ts";
 import { withScratch } from "../scratch.ts";
 import type { Stack } from "../stack.ts";
+import { recordTurnedAway } from "../turned-away.ts";
 
 export interface Dropped {
   /** By now each has a receipt for this version. */
@@ -46,12 +45,7 @@ export async function dropFiles(
       const refused = plan.refused ?? (await dropPlan(plan, stack, replace, dropped));
       if (refused) dropped.refused.push(refusedReceipt(keyShown(plan, into), refused));
     }
-    // They have no stored receipt, so this is their only trace.
-    for (const { key, refused = "" } of dropped.refused) {
-      const line = { level: "ERROR", message: "turned away", key, cause: withoutCells(refused) } as const;
-      if (stack.local) appendLog(stack.local.home, "route", line);
-    }
-    alertOfRefused(dropped.refused);
+    recordTurnedAway(dropped.refused, stack);
     await warnOfLeftovers(dropped.keys);
     return dropped;
   });

@@ -1,7 +1,7 @@
 /** What a version offers to programs, as lists of names. A later version may add to them, and never take away. */
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { run } from "./releases.ts";
+import { run } from "../../bench/peers/releases.ts";
 
 const matches = (text, pattern) => [...text.matchAll(pattern)].map(([, group]) => group);
 

@@ -1,12 +1,12 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
+import { build, folderOf, RELEASES, run } from "../../bench/peers/releases.ts";
 import { useHome } from "../support/home.ts";
 import { ROOT } from "../support/needs.ts";
 import { useTlc } from "../support/tlc.ts";
 import { monthFile } from "../support/trips.ts";
 import { commandsOf, exportsOf, fieldsOf, settingsOf } from "./interface.ts";
-import { build, folderOf, RELEASES, run } from "./releases.ts";
 import { answersOf, FETCHED, fill } from "./use.ts";
 
 const tlc = useTlc();

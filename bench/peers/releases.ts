@@ -2,7 +2,8 @@ import { execFile } from "node:child_process";
 import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { CACHE, ROOT } from "../support/needs.ts";
+
+const ROOT = join(import.meta.dirname, "../..");
 
 /** The commit of each release whose homes and programs must keep working. A new release is one more line. */
 // biome-ignore format: a line per release
@@ -10,13 +11,13 @@ export const RELEASES = [
   "d30506e",
 ];
 
-export const run = async (cwd, program, ...args) =>
+export const run = async (cwd: string, program: string, ...args: string[]): Promise<string> =>
   (await promisify(execFile)(program, args, { cwd, maxBuffer: 2 ** 26 })).stdout;
 
-export const folderOf = (commit) => join(CACHE, "releases", commit);
+export const folderOf = (commit: string): string => join(ROOT, ".cache/releases", commit);
 
 /** Takes a release from the repository's history, and builds it with its own dependencies. That is done once. */
-export async function build(commit) {
+export async function build(commit: string): Promise<void> {
   const folder = folderOf(commit);
   const built = join(folder, "built");
   if (existsSync(built)) return;

@@ -13,10 +13,11 @@ import { chart } from "./chart.ts";
 import type { Result } from "./race.ts";
 import { inferredFile, largeFile, smallFiles } from "./races/datasets.ts";
 import { history } from "./races/history.ts";
+import { manyFiles, startup, usedHome } from "./races/homes.ts";
 import { incidents } from "./races/incidents.ts";
 import { clean, load, pipeline } from "./races/month.ts";
 import { results } from "./races/results.ts";
-import { fhvhv, memory, startup } from "./races/scale.ts";
+import { fhvhv, memory } from "./races/scale.ts";
 import { weather } from "./races/weather.ts";
 import { zones } from "./races/zones.ts";
 
@@ -28,6 +29,8 @@ const RACES = {
   memory,
   fhvhv,
   startup,
+  home: usedHome,
+  "many-files": manyFiles,
   results,
   incidents,
   weather,

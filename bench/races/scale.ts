@@ -1,7 +1,6 @@
 import { basename, join } from "node:path";
-import type { Receipt } from "../../functions/runtime/receipt.ts";
 import { routes } from "../../stacks/wiring.ts";
-import { type Arena, dropoff, execute, makeMonth, seconds, sql, stepAlone } from "../arena.ts";
+import { type Arena, dropoff, execute, makeMonth, sql, stepAlone } from "../arena.ts";
 import { install, PYTHON } from "../peers/install.ts";
 import {
   atMost,
@@ -69,32 +68,5 @@ function alone(step: string, what: string, file: string): Contestant {
       await sql("CHECKPOINT");
       return { seconds: task.seconds, memoryMb: task.peak_memory_mb, figures: { state: task.state } };
     },
-  };
-}
-
-/** In a home of its own, whose stack is started and stopped by each run. */
-export async function startup(arena: Arena, runs: number): Promise<Result> {
-  const file = await makeMonth({ ...arena, scale: 1 }, "2025-01", { rows: 100 });
-  const env = {
-    DROPOFF_HOME: join(arena.folder, "other-home"),
-    DATABASE_URL: "",
-    AWS_ENDPOINT_URL: "",
-    DROPOFF_BUCKET: "",
-  };
-  const lap: Contestant["lap"] = async () => {
-    let receipts: Receipt[] = [];
-    const whole = await seconds(async () => {
-      receipts = JSON.parse(await dropoff(["run", file, "--json"], env));
-    });
-    // They run side by side, so only the longest is taken off.
-    const steps = Object.values(receipts[0]?.steps ?? {}).map((task) => task.seconds ?? 0);
-    return { seconds: whole - Math.max(...steps), figures: { rows: receipts[0]?.source_rows } };
-  };
-  await lap();
-  const standings = await race(runs, [{ name: "dropoff run, less its longest step", lap }]);
-  return {
-    title: "A tiny file",
-    standings,
-    targets: [atMost(3, "seconds over the steps", standings[0].median)],
   };
 }

@@ -4,6 +4,7 @@ import {
   existsSync,
   fsyncSync,
   mkdirSync,
+  opendirSync,
   openSync,
   readdirSync,
   readSync,
@@ -42,7 +43,18 @@ export class Blobs {
   }
 
   hasAny(): boolean {
-    return namesIn(this.folder).size > 0;
+    if (!existsSync(this.folder)) return false;
+    using entries = opendirSync(this.folder);
+    for (let entry = entries.readSync(); entry; entry = entries.readSync())
+      if (isOurs(entry.name)) return true;
+    return false;
+  }
+
+  /** Changes whenever a blob comes or goes. Undefined if any is loose. */
+  folderStamp(): string | undefined {
+    const folder = statSync(this.folder, { bigint: true, throwIfNoEntry: false });
+    const isSettled = existsSync(this.#marks) && namesIn(this.#marks).size === 0;
+    return folder && isSettled ? `${folder.ino} ${folder.ctimeNs}` : undefined;
   }
 
   path({ name }: Pick<Blob, "name">): string {
@@ -148,7 +160,11 @@ function md5Of(path: string): Buffer {
   return hash.digest();
 }
 
-/** Without what a file manager leaves. */
+/** False for what a file manager leaves. */
+function isOurs(name: string): boolean {
+  return !name.startsWith(".");
+}
+
 function namesIn(folder: string): Set<string> {
-  return new Set(existsSync(folder) ? readdirSync(folder).filter((name) => !name.startsWith(".")) : []);
+  return new Set(existsSync(folder) ? readdirSync(folder).filter(isOurs) : []);
 }

@@ -1,16 +1,13 @@
 import "../../functions/pipelines/index.ts";
 import { createReadStream, mkdirSync } from "node:fs";
-import type { DatabaseSync } from "node:sqlite";
 import { Readable } from "node:stream";
 import { DAMAGED_OBJECT } from "../../functions/bucket/objects.ts";
 import { isDropped } from "../../functions/runtime/drops.ts";
 import { MIB } from "../../functions/units.ts";
 import { type Blob, Blobs, readPieces } from "./blobs.ts";
-import { S3Error, type S3Object } from "./fauxqs.ts";
+import { S3Error } from "./fauxqs.ts";
 import { indexIdentity, openIndex, WAY_OUT } from "./index-file.ts";
-
-/** The parts of a multipart upload stay as they came, so completing one copies nothing. */
-export type StoredObject = Omit<S3Object, "body"> & { blobs: Blob[] };
+import { ObjectIndex, type StoredObject } from "./object-index.ts";
 
 /**
  * Objects on disk: blobs, and an index that says which make up which object. An object changes in one
@@ -18,8 +15,8 @@ export type StoredObject = Omit<S3Object, "body"> & { blobs: Blob[] };
  */
 export class Disk {
   readonly warnings: string[] = [];
+  readonly index: ObjectIndex;
   readonly #blobs: Blobs;
-  readonly #index: DatabaseSync;
   /** False once the home was moved, deleted or restored under us. Its paths may then be another home's. */
   readonly isInPlace: () => boolean;
   /** By key, the stamp that the blobs had when they were last known to match their ETag. */
@@ -30,17 +27,18 @@ export class Disk {
   constructor(folder: string) {
     mkdirSync(folder, { recursive: true });
     this.#blobs = new Blobs(folder);
-    this.#index = openIndex(folder, this.#blobs.hasSettled());
+    this.index = new ObjectIndex(openIndex(folder, () => this.#blobs.hasSettled()));
     const opened = indexIdentity(folder);
     this.isInPlace = () => indexIdentity(folder) === opened;
-    const used = this.#usedBlobs();
-    if (used.size > 0 && !this.#blobs.hasAny()) {
-      this.#index.close();
+    if (!this.index.buckets().next().done && !this.#blobs.hasAny()) {
+      this.index.close();
       throw new Error(
         `${this.#blobs.folder} has lost the bytes of every object in the bucket. Nothing was changed. ${WAY_OUT}`,
       );
     }
-    const unknown = this.#blobs.tidy(used);
+    const stamp = this.#blobs.folderStamp();
+    if (stamp && stamp === this.index.tidyAt) return;
+    const unknown = this.#blobs.tidy(this.index.usedBlobs());
     if (unknown === 0) return;
     this.warnings.push(
       `The bucket's index does not know ${unknown} of its files, so it may be older than they are. ` +
@@ -48,15 +46,8 @@ export class Disk {
     );
   }
 
-  *objects(): Generator<[bucket: string, object: StoredObject]> {
-    for (const row of this.#index.prepare("SELECT bucket, object FROM objects").all()) {
-      const object = JSON.parse(String(row.object));
-      yield [String(row.bucket), { ...object, lastModified: new Date(object.lastModified) }];
-    }
-  }
-
   find(bucket: string, key: string): Blob[] {
-    return this.#entry(bucket, key)?.blobs ?? [];
+    return this.index.get(bucket, key)?.blobs ?? [];
   }
 
   writeBlob(pieces: Iterable<Buffer>): Blob {
@@ -65,9 +56,8 @@ export class Disk {
 
   save(bucket: string, object: StoredObject): void {
     const old = this.find(bucket, object.key);
-    const json = JSON.stringify({ ...object, body: undefined });
     this.#blobs.loosen(old);
-    this.#index.prepare("REPLACE INTO objects VALUES (?, ?, ?)").run(bucket, object.key, json);
+    this.index.put(bucket, object);
     for (const blob of object.blobs) this.#blobs.settle(blob);
     if (isDropped(object.key)) this.#checked.set(object.key, this.#blobs.stamp(object.blobs));
     this.discard(old);
@@ -76,7 +66,7 @@ export class Disk {
   delete(bucket: string, key: string): void {
     const old = this.find(bucket, key);
     this.#blobs.loosen(old);
-    this.#index.prepare("DELETE FROM objects WHERE bucket = ? AND key = ?").run(bucket, key);
+    this.index.delete(bucket, key);
     this.discard(old);
   }
 
@@ -106,12 +96,22 @@ export class Disk {
   }
 
   close(): void {
-    if (this.isInPlace()) this.#blobs.tidy(this.#usedBlobs());
-    this.#index.close();
+    try {
+      if (this.isInPlace()) this.#leaveTidy();
+    } finally {
+      this.index.close();
+    }
+  }
+
+  /** So that the next start need not compare every blob with the index, unless one of the two was changed. */
+  #leaveTidy(): void {
+    if (!this.#blobs.folderStamp()) this.#blobs.tidy(this.index.usedBlobs());
+    const stamp = this.#blobs.folderStamp();
+    if (stamp && stamp !== this.index.tidyAt) this.index.tidyAt = stamp;
   }
 
   #wholeBlobs(bucket: string, key: string): Blob[] {
-    const { blobs = [], etag } = this.#entry(bucket, key) ?? {};
+    const { blobs = [], etag } = this.index.get(bucket, key) ?? {};
     if (this.#isWhole(key, blobs, etag)) return blobs;
     const wayOut = isDropped(key)
       ? " Drop it again. After `dropoff retry --all`, a fetch brings it too."
@@ -148,16 +148,5 @@ export class Disk {
       if (from < to) yield [this.#blobs.path(blob), from, to];
       offset += blob.size;
     }
-  }
-
-  #entry(bucket: string, key: string): Pick<StoredObject, "blobs" | "etag"> | undefined {
-    const row = this.#index
-      .prepare("SELECT object FROM objects WHERE bucket = ? AND key = ?")
-      .get(bucket, key);
-    return row && JSON.parse(String(row.object));
-  }
-
-  #usedBlobs(): Set<string> {
-    return new Set([...this.objects()].flatMap(([, object]) => object.blobs.map((blob) => blob.name)));
   }
 }

@@ -1,11 +1,12 @@
-import { existsSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 
 export const INDEX_FILE = "index.sqlite";
 
-const SCHEMA =
-  "CREATE TABLE IF NOT EXISTS objects (bucket TEXT, key TEXT, object TEXT, PRIMARY KEY (bucket, key))";
+const SCHEMA = `
+  CREATE TABLE IF NOT EXISTS objects (bucket TEXT, key TEXT, object TEXT, PRIMARY KEY (bucket, key));
+  CREATE TABLE IF NOT EXISTS tidy (stamp TEXT)`;
 
 /** The fault of an index that no retry mends. */
 class Unusable extends Error {}
@@ -14,17 +15,17 @@ class Unusable extends Error {}
 const DAMAGED = [11, 26];
 
 /** Opens the bucket's index. A lost one is never made anew beside blobs: they would all count as unused. */
-export function openIndex(folder: string, hasBlobs: boolean): DatabaseSync {
+export function openIndex(folder: string, hasBlobs: () => boolean): DatabaseSync {
   const path = join(folder, INDEX_FILE);
   let index: DatabaseSync | undefined;
   try {
     // Before it is opened, because SQLite would fill an empty file and delete the log beside it.
-    if (hasBlobs && !existsSync(path)) throw new Unusable("is missing");
-    if (hasBlobs && statSync(path).size === 0) throw new Unusable("is empty");
+    const size = statSync(path, { throwIfNoEntry: false })?.size;
+    if (!size && hasBlobs()) throw new Unusable(size === 0 ? "is empty" : "is missing");
     index = new DatabaseSync(path);
     index.exec("PRAGMA locking_mode = EXCLUSIVE");
     if (index.prepare("PRAGMA quick_check(1)").get()?.quick_check !== "ok") throw new Unusable("is damaged");
-    if (hasBlobs && !hasObjects(index)) throw new Unusable("names no object");
+    if (!hasObjects(index) && hasBlobs()) throw new Unusable("names no object");
     index.exec(`PRAGMA journal_mode = WAL; ${SCHEMA}`);
     return index;
   } catch (error) {

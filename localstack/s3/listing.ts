@@ -1,10 +1,14 @@
 import { type Answer, type Call, invalidArgument } from "./call.ts";
+import { type Listed, pastAllUnder, type Range } from "./object-index.ts";
 import type { DiskStore } from "./store.ts";
 import { toXml } from "./xml.ts";
 
 const LONGEST_PAGE = 1000;
 /** As fauxqs gives it in the list of buckets. */
 const OWNER = { ID: "000000000000", DisplayName: "local" };
+
+type List = (after: Buffer, most: number) => Listed[];
+type Entry = Listed | [folder: string];
 
 /**
  * Both versions of the call. fauxqs sorts by locale but pages by code point, and so skips keys. It also
@@ -13,17 +17,16 @@ const OWNER = { ID: "000000000000", DisplayName: "local" };
 export function listObjects({ bucket, query }: Call, store: DiskStore): Answer {
   const { prefix = "", delimiter, marker, "start-after": startAfter, "continuation-token": token } = query;
   const maxKeys = pageSize(query["max-keys"]);
-  const all = store.listObjects(bucket, { prefix, delimiter, maxKeys: Number.POSITIVE_INFINITY });
+  store.checkBucket(bucket);
   const after = token ? Buffer.from(token, "base64url") : Buffer.from(startAfter ?? marker ?? "");
-  // S3's order is that of UTF-8, and clients that compare two listings rely on it.
-  const remaining = [
-    ...all.objects.map((object) => ({ name: Buffer.from(object.key), object })),
-    ...all.commonPrefixes.map((folder) => ({ name: Buffer.from(folder), object: undefined })),
-  ]
-    .filter(({ name }) => name.compare(after) > 0)
-    .sort((one, other) => one.name.compare(other.name));
-  const page = remaining.slice(0, maxKeys);
-  const last = remaining.length > page.length ? page.at(-1)?.name : undefined;
+  const list: List = (from, most) => store.disk.index.list(bucket, { prefix, after: from }, most);
+  const found: Entry[] = delimiter
+    ? withFolders(list, { prefix, after }, delimiter)
+        .take(maxKeys + 1)
+        .toArray()
+    : list(after, maxKeys + 1);
+  const page = found.slice(0, maxKeys);
+  const last = found.length > page.length ? page.at(-1)?.[0] : undefined;
 
   const EncodingType = query["encoding-type"];
   const encode = (name: string | undefined): string | undefined =>
@@ -31,11 +34,11 @@ export function listObjects({ bucket, query }: Call, store: DiskStore): Answer {
   const isFirstVersion = query["list-type"] === undefined;
   const Owner = isFirstVersion || query["fetch-owner"] === "true" ? OWNER : undefined;
   const paging = isFirstVersion
-    ? { Marker: encode(marker ?? ""), NextMarker: encode(last?.toString()) }
+    ? { Marker: encode(marker ?? ""), NextMarker: encode(last) }
     : {
         StartAfter: encode(startAfter),
         ContinuationToken: token,
-        NextContinuationToken: last?.toString("base64url"),
+        NextContinuationToken: last && Buffer.from(last).toString("base64url"),
         KeyCount: page.length,
       };
   const body = toXml("ListBucketResult", {
@@ -46,22 +49,26 @@ export function listObjects({ bucket, query }: Call, store: DiskStore): Answer {
     ...paging,
     MaxKeys: maxKeys,
     IsTruncated: last !== undefined,
-    Contents: page.map(
-      ({ object }) =>
-        object && {
-          Key: encode(object.key),
-          LastModified: object.lastModified.toISOString(),
-          ETag: object.etag,
-          Size: object.contentLength,
-          Owner,
-          StorageClass: "STANDARD",
-        },
+    Contents: page.map(([key, LastModified, ETag, Size]) =>
+      ETag ? { Key: encode(key), LastModified, ETag, Size, Owner, StorageClass: "STANDARD" } : undefined,
     ),
     CommonPrefixes: page
-      .filter(({ object }) => !object)
-      .map(({ name }) => ({ Prefix: encode(name.toString()) })),
+      .filter((entry) => entry.length === 1)
+      .map(([folder]) => ({ Prefix: encode(folder) })),
   });
   return { body };
+}
+
+/** The objects that lie directly under the prefix, and in the place of all others their folder. */
+function* withFolders(list: List, { prefix, after }: Range, delimiter: string): Generator<Entry> {
+  for (let [next] = list(after, 1); next; ) {
+    const [key] = next;
+    const end = key.indexOf(delimiter, prefix.length);
+    const folder = end < 0 ? undefined : key.slice(0, end + delimiter.length);
+    if (folder === undefined) yield next;
+    else if (after.compare(Buffer.from(folder)) < 0) yield [folder];
+    [next] = list(folder === undefined ? Buffer.from(key) : pastAllUnder(folder), 1);
+  }
 }
 
 function pageSize(asked = String(LONGEST_PAGE)): number {

@@ -24,10 +24,7 @@ export class DiskStore extends S3Store {
   constructor(disk: Disk) {
     super();
     this.disk = disk;
-    for (const [bucket, object] of disk.objects()) {
-      this.createBucket(bucket);
-      this.restoreObject(bucket, { ...object, body: NO_BODY });
-    }
+    for (const bucket of disk.index.buckets()) this.createBucket(bucket);
     const saved: Partial<Persistence> = {
       upsertObject: (bucket, object) =>
         disk.save(bucket, { ...object, blobs: [disk.writeBlob([object.body])] }),
@@ -51,6 +48,26 @@ export class DiskStore extends S3Store {
     this.persistence = new Proxy(saved, {
       get: (target, name: keyof Persistence) => target[name] ?? (() => {}),
     }) as Persistence;
+  }
+
+  /** fauxqs would keep a map of the bucket's objects. It gets a view of the index, which its saving changes. */
+  override createBucket(...[bucket, type]: Parameters<Stores["s3Store"]["createBucket"]>): void {
+    super.createBucket(bucket, type);
+    const { index } = this.disk;
+    // biome-ignore lint/complexity/useLiteralKeys: the field is private to fauxqs
+    this["buckets"].set(bucket, {
+      get(key: string): S3Object | undefined {
+        const stored = index.get(bucket, key);
+        return stored && { ...stored, body: NO_BODY };
+      },
+      has: (key: string): boolean => index.get(bucket, key) !== undefined,
+      // It is only ever compared with 0.
+      get size(): number {
+        return index.list(bucket, { prefix: "", after: NO_BODY }, 1).length;
+      },
+      set(): void {},
+      delete(): void {},
+    });
   }
 
   checkBucket(bucket: string): void {
@@ -116,7 +133,6 @@ export class DiskStore extends S3Store {
     const contentLength = blobs.reduce((sum, blob) => sum + blob.size, 0);
     const object = { ...fields, contentLength, lastModified: new Date(), body: NO_BODY };
     this.disk.save(bucket, { ...object, blobs });
-    this.restoreObject(bucket, object);
     // biome-ignore lint/complexity/useLiteralKeys: the method is private to fauxqs
     this["fireObjectEvent"](bucket, object.key, `ObjectCreated:${event}`, contentLength, object.etag);
     return object;

@@ -13,6 +13,7 @@ type Content = string | number | boolean | undefined | Content[] | { [name: stri
 
 const DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n';
 const NAMESPACE = "http://s3.amazonaws.com/doc/2006-03-01/";
+const SPECIAL = /[&<>\p{Cc}\u2028]/gu;
 const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;" };
 
 export function toXml(root: string, content: Content): string {
@@ -30,16 +31,16 @@ function element(name: string, content: Content): string {
 }
 
 function inner(content: Content): string {
-  if (typeof content === "object") {
-    return Object.entries(content)
-      .map(([name, child]) => element(name, child))
-      .join("");
-  }
-  // A parser would read a bare carriage return as a line feed.
-  return String(content).replace(
-    /[&<>\p{Cc}\u2028]/gu,
-    (sign) => ENTITIES[sign] ?? `&#${sign.charCodeAt(0)};`,
-  );
+  if (typeof content !== "object") return escaped(String(content));
+  let children = "";
+  for (const name in content) children += element(name, (content as Record<string, Content>)[name]);
+  return children;
+}
+
+/** A parser would read a bare carriage return as a line feed. */
+function escaped(text: string): string {
+  if (text.search(SPECIAL) < 0) return text;
+  return text.replace(SPECIAL, (sign) => ENTITIES[sign] ?? `&#${sign.charCodeAt(0)};`);
 }
 
 /** fauxqs reads XML with patterns, and so misreads the `&#34;` and `&#39;` that clients in Go write. */

@@ -2,19 +2,14 @@ import {
   DeleteObjectCommand,
   GetObjectCommand,
   HeadObjectCommand,
-  ListObjectsV2Command,
+  type ListObjectsV2Request,
   PutObjectCommand,
-  paginateListObjectsV2,
 } from "@aws-sdk/client-s3";
 import { httpStatus, s3 } from "../aws/clients.ts";
 import { serviceSettings } from "../config/services.ts";
+import { listPage, type ObjectInfo, type Page } from "./list-page.ts";
 
-export interface ObjectInfo {
-  key: string;
-  etag: string;
-  size: number;
-  modifiedAt: string;
-}
+export type { ObjectInfo };
 
 /** The error of the local bucket for an object whose bytes are gone from the disk. */
 export const DAMAGED_OBJECT = "DamagedObject";
@@ -29,44 +24,31 @@ export function bucketName(): string {
   return name;
 }
 
-/** In events and listings, S3 encodes a key as a form would. */
-export function decodeKey(encoded: string): string {
-  return decodeURIComponent(encoded.replaceAll("+", " "));
+async function* pagesOf(request: Omit<ListObjectsV2Request, "Bucket">): AsyncGenerator<Page> {
+  let ContinuationToken: string | undefined;
+  do {
+    const page = await listPage({ Bucket: bucketName(), ...request, ContinuationToken });
+    yield page;
+    ContinuationToken = page.next;
+  } while (ContinuationToken);
 }
 
 export async function listObjects(prefix: string): Promise<ObjectInfo[]> {
-  const found: ObjectInfo[] = [];
-  // XML cannot carry every character that a key may have.
-  const request = { Bucket: bucketName(), Prefix: prefix, EncodingType: "url" } as const;
-  for await (const page of paginateListObjectsV2({ client: s3() }, request)) {
-    for (const { Key = "", ETag = "", Size = 0, LastModified = new Date(0) } of page.Contents ?? []) {
-      const key = page.EncodingType === "url" ? decodeKey(Key) : Key;
-      found.push({ key, etag: ETag, size: Size, modifiedAt: LastModified.toISOString() });
-    }
-  }
-  return found;
+  return (await Array.fromAsync(pagesOf({ Prefix: prefix }))).flatMap(({ objects }) => objects);
 }
 
 /** The folders directly in `parent`, each as a prefix. It does not list what they hold. */
 export async function listFolders(parent: string): Promise<string[]> {
-  const found: string[] = [];
-  const request = { Bucket: bucketName(), Prefix: parent, Delimiter: "/", EncodingType: "url" } as const;
-  for await (const page of paginateListObjectsV2({ client: s3() }, request)) {
-    for (const { Prefix = "" } of page.CommonPrefixes ?? []) {
-      found.push(page.EncodingType === "url" ? decodeKey(Prefix) : Prefix);
-    }
-  }
-  return found;
+  return (await Array.fromAsync(pagesOf({ Prefix: parent, Delimiter: "/" }))).flatMap(
+    ({ folders }) => folders,
+  );
 }
 
 /** Undefined if there is no object under `prefix`. */
 export async function firstKey(prefix: string): Promise<string | undefined> {
-  const request = { Bucket: bucketName(), Prefix: prefix, MaxKeys: 1, EncodingType: "url" } as const;
-  const { Contents = [], EncodingType, IsTruncated } = await s3().send(new ListObjectsV2Command(request));
-  const key = Contents[0]?.Key;
+  const { objects, next } = await listPage({ Bucket: bucketName(), Prefix: prefix, MaxKeys: 1 });
   // A page may be empty though more follow.
-  if (!key) return IsTruncated ? (await listObjects(prefix))[0]?.key : undefined;
-  return EncodingType === "url" ? decodeKey(key) : key;
+  return (objects.length === 0 && next ? await listObjects(prefix) : objects)[0]?.key;
 }
 
 export async function objectExists(key: string): Promise<boolean> {

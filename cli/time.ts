@@ -5,3 +5,6 @@ export function clock(date: Date | string): string {
   const shifted = new Date(moment.getTime() - moment.getTimezoneOffset() * 60_000);
   return shifted.toISOString().slice(0, 19).replace("T", " ");
 }
+
+/** When this command began. */
+export const STARTED_AT: string = new Date(performance.timeOrigin).toISOString();

@@ -1,4 +1,4 @@
-import { RECEIPTS } from "../functions/bucket/keys.ts";
+import { AT_REST_KEY, RECEIPTS } from "../functions/bucket/keys.ts";
 import { pipelines } from "../functions/pipelines/index.ts";
 import type { Settings } from "../functions/pipelines/settings.ts";
 import type { FunctionDeclaration } from "../functions/runtime/function.ts";
@@ -21,7 +21,12 @@ export const routing: FunctionDeclaration<keyof Settings>[] = [
     memoryMb: 512,
     timeoutSeconds: 300,
     concurrency: 1,
-    access: { read: [RECEIPTS, ...awaited], write: [RECEIPTS], send: ["steps", FETCH], countsJobs: true },
+    access: {
+      read: [RECEIPTS, AT_REST_KEY, ...awaited],
+      write: [RECEIPTS, AT_REST_KEY],
+      send: ["steps", FETCH],
+      countsJobs: true,
+    },
   },
   {
     name: "alert",

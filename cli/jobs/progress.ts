@@ -11,6 +11,7 @@ import {
   waitOf,
 } from "../../functions/runtime/receipt.ts";
 import { count, note, printable } from "../output.ts";
+import { STARTED_AT } from "../time.ts";
 
 export interface Progress<Value> {
   update(value: Value): void;
@@ -34,8 +35,6 @@ export function transferProgress(key: string, bytes: number): Progress<number> {
   const bar = startBar("{bar} {percentage}% {label}", bytes);
   return { update: (sent) => bar.update(sent, { label: fit(`uploading ${key}`) }), stop: () => bar.stop() };
 }
-
-const STARTED_AT = new Date(performance.timeOrigin).toISOString();
 
 /** One for the whole command, so that a command that waits twice says nothing twice. */
 const lines = taskLines();

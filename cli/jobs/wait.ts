@@ -3,13 +3,14 @@ import pRetry from "p-retry";
 import { slotOf } from "../../functions/runtime/drops.ts";
 import { advanceRebuilds } from "../../functions/runtime/rebuild.ts";
 import { isSettled, isStaged, type Receipt, type Task } from "../../functions/runtime/receipt.ts";
-import { listReceipts, receiptLister } from "../../functions/runtime/receipt-store.ts";
+import { listReceipts } from "../../functions/runtime/receipt-store.ts";
 import { note } from "../output.ts";
 import type { Stack } from "../stack.ts";
+import { lookAt } from "./look.ts";
 import { taskProgress } from "./progress.ts";
 import { warnOfShrunk } from "./shrunk.ts";
 
-/** Each look lists all receipts, so a long wait looks less often. */
+/** A look may list all receipts, so a long wait looks less often. */
 export function pollMs(stack: Stack, waitedMs = Number.POSITIVE_INFINITY): number {
   return stack.local ? Math.min(50 + waitedMs / 50, 500) : 2000;
 }
@@ -19,19 +20,19 @@ export function receiptsOf(keys: string[], receipts: Receipt[]): Receipt[] {
   return [...new Set(keys.map(slotOf))].flatMap((slot) => bySlot.get(slot) ?? []);
 }
 
-/** Shows progress until `isOver`, which is given the receipts of `keys` and all receipts. Returns the former. */
+/** Shows progress until `isOver`, which is given the receipts of `keys` and those of `lookAt`. Returns the former. */
 export async function waitUntil(
   keys: string[],
   stack: Stack,
   isOver: (own: Receipt[], all: Receipt[]) => boolean,
 ): Promise<Receipt[]> {
-  const list = receiptLister();
+  const look = lookAt(keys);
   const progress = taskProgress();
   const started = Date.now();
   let before: Receipt[] = [];
   try {
     for (;;) {
-      const all = await pRetry(list, { retries: 5, minTimeout: 500 });
+      const all = await pRetry(look, { retries: 5, minTimeout: 500 });
       const own = receiptsOf(keys, all);
       refuseIfGone(before, own);
       before = own;

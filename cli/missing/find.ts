@@ -1,10 +1,11 @@
 import pMap from "p-map";
 import { describeError } from "../../functions/errors.ts";
 import { pipelines } from "../../functions/pipelines/index.ts";
+import { readAtRest } from "../../functions/runtime/at-rest.ts";
 import { allDrops, dropOf, slotOf } from "../../functions/runtime/drops.ts";
 import type { Output, Place } from "../../functions/runtime/places.ts";
 import { isSettled, publishedCounts, type Receipt } from "../../functions/runtime/receipt.ts";
-import { listReceiptSlots, readReceipt } from "../../functions/runtime/receipt-store.ts";
+import { listStored, readReceipt, slotsOfStored } from "../../functions/runtime/receipt-store.ts";
 import { within } from "../patience.ts";
 
 export interface Findings {
@@ -15,6 +16,8 @@ export interface Findings {
   /** Why a place could not be looked at. */
   unknown: string[];
 }
+
+const REJECTS: Place = "The folder rejected/";
 
 type Read = typeof readReceipt;
 
@@ -31,7 +34,8 @@ export const MOST_NAMED = 3;
 
 /** Finds the outputs that receipts tell of and that are gone. Without `keys`, those of every file. */
 export async function findMissing(places: Place[], keys?: string[]): Promise<Findings> {
-  const slots = keys?.map(slotOf) ?? (await listReceiptSlots());
+  const slots = keys?.map(slotOf) ?? (await slotsToLookAt(places));
+  const byDrop = Map.groupBy(slots, (slot) => dropOf(slot)?.name);
   const findings: Findings = { slots: new Set(), missing: [], unknown: [] };
   for (const place of places) {
     // A file's steps have an output each in rejected/, and one receipt.
@@ -42,7 +46,7 @@ export async function findMissing(places: Place[], keys?: string[]): Promise<Fin
       return receipt;
     };
     const looks = OUTPUTS.filter((output) => output.place === place).map((output) =>
-      lacking(output, slots, read),
+      lacking(output, byDrop.get(output.drop) ?? [], read),
     );
     try {
       const found = (await within(PATIENCE_SECONDS, Promise.all(looks))).flat();
@@ -56,12 +60,18 @@ export async function findMissing(places: Place[], keys?: string[]): Promise<Fin
   return findings;
 }
 
+/** Without those that are known to have no kept rows, such as removed files, whose receipts would all be read. */
+async function slotsToLookAt(places: Place[]): Promise<string[]> {
+  const [{ barren }, listed] = await Promise.all([readAtRest(), listStored()]);
+  return slotsOfStored(places.includes(REJECTS) ? listed : listed.filter(({ etag }) => !barren.has(etag)));
+}
+
 /** Only the receipts of what is not there are read. The second look is for a step that ended in between. */
-async function lacking({ drop, step, place, held }: Output, slots: string[], read: Read): Promise<Receipt[]> {
+async function lacking({ step, place, held }: Output, slots: string[], read: Read): Promise<Receipt[]> {
   const absent = async (among: string[]): Promise<Set<string>> =>
     new Set(among).difference(new Set(among.length > 0 ? await held(among) : []));
-  const suspects = await absent(slots.filter((slot) => dropOf(slot)?.name === drop));
-  const counted = place === "The folder rejected/" ? "rejected" : "kept";
+  const suspects = await absent(slots);
+  const counted = place === REJECTS ? "rejected" : "kept";
   const claims = (await pMap(suspects, read, { concurrency: 16 })).flatMap((receipt) => {
     const task = receipt?.source && receipt.steps[step];
     return task && isSettled(task) && publishedCounts(task)?.[counted] ? receipt : [];

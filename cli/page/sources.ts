@@ -1,4 +1,5 @@
 import { readIncidentResults } from "../../functions/pipelines/incidents/results.ts";
+import { isBarren } from "../../functions/runtime/at-rest.ts";
 import { readConfig } from "../../functions/runtime/config-store.ts";
 import { withDatabase } from "../../functions/warehouse/connect.ts";
 import { attentionFor } from "../attention.ts";
@@ -27,7 +28,13 @@ const REST_PER_WORK = 9;
 export function createSources(): Map<string, Reader> {
   const list = lister();
   const weather = weatherReaders();
-  const findings = paced(() => findMissing(reachablePlaces()));
+  const findings = paced(async () => {
+    const withRows = (await list()).receipts.filter((receipt) => !isBarren(receipt));
+    return findMissing(
+      reachablePlaces(),
+      withRows.map(({ key }) => key),
+    );
+  });
   const health = async (): Promise<Health> => {
     const { all: receipts } = await list();
     const unreceipted = await findUnreceipted(receipts);

@@ -104,36 +104,50 @@ async function rewrite(key: string, change: Change, timeAfter: (old: string) => 
   throw new Error(`Could not update ${receiptKeys(key)[0]}: others kept changing it.`);
 }
 
+/** A receipt, and the ETag of the content that it was read from. */
+export interface ReadReceipt {
+  receipt: Receipt;
+  etag: string;
+}
+
+/** Returns a function that reads listed receipts. Called again, it downloads only those that changed. */
+export function receiptReader(): (listed: ObjectInfo[]) => Promise<ReadReceipt[]> {
+  const known = new Map<string, Stored>();
+  const download = async ({ key }: ObjectInfo): Promise<void> => {
+    const stored = await readStored(key);
+    if (!stored) return void known.delete(key);
+    // Whatever else was put in the folder is not ours to judge.
+    const slot = stored.receipt ? undefined : await slotAt(key);
+    known.set(key, { ...stored, receipt: slot ? standIn(slot, stored) : stored.receipt });
+  };
+  return async (listed) => {
+    const changed = listed.filter(({ key, etag }) => known.get(key)?.etag !== etag);
+    await pMap(changed, download, { concurrency: 16 });
+    return listed
+      .map(({ key }) => known.get(key))
+      .filter((stored): stored is Stored & ReadReceipt => !!stored?.receipt);
+  };
+}
+
+export async function listStored(folder = ""): Promise<ObjectInfo[]> {
+  return (await listObjects(RECEIPTS + folder)).filter(({ key }) => key.endsWith(".json"));
+}
+
 /** Returns a function that lists all receipts by key. Called again, it downloads only those that changed. */
 export function receiptLister(folder = ""): () => Promise<Receipt[]> {
-  const known = new Map<string, Stored>();
-  const read = async ({ key, etag }: ObjectInfo): Promise<Receipt | undefined> => {
-    if (known.get(key)?.etag !== etag) {
-      const stored = await readStored(key);
-      if (!stored) return undefined;
-      // Whatever else was put in the folder is not ours to judge.
-      const slot = stored.receipt ? undefined : await slotAt(key);
-      known.set(key, { ...stored, receipt: slot ? standIn(slot, stored) : stored.receipt });
-    }
-    return known.get(key)?.receipt;
-  };
-  return async () =>
-    (await pMap(await listStored(folder), read, { concurrency: 16 })).filter(
-      (receipt) => receipt !== undefined,
-    );
+  const read = receiptReader();
+  return async () => (await read(await listStored(folder))).map(({ receipt }) => receipt);
 }
 
-/** The slots that have a receipt. One listing gives all but those with very long names. */
-export async function listReceiptSlots(): Promise<string[]> {
-  const slotOfStored = async ({ key }: ObjectInfo): Promise<string> => {
-    const receipt = isHashed(key) ? (await readStored(key))?.receipt : undefined;
-    return receipt ? slotOf(receipt.key) : nameAt(key);
-  };
-  return (await pMap(await listStored(), slotOfStored, { concurrency: 16 })).filter(isDropped);
-}
-
-async function listStored(folder = ""): Promise<ObjectInfo[]> {
-  return (await listObjects(RECEIPTS + folder)).filter(({ key }) => key.endsWith(".json"));
+/** The slots of listed receipts. Their keys give all but those with very long names. */
+export async function slotsOfStored(listed: ObjectInfo[]): Promise<string[]> {
+  const { named = [], hashed = [] } = Object.groupBy(listed, ({ key }) =>
+    isHashed(key) ? "hashed" : "named",
+  );
+  const read = await receiptReader()(hashed);
+  return [...named.map(({ key }) => nameAt(key)), ...read.map(({ receipt }) => slotOf(receipt.key))].filter(
+    isDropped,
+  );
 }
 
 /** With `folder`, those of its files, but for any whose key is over 1,000 bytes. */

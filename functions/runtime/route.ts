@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { logger, publishMetrics } from "../aws/observability.ts";
-import { decodeKey } from "../bucket/objects.ts";
+import { decodeKey } from "../bucket/list-page.ts";
 import { dispatch } from "./dispatch.ts";
 import { isDropped } from "./drops.ts";
 import { observe } from "./observe.ts";

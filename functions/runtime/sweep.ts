@@ -6,13 +6,18 @@ import { settleBoth } from "../promises.ts";
 import { requeue, type TaskFilter } from "./dispatch.ts";
 import { DIED, hasExpired, release } from "./lease.ts";
 import { advanceRebuilds } from "./rebuild.ts";
-import { type Receipt, type Task, tasksOf } from "./receipt.ts";
+import { isStaged, type Receipt, type Task, tasksOf } from "./receipt.ts";
+import { receiptLister } from "./receipt-store.ts";
 import { resendJobs } from "./resend.ts";
+import { listRestlessSlots } from "./restless.ts";
 import { route } from "./route.ts";
-import { isBehind, listSlots, type Slot } from "./slots.ts";
+import { isBehind, type Slot } from "./slots.ts";
 
 /** A task queued for longer than this may have lost its job. */
 const OVERDUE_MS = 15 * 60_000;
+
+/** A rebuild takes in the files that are at rest too. Kept between sweeps, which then download only what changed. */
+const listAll = receiptLister();
 
 export interface SweepResult {
   /** Files whose receipts were behind the bucket. */
@@ -34,6 +39,7 @@ export const everyTask: TaskFilter = () => true;
 export async function sweep(
   isSuspect: TaskFilter = isOverdue,
   isLost: TaskFilter = () => false,
+  listed?: Slot[],
 ): Promise<SweepResult> {
   const result: SweepResult = { routed: [], failed: 0 };
   const sweepSlot = async (slot: Slot): Promise<void> => {
@@ -49,12 +55,15 @@ export async function sweep(
         ),
       );
   };
-  const slots = await listSlots();
+  const slots = listed ?? (await listRestlessSlots());
   const receipts = slots.map(({ receipt }) => receipt);
   // One slot's fault must not keep the others from their turn.
   await settleBoth(
     pMap(slots, sweepSlot, { concurrency: 8, stopOnError: false }),
-    settleBoth(resendJobs(receipts, { isSuspect, isLost }), advanceRebuilds(receipts)),
+    settleBoth(
+      resendJobs(receipts, { isSuspect, isLost }),
+      receipts.some(isStaged) ? listAll().then(advanceRebuilds) : Promise.resolve(false),
+    ),
   );
   return result;
 }

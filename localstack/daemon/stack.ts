@@ -184,7 +184,7 @@ function unsaidSettings(env: Request["env"]): Record<string, string> {
   );
 }
 
-function freeLeasesOf(callerId: string): Promise<void> {
+function freeLeasesOf(callerId: string): Promise<unknown> {
   return freeLeases((id) => id.startsWith(callerId)).catch((error) =>
     logger.error("could not free a command's leases", { cause: describeError(error) }),
   );

@@ -1,14 +1,13 @@
 import { logger } from "../../functions/aws/observability.ts";
 import { describeError } from "../../functions/errors.ts";
 import { settings } from "../../functions/pipelines/settings.ts";
-import { everyTask, sweep } from "../../functions/runtime/sweep.ts";
 import { functions } from "../../stacks/index.ts";
 import { queues } from "../../stacks/wiring.ts";
 import { scheduledEvent } from "./events.ts";
 import { type Audience, withPatience } from "./patient-pool.ts";
 import { poll } from "./poller.ts";
 import { createPool, type Local, type Pool } from "./pool.ts";
-import { freeLeases, isFromEarlierRun } from "./recovery.ts";
+import { freeLeases, takeUpWork } from "./recovery.ts";
 import { announceChanges } from "./source.ts";
 import { watchBucket } from "./watch.ts";
 
@@ -39,11 +38,7 @@ export function createRunner({ home, runId }: Local, audience: Audience): Runner
   const feed = async (chosen: (name: string) => boolean): Promise<void> => {
     const idle = queues.filter(({ name, consumer }) => chosen(consumer.name) && !pollers.has(name));
     if (idle.length === 0) return;
-    await freeLeases((id) => isFromEarlierRun(id, { home, runId }));
-    // Jobs end with their stack, or stay hidden for long, so every queued task needs a new one. A fault here is one file's.
-    await sweep(everyTask, everyTask).catch((error) =>
-      logger.error("sweep failed", { cause: describeError(error) }),
-    );
+    await takeUpWork({ home, runId });
     for (const queue of idle) {
       pollers.set(queue.name, poll(queue, pools.get(queue.consumer.name) as Pool, local, stopping.signal));
     }

@@ -1,8 +1,11 @@
 /** On AWS, a dead function's lease has to run out. The local runner sees it die, and need not wait. */
+import { logger } from "../../functions/aws/observability.ts";
 import { keyIfJob } from "../../functions/aws/queues.ts";
+import { describeError } from "../../functions/errors.ts";
 import { giveUp, release } from "../../functions/runtime/lease.ts";
-import { tasksOf } from "../../functions/runtime/receipt.ts";
-import { listReceipts, updateReceipt } from "../../functions/runtime/receipt-store.ts";
+import { type Receipt, tasksOf } from "../../functions/runtime/receipt.ts";
+import { updateReceipt } from "../../functions/runtime/receipt-store.ts";
+import { listRestless, listRestlessSlots } from "../../functions/runtime/restless.ts";
 import { everyTask, sweep } from "../../functions/runtime/sweep.ts";
 import { LANDING_QUEUE, type QueueSpec } from "../../stacks/wiring.ts";
 import type { Local } from "./pool.ts";
@@ -37,12 +40,31 @@ export function isFromEarlierRun(leaseId: string, { home, runId }: Local): boole
   return leaseId.startsWith(home.id) && !leaseId.startsWith(runId);
 }
 
-/** Frees the chosen leases, whose holders ended with their stack. That was not their fault: it costs no attempt. */
-export async function freeLeases(chosen: (leaseId: string) => boolean): Promise<void> {
-  for (const receipt of await listReceipts()) {
+/**
+ * Frees the chosen leases, whose holders ended with their stack. That was not their fault: it costs no attempt.
+ * Returns whether there was any.
+ */
+export async function freeLeases(chosen: (leaseId: string) => boolean, among?: Receipt[]): Promise<boolean> {
+  let hasFreed = false;
+  for (const receipt of among ?? (await listRestless())) {
     for (const [name, { lease, attempts }] of Object.entries(tasksOf(receipt))) {
       if (!lease || !chosen(lease.id)) continue;
       await release(receipt.key, name, lease.id, { state: "queued", attempts: attempts - 1 });
+      hasFreed = true;
     }
   }
+  return hasFreed;
+}
+
+/** Jobs end with their stack, or stay hidden for long, so every task that is left needs a new one. */
+export async function takeUpWork(local: Local): Promise<void> {
+  const slots = await listRestlessSlots();
+  const hasFreed = await freeLeases(
+    (id) => isFromEarlierRun(id, local),
+    slots.map(({ receipt }) => receipt),
+  );
+  // A fault here is one file's.
+  await sweep(everyTask, everyTask, hasFreed ? undefined : slots).catch((error) =>
+    logger.error("sweep failed", { cause: describeError(error) }),
+  );
 }

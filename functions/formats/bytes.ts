@@ -1,5 +1,6 @@
-import { createReadStream } from "node:fs";
+import { closeSync, openSync, readSync } from "node:fs";
 import { pipeline } from "node:stream";
+import { setImmediate } from "node:timers/promises";
 import { createGunzip } from "node:zlib";
 import { BadFile } from "../errors.ts";
 
@@ -8,9 +9,25 @@ export type Bytes = () => AsyncIterable<Buffer>;
 
 /** Few enough calls to be quick, and small enough for the text made of each to die young. */
 const CHUNK_BYTES = 64 * 1024;
+/** Each read lands here, and is copied out before any other can begin. */
+const landing = Buffer.allocUnsafe(CHUNK_BYTES);
 
+/** A file is opened many times over, and for a small one a stream would cost more than all that is done with it. */
 export function fileBytes(path: string): Bytes {
-  return () => createReadStream(path, { highWaterMark: CHUNK_BYTES });
+  return async function* () {
+    const file = openSync(path, "r");
+    try {
+      for (;;) {
+        const length = readSync(file, landing);
+        if (length === 0) return;
+        yield Buffer.from(landing.subarray(0, length));
+        // Timers, such as a lease's, must get their turn.
+        if (length === CHUNK_BYTES) await setImmediate();
+      }
+    } finally {
+      closeSync(file);
+    }
+  };
 }
 
 /** The first bytes as text, by which formats are told. */

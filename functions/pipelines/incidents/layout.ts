@@ -26,11 +26,7 @@ const SHOWN_CHARACTERS = 40;
 
 /** Finds the table among a file's first records. Throws `BadFile` if it is not one of incidents. */
 export function findLayout(head: CsvRecord[]): Layout {
-  const candidates = head.map((record) => ({
-    record,
-    found: countColumns(record.fields, Object.values(COLUMNS)),
-  }));
-  const best = candidates.reduce((a, b) => (b.found > a.found ? b : a));
+  const best = likeliestHeader(head);
   const looksLikeHeader = best.found > NAMES.length / 2;
   const firstRow = firstRowWithoutHeader(looksLikeHeader ? head.slice(0, head.indexOf(best.record)) : head);
   if (firstRow && best.found < NAMES.length) {
@@ -63,6 +59,17 @@ export function findLayout(head: CsvRecord[]): Layout {
     order: orderNamed(record.fields[positions.date] ?? ""),
     warnings: [...skipped(head, first), ...ignoredColumns(record.fields, Object.values(positions))],
   };
+}
+
+/** The first of the records that name the most columns, and how many that is. */
+function likeliestHeader(head: CsvRecord[]): { record: CsvRecord; found: number } {
+  let best = { record: head[0] as CsvRecord, found: 0 };
+  for (const record of head) {
+    const found = countColumns(record.fields, Object.values(COLUMNS));
+    if (found > best.found) best = { record, found };
+    if (found === NAMES.length) break;
+  }
+  return best;
 }
 
 function skipped(head: CsvRecord[], first: CsvRecord): string[] {

@@ -1,10 +1,11 @@
-import { createReadStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
+import { fileBytes } from "../../formats/bytes.ts";
 import { checkRows } from "../../runtime/counts.ts";
 import type { Database } from "../../warehouse/connect.ts";
 import { refuseCascades } from "../../warehouse/dependants.ts";
 import { allowDeletes } from "../../warehouse/publications.ts";
 import { inTransaction } from "../../warehouse/transaction.ts";
+import { hasRows } from "./has-rows.ts";
 import { KEPT_COLUMNS } from "./outputs.ts";
 
 /** What a file adds to the counts depends on all the others, so files change one at a time. */
@@ -31,7 +32,7 @@ export async function replaceRows(
     if (await takeOut(database, key)) await refuseCascades(database, ["incident_rows"]);
     const columns = Object.keys(KEPT_COLUMNS).join(", ");
     const copy = database.copy(`COPY incident_rows (${columns}) FROM STDIN`);
-    await pipeline(createReadStream(copyFile), copy);
+    await pipeline(fileBytes(copyFile), copy);
     checkRows("incident_rows", copy.rowCount, rows);
     return count(database, key, 1);
   });
@@ -61,8 +62,11 @@ export function mendCounts(database: Database): Promise<void> {
 
 /** Returns whether the file had any rows. */
 async function takeOut(database: Database, key: string): Promise<boolean> {
+  const { rows } = await database.query(`SELECT ${hasRows("$1")} AS "hasRows"`, [key]);
+  if (!rows[0].hasRows) return false;
   await count(database, key, -1);
-  return !!(await database.query("DELETE FROM incident_rows WHERE source_key = $1", [key])).rowCount;
+  await database.query("DELETE FROM incident_rows WHERE source_key = $1", [key]);
+  return true;
 }
 
 /**
@@ -98,13 +102,16 @@ async function count(database: Database, key: string, sign: 1 | -1): Promise<Cop
        INSERT INTO incident_counts AS counts
        SELECT service_key, service, year, $2::integer * sum(incidents) FROM changes GROUP BY 1, 2, 3
        ON CONFLICT (service_key, service, year) DO UPDATE SET incidents = counts.incidents + excluded.incidents
+       RETURNING incidents
      )
      SELECT coalesce(sum(repeated), 0)::integer AS repeated,
             coalesce(sum(incidents) FILTER (WHERE other_key IS NOT NULL), 0)::integer AS shared,
-            min(other_key) AS "sharedWith"
+            min(other_key) AS "sharedWith",
+            EXISTS (SELECT FROM applied WHERE incidents = 0) AS "leavesZeros"
      FROM compared`,
     [key, sign],
   );
-  await database.query("DELETE FROM incident_counts WHERE incidents = 0");
-  return rows[0];
+  const { leavesZeros, ...copies } = rows[0];
+  if (leavesZeros) await database.query("DELETE FROM incident_counts WHERE incidents = 0");
+  return copies;
 }

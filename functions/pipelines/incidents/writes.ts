@@ -1,9 +1,10 @@
 import { inDatabase, type Output, parquetOutputs } from "../../runtime/places.ts";
+import { hasRows } from "./has-rows.ts";
 import { INCIDENTS } from "./keys.ts";
 
 const INCIDENT_FILES = `
   SELECT name FROM unnest($1::text[]) AS name
-  WHERE (SELECT true FROM incident_rows WHERE source_key = name ORDER BY source_key LIMIT 1)
+  WHERE ${hasRows("name")}
     AND EXISTS (SELECT FROM incident_counts)`;
 
 export const outputs: Output[] = [

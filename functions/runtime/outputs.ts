@@ -1,7 +1,8 @@
 /** The outputs of a step that makes one Parquet file of each dropped file, and one of its rejected rows. */
 
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { join } from "node:path";
-import { asyncBufferFromFile, parquetMetadataAsync } from "hyparquet";
+import { parquetMetadataAsync } from "hyparquet";
 import { CLEANED, REJECTED } from "../bucket/keys.ts";
 import { deleteObject } from "../bucket/objects.ts";
 import { uploadFile } from "../bucket/transfer.ts";
@@ -50,7 +51,18 @@ export async function checkOutputs({ previous }: StepInput, files: Outputs, coun
 }
 
 async function rowsIn(path: string): Promise<number> {
-  return Number((await parquetMetadataAsync(await asyncBufferFromFile(path))).num_rows);
+  const file = openSync(path, "r");
+  try {
+    const byteLength = fstatSync(file).size;
+    const slice = (position: number, end = byteLength): ArrayBuffer => {
+      const bytes = new Uint8Array(end - position);
+      readSync(file, bytes, { position });
+      return bytes.buffer;
+    };
+    return Number((await parquetMetadataAsync({ byteLength, slice })).num_rows);
+  } finally {
+    closeSync(file);
+  }
 }
 
 export async function publishOutputs(key: string, files: Outputs, counts: Counts): Promise<void> {

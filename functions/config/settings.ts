@@ -9,10 +9,17 @@ export interface SettingsReader<Shape extends z.ZodRawShape> {
 
 export function defineSettings<Shape extends z.ZodRawShape>(shape: Shape): SettingsReader<Shape> {
   const schema = z.object(shape);
+  const names = Object.keys(shape);
+  /** Every request asks for the settings, which seldom change. */
+  let last: { given: unknown[]; data: z.output<typeof schema> } | undefined;
   const read = (env: NodeJS.ProcessEnv = process.env): z.output<typeof schema> => {
-    const given = Object.keys(shape).map((name) => [name, env[name] || undefined]);
-    const result = schema.safeParse(Object.fromEntries(given));
-    if (result.success) return result.data;
+    const given = names.map((name) => env[name] || undefined);
+    if (last?.given.every((value, at) => value === given[at])) return { ...last.data };
+    const result = schema.safeParse(Object.fromEntries(names.map((name, at) => [name, given[at]])));
+    if (result.success) {
+      last = { given, data: result.data };
+      return { ...result.data };
+    }
     // The value is left out, because it may be a secret.
     const faults = result.error.issues.map((issue) => `${String(issue.path[0])}: ${issue.message}`);
     throw new UsageError(`Wrong setting. ${faults.join("; ")}`);

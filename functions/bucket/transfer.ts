@@ -1,10 +1,9 @@
-import { createReadStream, createWriteStream } from "node:fs";
+import { createReadStream, createWriteStream, readFileSync, statSync, writeFileSync } from "node:fs";
 import { mkdtemp } from "node:fs/promises";
 import { join } from "node:path";
 import type { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
-import { GetObjectCommand } from "@aws-sdk/client-s3";
-import { Upload } from "@aws-sdk/lib-storage";
+import { GetObjectCommand, PutObjectCommand } from "@aws-sdk/client-s3";
 import type { AsyncBuffer } from "hyparquet";
 import pMap from "p-map";
 import { httpStatus, s3 } from "../aws/clients.ts";
@@ -13,16 +12,21 @@ import { bucketName, type ObjectInfo } from "./objects.ts";
 
 /** The AWS CLI's part size, so a file gets the same ETag from either. */
 const PART_BYTES = 8 * MIB;
+/** Up to this size, streams and their buffers would cost more than the transfer. */
+const SMALL_BYTES = MIB;
 
 /** What an object's writer has said of it, as `x-amz-meta-*`. */
 export type Metadata = Record<string, string>;
 
 /** With `etag`, fails with status 412 unless the object is still that version. */
 export async function downloadFile(key: string, path: string, etag?: string): Promise<Metadata> {
-  const { Body, Metadata = {} } = await s3().send(
-    new GetObjectCommand({ Bucket: bucketName(), Key: key, IfMatch: etag }),
-  );
-  await pipeline(Body as Readable, createWriteStream(path, { highWaterMark: 4 * MIB }));
+  const {
+    Body,
+    ContentLength = Number.POSITIVE_INFINITY,
+    Metadata = {},
+  } = await s3().send(new GetObjectCommand({ Bucket: bucketName(), Key: key, IfMatch: etag }));
+  if (Body && ContentLength <= SMALL_BYTES) writeFileSync(path, await Body.transformToByteArray());
+  else await pipeline(Body as Readable, createWriteStream(path, { highWaterMark: 4 * MIB }));
   return Metadata;
 }
 
@@ -33,14 +37,16 @@ export async function uploadFile(
   onProgress?: (bytes: number) => void,
   Metadata?: Metadata,
 ): Promise<void> {
+  const object = { Bucket: bucketName(), Key: key, Metadata };
+  const file = statSync(path);
+  if (file.isFile() && file.size <= SMALL_BYTES) {
+    await s3().send(new PutObjectCommand({ ...object, Body: readFileSync(path) }));
+    return onProgress?.(file.size);
+  }
+  const { Upload } = await import("@aws-sdk/lib-storage");
   const upload = new Upload({
     client: s3(),
-    params: {
-      Bucket: bucketName(),
-      Key: key,
-      Metadata,
-      Body: createReadStream(path, { highWaterMark: PART_BYTES }),
-    },
+    params: { ...object, Body: createReadStream(path, { highWaterMark: PART_BYTES }) },
     partSize: PART_BYTES,
     queueSize: 3,
   });

@@ -35,20 +35,21 @@ export function begin(task: Task, lease: Lease): void {
   Object.assign(task, { state: "running", attempts: task.attempts + 1, lease, sent_at: undefined });
 }
 
-/** Records how the holder `leaseId` ended, and frees the task. Returns the task as it then stands. */
+/** Records how the holder `leaseId` ended, and frees the task. Returns the task as it then stands. `claimed` is what `claim` gave. */
 export async function release(
   key: string,
   name: string,
   leaseId: string,
   { columns, ...ending }: Ending,
+  claimed?: Receipt,
 ): Promise<Task | undefined> {
-  const receipt = await updateReceipt(key, (current) => {
+  const free = (current: Receipt): void => {
     const task = tasksOf(current)[name];
     if (task?.lease?.id !== leaseId) return;
     if (columns && task.state === "running") current.columns = columns;
     end(task, ending);
-  });
-  return tasksOf(receipt)[name];
+  };
+  return tasksOf(await updateReceipt(key, free, claimed))[name];
 }
 
 function end(task: Task, ending: Ending): void {

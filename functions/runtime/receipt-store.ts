@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import pMap from "p-map";
 import { isRefusedKey } from "../aws/s3-errors.ts";
 import { RECEIPTS } from "../bucket/keys.ts";
-import { listObjects, type ObjectInfo, readPossiblyDamaged, writeObjectIf } from "../bucket/objects.ts";
+import { listObjects, type ObjectInfo, putObjectIf, readPossiblyDamaged } from "../bucket/objects.ts";
 import { dropFolders, isDropped, slotOf } from "./drops.ts";
 import { outcomeOf, withOutcome } from "./outcomes.ts";
 import { emptyReceipt, type Receipt, summarise } from "./receipt.ts";
@@ -49,14 +49,22 @@ async function findStored(key: string): Promise<Stored | undefined> {
   return undefined;
 }
 
+/** For each receipt that this process has written, a way to have it as it was stored without asking the bucket. */
+const written = new WeakMap<Receipt, () => Stored>();
+
 /** False if another writer came first. A new receipt goes under the first of its keys that the server takes. */
 async function store(receipt: Receipt, old: Stored | undefined): Promise<boolean> {
   const body = Buffer.from(JSON.stringify(receipt, null, 2));
-  if (old) return writeObjectIf(old.location, body, old.etag);
+  const storeAt = async (location: string): Promise<boolean> => {
+    const etag = await putObjectIf(location, body, old?.etag);
+    if (etag) written.set(receipt, () => ({ location, etag, receipt: parseReceipt(body) }));
+    return etag !== undefined;
+  };
+  if (old) return storeAt(old.location);
   const [usual, short] = receiptKeys(receipt.key);
-  return writeObjectIf(usual, body, undefined).catch((error) => {
+  return storeAt(usual).catch((error) => {
     if (!short || !isRefusedKey(error)) throw error;
-    return writeObjectIf(short, body, undefined);
+    return storeAt(short);
   });
 }
 
@@ -77,9 +85,10 @@ type Change = (receipt: Receipt) => void | Promise<void>;
 /**
  * Applies `change` atomically, and returns the receipt as it then stands. `change` edits its argument,
  * and runs again if another writer came first. Nothing is written if it changes nothing.
+ * `earlier` is what the caller's last update returned. If nobody has written since, it spares a read.
  */
-export function updateReceipt(key: string, change: Change): Promise<Receipt> {
-  return rewrite(key, change, () => new Date().toISOString());
+export function updateReceipt(key: string, change: Change, earlier?: Receipt): Promise<Receipt> {
+  return rewrite(key, change, () => new Date().toISOString(), earlier && written.get(earlier)?.());
 }
 
 /** As `updateReceipt`, for a note that is no news of the file. `updated_at` stays. */
@@ -87,18 +96,24 @@ export function annotateReceipt(key: string, change: Change): Promise<Receipt> {
   return rewrite(key, change, (old) => old || new Date().toISOString());
 }
 
-async function rewrite(key: string, change: Change, timeAfter: (old: string) => string): Promise<Receipt> {
+async function rewrite(
+  key: string,
+  change: Change,
+  timeAfter: (old: string) => string,
+  guess?: Stored,
+): Promise<Receipt> {
   for (let conflicts = 0; conflicts < MOST_CONFLICTS; conflicts++) {
-    const stored = await findStored(key);
+    const stored = guess ?? (await findStored(key));
     const receipt = stored ? (stored.receipt ?? standIn(key, stored)) : emptyReceipt(key);
     // For one that an earlier release wrote, or that stands in for a damaged one.
     receipt.outcomes ??= withOutcome(undefined, outcomeOf(receipt));
     const before = JSON.stringify(receipt);
     await change(receipt);
-    if (JSON.stringify(receipt) === before) return receipt;
+    if (JSON.stringify(receipt) === before) return guess ? rewrite(key, change, timeAfter) : receipt;
     const next = summarise({ ...receipt, updated_at: timeAfter(receipt.updated_at) });
     next.outcomes = withOutcome(next.outcomes, outcomeOf(next));
     if (await store(next, stored)) return next;
+    if (guess) return rewrite(key, change, timeAfter);
     await sleep(Math.random() * 20 * (conflicts + 1));
   }
   throw new Error(`Could not update ${receiptKeys(key)[0]}: others kept changing it.`);

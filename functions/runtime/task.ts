@@ -1,4 +1,4 @@
-import { mkdir, rm } from "node:fs/promises";
+import { mkdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Context } from "aws-lambda";
@@ -48,8 +48,10 @@ async function runTask(key: string, name: string, work: Work, context: TaskConte
       throw new TryAgain();
     }
     const ending = await attempt(receipt, name, work);
-    const task = await release(key, name, lease.id, ending);
+    const task = await release(key, name, lease.id, ending, receipt);
     report(receipt.key, name, ending, task);
+    // Work that is queued from now on finds the lease free, and has a job of its own.
+    if (task?.state === "done" && ending.state === "done") return;
     // Its place goes to the next file. A sweep sends it another job.
     if (task?.blocked_by) return;
     if (ending.state === "queued" && task?.attempts !== 0) throw new TryAgain(ending.error);
@@ -68,9 +70,9 @@ async function attempt(receipt: Receipt, name: string, work: Work): Promise<Endi
   logger.info("attempt started", { ...about, attempt: tasksOf(receipt)[name]?.attempts });
   // Always the same folder, because /tmp outlives a timeout and what was left there must not pile up.
   const scratch = join(tmpdir(), `dropoff-${name}`);
-  const clear = (): Promise<void> => rm(scratch, { recursive: true, force: true });
+  const clear = async (): Promise<void> => rmSync(scratch, { recursive: true, force: true });
   const ending = await clear()
-    .then(() => mkdir(scratch, { recursive: true }))
+    .then(() => mkdirSync(scratch, { recursive: true }))
     .then(() => work(receipt, scratch))
     .then((result): Ending => ({ state: "done", ...result }))
     .catch((error) => {

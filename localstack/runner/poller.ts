@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import {
   ChangeMessageVisibilityCommand,
-  DeleteMessageCommand,
+  DeleteMessageBatchCommand,
   type Message,
   ReceiveMessageCommand,
 } from "@aws-sdk/client-sqs";
@@ -20,6 +20,8 @@ import { noteFailedCall } from "./recovery.ts";
 const RETRY_SECONDS = [0, 1, 2, 5];
 /** The server may still give a message to the poll of a runner that has stopped. It is lost only for this long. */
 const UNCONFIRMED_SECONDS = 3;
+/** Only a call that lasts longer has its messages hidden for the queue's whole timeout. */
+const CONFIRM_AFTER_MS = 250;
 
 /** Feeds a queue to its function until `signal`, as Lambda's event source mapping does. */
 export async function poll(queue: QueueSpec, pool: Pool, local: Local, signal: AbortSignal): Promise<void> {
@@ -42,19 +44,25 @@ export async function poll(queue: QueueSpec, pool: Pool, local: Local, signal: A
 }
 
 async function receive(queue: QueueSpec, abortSignal: AbortSignal): Promise<Message[]> {
-  const QueueUrl = queueUrl(queue.name);
   const request = new ReceiveMessageCommand({
-    QueueUrl,
+    QueueUrl: queueUrl(queue.name),
     VisibilityTimeout: UNCONFIRMED_SECONDS,
     MaxNumberOfMessages: queue.batchSize,
     MessageSystemAttributeNames: ["All"],
   });
-  const { Messages = [] } = await sqs().send(request, { abortSignal });
-  for (const { ReceiptHandle } of Messages) {
-    const VisibilityTimeout = queue.visibilitySeconds;
-    await sqs().send(new ChangeMessageVisibilityCommand({ QueueUrl, ReceiptHandle, VisibilityTimeout }));
-  }
-  return Messages;
+  return (await sqs().send(request, { abortSignal })).Messages ?? [];
+}
+
+function hide(queue: QueueSpec, { ReceiptHandle }: Message, VisibilityTimeout: number): Promise<unknown> {
+  const QueueUrl = queueUrl(queue.name);
+  return sqs().send(new ChangeMessageVisibilityCommand({ QueueUrl, ReceiptHandle, VisibilityTimeout }));
+}
+
+/** One that cannot be deleted comes again, which does no harm. */
+async function remove(queue: QueueSpec, messages: Message[]): Promise<void> {
+  const Entries = messages.map(({ ReceiptHandle }, at) => ({ Id: String(at), ReceiptHandle }));
+  if (Entries.length > 0)
+    await sqs().send(new DeleteMessageBatchCommand({ QueueUrl: queueUrl(queue.name), Entries }));
 }
 
 async function deliver(
@@ -67,26 +75,40 @@ async function deliver(
   const requestId = newRequestId(local);
   let cause = `The function ${pool.spec.name} could not reach the bucket, or its receipt.`;
   let failed: (message: Message) => boolean = () => true;
+  const persist = (request: () => Promise<unknown>): Promise<unknown> => {
+    // A server that was restarted knows the message no more, and asking again would only hold up the next.
+    const shouldRetry = ({ error }: { error: Error }): boolean => httpStatus(error) !== 400;
+    return pRetry(request, { retries: 60, minTimeout: 250, maxTimeout: 2000, signal, shouldRetry });
+  };
+  let confirming: Promise<unknown> | undefined;
+  const confirm = (): Promise<unknown> =>
+    (confirming ??= Promise.allSettled(
+      messages.map((message) => persist(() => hide(queue, message, queue.visibilitySeconds))),
+    ));
+  const timer = setTimeout(confirm, CONFIRM_AFTER_MS);
   try {
     const response = (await pool.invoke(sqsEvent(queue.name, messages), requestId)) as SQSBatchResponse;
     failed = ({ MessageId }) => response.batchItemFailures.some((item) => item.itemIdentifier === MessageId);
   } catch (error) {
     cause = describeError(error);
   }
+  clearTimeout(timer);
+  // Noting a failure may take long.
+  await (messages.some(failed) ? confirm() : confirming);
 
-  for (const message of messages) {
-    const handle = { QueueUrl: queueUrl(queue.name), ReceiptHandle: message.ReceiptHandle };
-    const settle = async (): Promise<unknown> => {
-      if (!failed(message)) return sqs().send(new DeleteMessageCommand(handle));
-      const deliveries = Number(message.Attributes?.ApproximateReceiveCount);
-      const isLast = deliveries >= queue.maxReceiveCount;
-      const sentAt = Number(message.Attributes?.SentTimestamp);
+  await persist(() =>
+    remove(
+      queue,
+      messages.filter((message) => !failed(message)),
+    ),
+  );
+  for (const message of messages.filter(failed)) {
+    const deliveries = Number(message.Attributes?.ApproximateReceiveCount);
+    const isLast = deliveries >= queue.maxReceiveCount;
+    const sentAt = Number(message.Attributes?.SentTimestamp);
+    await persist(async () => {
       await noteFailedCall(queue, message.Body ?? "", { requestId, cause, isLast, sentAt });
-      const VisibilityTimeout = RETRY_SECONDS[deliveries - 1] ?? 0;
-      return sqs().send(new ChangeMessageVisibilityCommand({ ...handle, VisibilityTimeout }));
-    };
-    // A server that was restarted knows the message no more, and asking again would only hold up the next.
-    const shouldRetry = ({ error }: { error: Error }): boolean => httpStatus(error) !== 400;
-    await pRetry(settle, { retries: 60, minTimeout: 250, maxTimeout: 2000, signal, shouldRetry });
+      await hide(queue, message, RETRY_SECONDS[deliveries - 1] ?? 0);
+    });
   }
 }

@@ -7,6 +7,7 @@ import { logIn } from "./login/index.ts";
 import { migrate, migratedTables } from "./migrate.ts";
 import { asRefusal } from "./refusal.ts";
 import { type Database, openSession } from "./session.ts";
+import { keepOrClose, takeSpare } from "./spare.ts";
 
 export type { Database };
 
@@ -44,13 +45,21 @@ export function isStillBlocked(transactions: string[]): Promise<boolean> {
 }
 
 async function withSession<Value>(keepsRoleSettings: boolean, work: Work<Value>): Promise<Value> {
-  const client = await connect();
+  const spare = await takeSpare();
+  const client = spare ?? (await connect());
+  let database: Database | undefined;
   try {
-    return await work(
-      await openSession(client, { schema: serviceSettings().DROPOFF_DATABASE_SCHEMA, keepsRoleSettings }),
-    );
-  } finally {
+    database = await openSession(client, {
+      schema: serviceSettings().DROPOFF_DATABASE_SCHEMA,
+      keepsRoleSettings,
+    });
+    const value = await work(database);
+    await keepOrClose(client);
+    return value;
+  } catch (error) {
     await client.end();
+    if (spare && !database) return withSession(keepsRoleSettings, work);
+    throw error;
   }
 }
 

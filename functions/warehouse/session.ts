@@ -74,9 +74,15 @@ export async function openSession(client: pg.Client, options: SessionOptions): P
   };
 }
 
+const pooledClients = new WeakMap<pg.Client, boolean>();
+
 /** A pooler makes up the process id that it tells at login, as it does not know which process will answer. */
-async function isPooled(client: pg.Client & { processID?: number }): Promise<boolean> {
-  return (await client.query("SELECT pg_backend_pid() AS pid")).rows[0].pid !== client.processID;
+export async function isPooled(client: pg.Client & { processID?: number }): Promise<boolean> {
+  const pooled =
+    pooledClients.get(client) ??
+    (await client.query("SELECT pg_backend_pid() AS pid")).rows[0].pid !== client.processID;
+  pooledClients.set(client, pooled);
+  return pooled;
 }
 
 /** With `isLocal` they end with the transaction, and so never reach the pooler's next client. */

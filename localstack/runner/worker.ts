@@ -42,6 +42,7 @@ enforceAccess(spec);
 const module = new URL(`../../${spec.module}${extname(import.meta.filename)}`, import.meta.url);
 // Not caught: Node tells the file and line of some syntax errors only as it exits.
 const { handler }: { handler: Handler } = await import(module.href);
+if (spec.access.database) (await import("../../functions/warehouse/spare.ts")).keepSpareConnection();
 send({ isLoaded: true });
 // Node would write it at exit, and this process ends by being killed.
 flushCompileCache();

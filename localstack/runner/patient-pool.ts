@@ -22,11 +22,12 @@ export function withPatience(pool: Pool, { isUp, tell }: Audience, signal: Abort
 
   const invoke: Pool["invoke"] = async (...call) => {
     for (;;) {
-      const source = currentSource();
+      let source: Source;
       try {
         return await pool.invoke(...call);
       } catch (error) {
         if (!(error instanceof LoadError && mayWait())) throw error;
+        source = error.source;
         if (toldOf !== source) tell(`${describeError(error)}\nIts work waits until that is mended.`);
         toldOf = source;
       }

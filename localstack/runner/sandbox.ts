@@ -60,7 +60,7 @@ export function startSandbox(spec: FunctionSpec, home: Home, attendance: Attenda
     child.on("close", (status, signal) => resolve(signal ?? `exit status ${status}`));
   }).then((how) => {
     removeScratch(tmp);
-    if (!isLoaded && child.exitCode === 1) fault ??= loadErrorOf(spec.name, log, logStart);
+    if (!isLoaded && child.exitCode === 1) fault ??= loadErrorOf(spec.name, log, logStart, source);
     fault ??= new Error(`The function ${spec.name} died (${how}); see ${log}.`);
     loading.reject(fault);
     answering?.reject(fault);

@@ -1,10 +1,11 @@
 import { basename } from "node:path";
+import pMap from "p-map";
 import { isRefusedKey } from "../../functions/aws/s3-errors.ts";
 import { objectExists, writeObject } from "../../functions/bucket/objects.ts";
 import { describeError } from "../../functions/errors.ts";
 import { folderOf, parseDatasetKey } from "../../functions/pipelines/datasets/keys.ts";
 import { RAW } from "../../functions/pipelines/taxi/datasets/keys.ts";
-import { MAY_REPLACE, originOf, slotOf } from "../../functions/runtime/drops.ts";
+import { dropOf, MAY_REPLACE, originOf, slotOf } from "../../functions/runtime/drops.ts";
 import { findRival, refusedReceipt, wouldReplace } from "../../functions/runtime/held-back.ts";
 import { observe } from "../../functions/runtime/observe.ts";
 import type { Receipt } from "../../functions/runtime/receipt.ts";
@@ -40,38 +41,51 @@ export async function dropFiles(
   if (into !== undefined) checkName(into, config);
   return withScratch(async (scratch) => {
     const dropped: Dropped = { keys: [], refused: [] };
+    const unconfirmed: Upload[] = [];
     // One at a time, so that of a month's CSV and Parquet the one named last is the newer.
     for (const plan of await planDrops(paths, scratch, { into, sheet, config, isThere: wasLoaded })) {
-      const refused = plan.refused ?? (await dropPlan(plan, stack, replace, dropped));
+      const refused = plan.refused ?? (await uploadPlan(plan, replace, unconfirmed).catch(keyRefusal));
       if (refused) dropped.refused.push(refusedReceipt(keyShown(plan, into), refused));
+      if (!mayConfirmLater(plan, stack)) await confirmAll(unconfirmed.splice(0), stack, dropped);
     }
+    await confirmAll(unconfirmed, stack, dropped);
     recordTurnedAway(dropped.refused, stack);
     await warnOfLeftovers(dropped.keys);
     return dropped;
   });
 }
 
-/** Adds the plan's files to `dropped`, or returns why it is turned away as a whole. */
-async function dropPlan(
-  plan: Plan,
-  stack: Stack,
-  replace: boolean,
-  dropped: Dropped,
-): Promise<string | undefined> {
-  try {
-    const refused = await refusalOf(plan, replace);
-    if (refused) return refused;
-    for (const each of plan.uploads) {
-      const { key, held_back } = await drop(each, stack, replace);
-      // Another file has come in between.
-      if (held_back?.includes(each.key))
-        dropped.refused.push(refusedReceipt(each.key, wouldReplace(each.key, [key])));
-      else dropped.keys.push(each.key);
-    }
-    return undefined;
-  } catch (error) {
-    if (!isRefusedKey(error)) throw error;
-    return `${describeError(error)} Rename the file.`;
+/** Adds the plan's files to `uploaded`, or returns why it is turned away as a whole. */
+async function uploadPlan(plan: Plan, replace: boolean, uploaded: Upload[]): Promise<string | undefined> {
+  const refused = await refusalOf(plan, replace);
+  if (refused) return refused;
+  for (const each of plan.uploads) {
+    const { key } = each;
+    if (replace && originOf(key)) await writeObject(key + MAY_REPLACE, Buffer.alloc(0));
+    if (parseDatasetKey(key) && (await wasLoaded(key)))
+      note(printable(`${key}: replacing the file of that name, and its rows`));
+    await upload(each);
+    uploaded.push(each);
+  }
+  return undefined;
+}
+
+function keyRefusal(error: unknown): string {
+  if (!isRefusedKey(error)) throw error;
+  return `${describeError(error)} Rename the file.`;
+}
+
+/** `route` writes the receipts meanwhile, and we would only compete with it. But rivals for a slot are taken in turn. */
+function mayConfirmLater({ uploads }: Plan, { notifies, isWorking }: Stack): boolean {
+  return notifies && isWorking && uploads.every(({ key }) => !dropOf(key)?.slot);
+}
+
+async function confirmAll(uploads: Upload[], stack: Stack, dropped: Dropped): Promise<void> {
+  const refusals = await pMap(uploads, (each) => confirm(each, stack).catch(keyRefusal), { concurrency: 8 });
+  for (const [at, { key }] of uploads.entries()) {
+    const refused = refusals[at];
+    if (refused) dropped.refused.push(refusedReceipt(key, refused));
+    else dropped.keys.push(key);
   }
 }
 
@@ -96,11 +110,8 @@ async function refusalOf({ uploads }: Plan, replace: boolean): Promise<string | 
   return uploads[0] && rivals.length > 0 ? wouldReplace(uploads[0].key, rivals) : undefined;
 }
 
-async function drop({ key, path, sheet }: Upload, stack: Stack, replace: boolean): Promise<Receipt> {
-  if (replace && originOf(key)) await writeObject(key + MAY_REPLACE, Buffer.alloc(0));
-  if (parseDatasetKey(key) && (await wasLoaded(key)))
-    note(printable(`${key}: replacing the file of that name, and its rows`));
-  await upload({ key, path, sheet });
+/** Sees to it that the receipt knows of the upload. Returns why it was not taken, if another file came in between. */
+async function confirm({ key, path }: Upload, stack: Stack): Promise<string | undefined> {
   const receipt = await (stack.notifies ? observe(key) : route(key));
   const { source, deleted, held_back = [], replaces = [] } = receipt;
   const isTaken = source && !deleted && receipt.key === key;
@@ -111,7 +122,7 @@ async function drop({ key, path, sheet }: Upload, stack: Stack, replace: boolean
         : "Give it a plainer name.";
     throw new Error(`${path} was uploaded, but the bucket does not list it as ${key}. ${advice}`);
   }
-  return receipt;
+  return held_back.includes(key) ? wouldReplace(key, [receipt.key]) : undefined;
 }
 
 /** Months that an earlier file of the same name gave. It may have been another export, so they are not removed. */

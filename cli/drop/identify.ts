@@ -60,9 +60,9 @@ export async function identify(
     if (dropOf(key) && (await isThere(key))) meant.add(dropOf(key));
   const isOwn = (drop: Drop, names: string[]): boolean =>
     drop.folder === WEATHER && !meant.has(drop) && !isMostlyWeather(names);
-  const [exact] = (rows ?? []).flatMap((names) =>
-    drops.flatMap((drop) => (isHeaderOf(drop, names) && !isOwn(drop, names) ? { drop, names } : [])),
-  );
+  const exact = (rows ?? [])
+    .flatMap((names) => drops.map((drop) => ({ drop, names })))
+    .find(({ drop, names }) => isHeaderOf(drop, names) && !isOwn(drop, names));
   // Its last version may have come before we knew its shape, and must be replaced.
   if (exact?.drop.folder === WEATHER && !(await isThere(named ?? "")) && (await wasOwnTable()))
     return undefined;

@@ -54,15 +54,18 @@ export async function identify(
       throw error;
     },
   );
+  const candidates = (rows ?? []).flatMap((names) => drops.map((drop) => ({ drop, names })));
+  const first = candidates.find(({ drop, names }) => isHeaderOf(drop, names));
+  const isClear = first && first.drop.folder !== WEATHER;
   const meant = new Set<Drop | undefined>(allDrops().filter((drop) => MEANT_AS[drop.name]?.test(name)));
   if (byName === zoneShapes) meant.add(byName);
-  for (const key of [named ?? "", INCIDENTS + name])
+  for (const key of isClear ? [] : [named ?? "", INCIDENTS + name])
     if (dropOf(key) && (await isThere(key))) meant.add(dropOf(key));
   const isOwn = (drop: Drop, names: string[]): boolean =>
     drop.folder === WEATHER && !meant.has(drop) && !isMostlyWeather(names);
-  const exact = (rows ?? [])
-    .flatMap((names) => drops.map((drop) => ({ drop, names })))
-    .find(({ drop, names }) => isHeaderOf(drop, names) && !isOwn(drop, names));
+  const exact = isClear
+    ? first
+    : candidates.find(({ drop, names }) => isHeaderOf(drop, names) && !isOwn(drop, names));
   // Its last version may have come before we knew its shape, and must be replaced.
   if (exact?.drop.folder === WEATHER && !(await isThere(named ?? "")) && (await wasOwnTable()))
     return undefined;

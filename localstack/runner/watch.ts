@@ -11,7 +11,7 @@ const PAUSE_PER_SWEEP = 9;
 /** Sweeps until `signal`, far more often than on AWS. For a bucket that sends no events, this stands in for them. */
 export async function watchBucket(
   notifies: boolean,
-  isIdle: (queue: string) => boolean,
+  isIdle: (name: string) => boolean,
   signal: AbortSignal,
 ): Promise<void> {
   // An idle function has no job waiting, except one that is soon to be tried again.
@@ -19,6 +19,8 @@ export async function watchBucket(
   const shortest = SHORTEST_PAUSE_MS[notifies ? "notifying" : "silent"];
   let pauseMs = shortest;
   while (await sleep(pauseMs, true, { signal }).catch(() => false)) {
+    // Files that seem to lack a receipt are then only waiting for their turn.
+    if (notifies && !isIdle("route")) continue;
     const started = Date.now();
     await sweep(isOverdue, hasLostJob).catch((error) =>
       logger.error("sweep failed", { cause: describeError(error) }),

@@ -30,7 +30,7 @@ export function createRunner({ home, runId }: Local, audience: Audience): Runner
   const pools = new Map(
     functions.map((spec) => [spec.name, withPatience(createPool(spec, local), audience, stopping.signal)]),
   );
-  const pollers = new Map<string, Promise<void>>();
+  const pollers = new Map<string, Promise<boolean>>();
   const timers = new Map<string, NodeJS.Timeout>();
   let watching: Promise<void> | undefined;
   let announcing: Promise<void> | undefined;
@@ -75,8 +75,8 @@ export function createRunner({ home, runId }: Local, audience: Audience): Runner
     stopping.abort();
     for (const timer of timers.values()) clearInterval(timer);
     await Promise.all([...pools.values()].map((pool) => pool.close()));
-    await Promise.all([...pollers.values(), watching, announcing]);
-    await freeLeases((id) => id.startsWith(local.runId));
+    const [settled] = await Promise.all([Promise.all(pollers.values()), watching, announcing]);
+    if (settled.includes(false)) await freeLeases((id) => id.startsWith(local.runId));
   };
 
   return { feed, schedule, watch, warm, stop };

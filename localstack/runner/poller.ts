@@ -23,8 +23,17 @@ const UNCONFIRMED_SECONDS = 3;
 /** Only a call that lasts longer has its messages hidden for the queue's whole timeout. */
 const CONFIRM_AFTER_MS = 250;
 
-/** Feeds a queue to its function until `signal`, as Lambda's event source mapping does. */
-export async function poll(queue: QueueSpec, pool: Pool, local: Local, signal: AbortSignal): Promise<void> {
+/**
+ * Feeds a queue to its function until `signal`, as Lambda's event source mapping does. Returns whether every call was
+ * seen through. One that was not may have left its lease behind.
+ */
+export async function poll(
+  queue: QueueSpec,
+  pool: Pool,
+  local: Local,
+  signal: AbortSignal,
+): Promise<boolean> {
+  let unsettled = 0;
   const calls = new Set<Promise<unknown>>();
   const complain = async (error: unknown): Promise<void> => {
     if (signal.aborted) return;
@@ -35,12 +44,14 @@ export async function poll(queue: QueueSpec, pool: Pool, local: Local, signal: A
     if (calls.size >= pool.concurrency) await Promise.race(calls);
     const messages = await receive(queue, signal).catch(complain);
     if (!messages?.length) continue;
+    unsettled++;
     const call: Promise<unknown> = deliver(messages, queue, pool, local, signal)
-      .catch(complain)
+      .then(() => unsettled--, complain)
       .finally(() => calls.delete(call));
     calls.add(call);
   }
   await Promise.all(calls);
+  return unsettled === 0;
 }
 
 async function receive(queue: QueueSpec, abortSignal: AbortSignal): Promise<Message[]> {

@@ -10,7 +10,13 @@ import { configRecord, type Home, removeScratch, replaceFile, rotateLogs, scratc
 import { ALL_LOGS } from "../log-names.ts";
 import { networkSettings, takeNetworkSettings } from "../network.ts";
 import { describeBuild } from "../postgres/programs.ts";
-import { CLIENT_SETTINGS, isFromDropoffEnv, type Postgres, startPostgres } from "../postgres/server.ts";
+import {
+  CLIENT_SETTINGS,
+  hasDatabase,
+  isFromDropoffEnv,
+  type Postgres,
+  startPostgres,
+} from "../postgres/server.ts";
 import { createRunner, type Runner } from "../runner/index.ts";
 import { freeLeases } from "../runner/recovery.ts";
 import { CODE_FOLDER } from "../runner/source.ts";
@@ -51,13 +57,26 @@ export function createStack(home: Home): LocalStack {
   };
   let storage: Storage | undefined;
   let postgres: Postgres | undefined;
+  let starting: Promise<Postgres> | undefined;
   let runner: Runner | undefined;
   removeScratch(scratchFolder(home));
   setInterval(() => rotateLogs(home, ALL_LOGS), 60_000).unref();
 
   const ownDatabase = async (env: Request["env"]): Promise<string> => {
-    postgres ??= await startPostgres(home, env);
+    starting ??= startPostgres(home, env);
+    postgres = await starting.catch((error) => {
+      starting = undefined;
+      throw error;
+    });
     return postgres.url;
+  };
+
+  /** A database that is there already starts while the bucket does. Its fault is told when it is asked for. */
+  const startDatabaseEarly = ({ needs, env }: Request): void => {
+    const isNeeded = !env.DATABASE_URL && (needs.database || needs.functions === "all");
+    if (storage || !isNeeded || !hasDatabase(home)) return;
+    starting ??= startPostgres(home, env);
+    starting.catch(() => {});
   };
 
   const joinStorage = async ({ env }: Request): Promise<Storage> => {
@@ -104,6 +123,7 @@ export function createStack(home: Home): LocalStack {
     const callerId = `${runId}-${randomBytes(4).toString("hex")}`;
     members.set(request, { callerId, tell });
     if (isFromDropoffEnv(home, env)) delete env.DATABASE_URL;
+    startDatabaseEarly(request);
     const joined = await joinStorage(request);
     const warnings = [
       ...joined.warnings.splice(0),
@@ -153,7 +173,8 @@ export function createStack(home: Home): LocalStack {
   };
 
   const stop = async (): Promise<void> => {
-    for (const part of [runner, postgres, storage]) await stopPart(part);
+    await stopPart(runner);
+    await Promise.all([stopPart(await starting?.catch(() => undefined)), stopPart(storage)]);
     removeScratch(scratchFolder(home));
   };
 

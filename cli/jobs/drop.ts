@@ -130,7 +130,7 @@ async function warnOfLeftovers(keys: string[]): Promise<void> {
   const origins = new Set(keys.flatMap((key) => originOf(key) ?? []));
   if (origins.size === 0) return;
   const slots = new Set(keys.map(slotOf));
-  const others = (await listReceipts()).filter(({ key, source }) => source && !slots.has(slotOf(key)));
+  const others = (await listReceipts(RAW)).filter(({ key, source }) => source && !slots.has(slotOf(key)));
   for (const origin of origins) {
     const left = others.flatMap(({ key }) => (originOf(key) === origin ? key : [])).join(", ");
     if (left)

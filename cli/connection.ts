@@ -15,8 +15,17 @@ import type { Stack } from "./stack.ts";
 
 let isFirstJoin = true;
 
-/** Points this process at the stage that the user asked for, or else at the home's stack, while `work` runs. */
-export async function withStack<Value>(needs: Needs, work: (stack: Stack) => Promise<Value>): Promise<Value> {
+type Work<Value> = (stack: Stack) => Promise<Value>;
+
+/**
+ * Points this process at the stage that the user asked for, or else at the home's stack, while `work` runs. `preload`
+ * imports what it will need, while the home's stack starts.
+ */
+export async function withStack<Value>(
+  needs: Needs,
+  work: Work<Value>,
+  preload?: () => Promise<unknown>,
+): Promise<Value> {
   const { DROPOFF_STAGE, DROPOFF_ALERT_URL } = settings();
   // Before the stack's own variables are mixed in.
   const given = isFirstJoin ? { ...process.env } : {};
@@ -30,7 +39,7 @@ export async function withStack<Value>(needs: Needs, work: (stack: Stack) => Pro
     const { withAlerts } = await import("./alerts.ts");
     return withAlerts(new URL(DROPOFF_ALERT_URL), needs, stack, () => work(stack));
   };
-  if (!DROPOFF_STAGE) return withLocalStack(needs, workUnderRules);
+  if (!DROPOFF_STAGE) return withLocalStack(needs, workUnderRules, preload);
   const { joinStage } = await import("./stage.ts");
   const value = await workUnderRules(await joinStage(DROPOFF_STAGE, needs));
   // Receipts and reports name their mends without knowing where they are read.
@@ -50,7 +59,11 @@ export function chooseStage(option: string | undefined): void {
 }
 
 /** The stack is started if it is not running. */
-async function withLocalStack<Value>(needs: Needs, work: (stack: Stack) => Promise<Value>): Promise<Value> {
+async function withLocalStack<Value>(
+  needs: Needs,
+  work: Work<Value>,
+  preload?: () => Promise<unknown>,
+): Promise<Value> {
   // The stack would refuse a wrong choice of server too, but not as wrong usage.
   externalAccess(process.env);
   const home = openUsersHome();
@@ -58,6 +71,7 @@ async function withLocalStack<Value>(needs: Needs, work: (stack: Stack) => Promi
   const [member, { pointAt }] = await Promise.all([
     joinStack(home, needs, await localConfig(), note),
     import("../localstack/point-at.ts"),
+    preload?.(),
   ]);
   pointAt(member.env);
   for (const warning of member.warnings) note(`Warning: ${warning}`);

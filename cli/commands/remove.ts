@@ -21,7 +21,8 @@ export function register(program: Command): void {
 
 function remove(names: string[], { json }: JsonOption): Promise<void> {
   return withStack({ functions: "all" }, async (stack) => {
-    const { failIfAny, removeFiles, waitForSteps } = await import("../jobs/index.ts");
+    const { failIfAny, waitForSteps } = await import("../jobs/index.ts");
+    const { removeFiles } = await import("../jobs/remove.ts");
     const { dropDataset, findDatasets } = await import("../jobs/remove-dataset.ts");
     const { datasets, files } = await findDatasets(names, stack);
     const removals = await removeFiles(files);

@@ -28,17 +28,19 @@ interface Options extends JsonOption {
 function retry(names: string[], { all = false, outdated, json }: Options): Promise<void> {
   return withStack({ functions: "all" }, async (stack) => {
     const jobs = await import("../jobs/index.ts");
-    const keys = await jobs.keysOrDatasets(names);
+    const { keysOrDatasets, retryOutdated, retryWork } = await import("../jobs/retry.ts");
+    const { clearDeadLetters } = await import("../jobs/dead-letters.ts");
+    const keys = await keysOrDatasets(names);
     const stale = (all || outdated) && (await (await import("../config/in-force.ts")).staleRules(stack));
     if (stale) throw new Error(`Nothing was rebuilt. ${stale}`);
     if (stack.stage && keys.length === 0 && !outdated)
       await (await import("../weather/replay.ts")).replayDiscarded(stack);
-    const queued = await (outdated ? jobs.retryOutdated(keys, stack) : jobs.retryWork(keys, all));
+    const queued = await (outdated ? retryOutdated(keys, stack) : retryWork(keys, all));
     const receipts = await jobs.withOutdated(await jobs.waitForSteps(queued, stack), stack);
     jobs.showReceipts(json, receipts, outdated ? "Nothing is outdated." : "Nothing to retry.");
     jobs.failIfAny(receipts, ["failed", "waiting"]);
     if (outdated && receipts.some((receipt) => receipt.outdated)) process.exitCode = 1;
     await jobs.failIfMissing(keys.length > 0 ? [...keys, ...queued] : undefined);
-    await jobs.clearDeadLetters({ names: keys, queued, outdated }, stack);
+    await clearDeadLetters({ names: keys, queued, outdated }, stack);
   });
 }

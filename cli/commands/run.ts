@@ -19,6 +19,7 @@ import {
   sheetOption,
   withRangeOptions,
 } from "../options.ts";
+import type { Stack } from "../stack.ts";
 
 export function register(program: Command): void {
   withRangeOptions(program.command("run"))
@@ -57,14 +58,14 @@ async function run(paths: string[], options: RangeOptions & JsonOption & DropOpt
   };
   const hasMonths = files.some((file) => dropOf(RAW + basename(file)));
   const steps = into ? routes.dataset : hasMonths ? routes.month : [];
-  await withStack({ functions: "all", warm: ["route", ...(steps ?? [])] }, async (stack) => {
-    const { runAll, showReceipts, showInferred, failIfAny, failIfMissing, withOutdated } = await import(
-      "../jobs/index.ts"
-    );
+  const loadJobs = (): Promise<typeof import("../jobs/index.ts")> => import("../jobs/index.ts");
+  const work = async (stack: Stack): Promise<void> => {
+    const { runAll, showReceipts, showInferred, failIfAny, failIfMissing, withOutdated } = await loadJobs();
     const receipts = await runAll(job, stack);
     showReceipts(json, await withOutdated(receipts, stack), "Nothing to load.");
     if (!json) await showInferred(receipts, stack);
     failIfAny(receipts, ["failed", "waiting"]);
     await failIfMissing(receipts.map(({ key }) => key));
-  });
+  };
+  await withStack({ functions: "all", warm: ["route", ...(steps ?? [])] }, work, loadJobs);
 }

@@ -140,3 +140,13 @@ it("counts no attempt that meets a lock, until the task is an hour old", async (
   expect(task).toMatchObject({ state: "failed", gave_up: true, error: expect.stringContaining("process 7") });
   expect(task.blocked_by).toBeUndefined();
 });
+
+it("keeps what another has written to the receipt while a step was at work", async () => {
+  const key = "incidents/noted.csv";
+  const { call } = recorder(() =>
+    updateReceipt(key, (receipt) => void Object.assign(receipt, { decided: "so" })),
+  );
+  await drop(key, "a");
+  await call(key);
+  expect(await readReceipt(key)).toMatchObject({ state: "done", decided: "so" });
+});

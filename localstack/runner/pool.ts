@@ -39,7 +39,8 @@ export function newRequestId({ runId }: Local): string {
 }
 
 export function createPool(spec: FunctionSpec, local: Local): Pool {
-  const concurrency = Math.min(spec.concurrency, MOST_AT_ONCE);
+  // The bucket's events come in batches, and one process keeps ahead of any step.
+  const concurrency = spec.trigger.type === "bucket" ? 1 : Math.min(spec.concurrency, MOST_AT_ONCE);
   const limit = pLimit(concurrency);
   const all = new Set<Sandbox>();
   const idle = new Map<Sandbox, NodeJS.Timeout>();

@@ -131,7 +131,7 @@ function refuseLongRecord(length: number, line: number): void {
   );
 }
 
-function refuseWideRecord({ fields, line }: CsvRecord): void {
+export function refuseWideRecord({ fields, line }: CsvRecord): void {
   const width = fields.length > MOST_PADDED_COLUMNS ? fields.length : filledWidth(fields);
   if (width > MOST_COLUMNS) {
     throw new BadFile(`Line ${line} has ${width} columns, over the limit of ${MOST_COLUMNS}.`);

@@ -1,4 +1,4 @@
-import { fileWriter, ParquetWriter } from "hyparquet-writer";
+import { type ColumnSource, fileWriter, ParquetWriter } from "hyparquet-writer";
 import { type SchemaElement, TYPES, type ValueType } from "../types.ts";
 
 /** The columns of a file, in their order. Any value may be null. A day or a time is a `Date`, a `long` a bigint. */
@@ -15,6 +15,7 @@ export interface ParquetFile<Row> {
 /** Only one row group is in memory at a time. Encoding it takes some 200 bytes a value, besides its text. */
 const GROUP_VALUES = 100_000;
 const GROUP_CHARACTERS = 4_000_000;
+const JUDGED_VALUES = 500;
 
 /** Starts a local Parquet file, which takes any number of rows in bounded memory. */
 export function createParquet<Row extends object>(
@@ -37,7 +38,7 @@ export function createParquet<Row extends object>(
   let characters = 0;
 
   function flush(): void {
-    writer.write({ columnData: group, rowGroupSize: GROUP_VALUES });
+    writer.write({ columnData: group.map(withEncoding), rowGroupSize: GROUP_VALUES });
     for (const column of group) column.data = [];
     values = 0;
     characters = 0;
@@ -58,6 +59,17 @@ export function createParquet<Row extends object>(
       writer.finish();
     },
   };
+}
+
+/**
+ * A dictionary is of no use for texts that all differ, and `Buffer` encodes them several times faster than the writer
+ * would. A wrong guess makes the file larger, and changes no value.
+ */
+function withEncoding(column: ColumnSource & { data: unknown[] }): ColumnSource {
+  const first = column.data.slice(0, JUDGED_VALUES);
+  if (typeof first[0] !== "string" || new Set(first).size < JUDGED_VALUES) return column;
+  const data = column.data.map((value) => (typeof value === "string" ? Buffer.from(value) : value));
+  return { ...column, data, encoding: "PLAIN" };
 }
 
 export function parquetSchema<Row>(columns: Columns<Row>): SchemaElement[] {

@@ -24,10 +24,14 @@ export interface Aligned {
  */
 export function align(fields: string[], layout: Layout, separator: string, isUsual = true): Aligned {
   const cellsOf = (alignment: Alignment): Cells => {
-    const cell = (column: Column): string =>
-      fieldValue(piecesAt(fields, layout.positions[column], alignment).join(separator));
-    const [Id, titre, description] = [cell("Id"), cell("titre"), cell("description")];
-    return { Id, titre, description, service: cell("service"), date: cell("date") };
+    const { Id, titre, description, service, date } = layout.positions;
+    return {
+      Id: cellAt(fields, Id, alignment, separator),
+      titre: cellAt(fields, titre, alignment, separator),
+      description: cellAt(fields, description, alignment, separator),
+      service: cellAt(fields, service, alignment, separator),
+      date: cellAt(fields, date, alignment, separator),
+    };
   };
   const exact = { position: layout.positions.description, surplus: 0 };
   const isDated = (alignment: Alignment): boolean =>
@@ -78,6 +82,11 @@ function alignmentsOf(fields: string[], { positions, width }: Layout, isUsual: b
   return Array.from({ length: most - least + 1 }, (_, index) => least + index).flatMap((surplus) =>
     [positions.description, positions.date, ...unknown].map((position) => ({ position, surplus })),
   );
+}
+
+function cellAt(fields: string[], column: number, alignment: Alignment, separator: string): string {
+  const text = alignment.surplus === 0 ? fields[column] : piecesAt(fields, column, alignment).join(separator);
+  return fieldValue(text ?? "");
 }
 
 function piecesAt(fields: string[], column: number, { position, surplus }: Alignment): string[] {

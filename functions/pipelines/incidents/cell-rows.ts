@@ -1,26 +1,23 @@
 import { type CellFile, type CellRow, DAYS_TO_1904, KIND } from "../../formats/cells.ts";
-import { noVotes, voteOnOrder } from "../../formats/date-order.ts";
 import { SERIAL } from "../../formats/times.ts";
 import type { Aligned } from "./align.ts";
 import type { Column } from "./columns.ts";
 import type { Layout } from "./layout.ts";
-import { dateOf, type Rejection } from "./row.ts";
-import { rowsOf, type Survey } from "./survey.ts";
+import type { Rejection } from "./row.ts";
+import { datePoll, type Survey } from "./survey.ts";
 
 /** The cells of a workbook or of JSON stand in their columns, so nothing is mended. */
 export async function surveyCells(file: CellFile, layout: Layout): Promise<Survey> {
-  const votes = noVotes();
-  for await (const record of rowsOf(file, layout)) {
-    const aligned = cellsOf(record, layout, file);
-    if ("cells" in aligned) voteOnOrder(votes, dateOf["day-first"](aligned.cells.date)?.numeric);
-  }
-  return {
-    votes,
-    async *rows() {
-      for await (const record of rowsOf(file, layout))
-        yield { record, aligned: cellsOf(record, layout, file) };
-    },
+  const eachRow: Survey["eachRow"] = async (_, take) => {
+    for await (const record of file.records({ fromLine: layout.firstLine, width: layout.width })) {
+      if (record.line !== layout.header?.line) take(record, cellsOf(record, layout, file));
+    }
   };
+  const poll = datePoll();
+  await eachRow(new Map(), (_, aligned) => {
+    if ("cells" in aligned) poll.add(aligned.cells.date);
+  });
+  return { votes: poll.votes(), eachRow };
 }
 
 function cellsOf(

@@ -23,7 +23,10 @@ export const KEPT_COLUMNS = {
 } as const;
 
 const METADATA = { "dropoff.format": "2" };
-const COPY_BATCH_CHARACTERS = 1_000_000;
+/** Few enough for the pieces of a batch to die young. */
+const COPY_BATCH_CHARACTERS = 60_000;
+const COPY_NULL = "\\N";
+const COPY_SPECIAL = /[\\\t\n\r]/g;
 const COPY_ESCAPES: Record<string, string> = { "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };
 
 export interface OutputFiles extends Outputs {
@@ -39,7 +42,7 @@ export function outputFiles(folder: string): OutputFiles {
 export function fileSink(source_key: string, files: OutputFiles): Sink {
   const cleaned = createParquet(files.cleaned, KEPT_COLUMNS, METADATA);
   const rejected = createParquet(files.rejected, REJECTED_COLUMNS, METADATA);
-  const names = Object.keys(KEPT_COLUMNS) as (keyof typeof KEPT_COLUMNS)[];
+  const keyText = copyText(source_key);
   let batch = "";
   writeFileSync(files.copy, "");
   return {
@@ -59,7 +62,10 @@ export function fileSink(source_key: string, files: OutputFiles): Sink {
         year: date.day.getUTCFullYear(),
       };
       cleaned.add(row);
-      batch += `${names.map((name) => copyText(row[name])).join("\t")}\n`;
+      const day = row.date ? `${row.year}-${row.date.getUTCMonth() + 1}-${row.date.getUTCDate()}` : COPY_NULL;
+      batch +=
+        `${copyText(id)}\t${copyText(title)}\t${copyText(description)}\t${copyText(service)}\t${copyText(serviceKey)}\t` +
+        `${day}\t${row.time ?? COPY_NULL}\t${fingerprint}\t${keyText}\t${source_row}\t${line}\t${row.year}\n`;
       if (batch.length < COPY_BATCH_CHARACTERS) return;
       appendFileSync(files.copy, batch);
       batch = "";
@@ -76,10 +82,7 @@ export function fileSink(source_key: string, files: OutputFiles): Sink {
   };
 }
 
-function copyText(value: string | number | Date | null): string {
-  if (value === null) return "\\N";
-  if (typeof value === "number") return String(value);
-  if (value instanceof Date)
-    return `${value.getUTCFullYear()}-${value.getUTCMonth() + 1}-${value.getUTCDate()}`;
-  return value.replace(/[\\\t\n\r]/g, (character) => COPY_ESCAPES[character] ?? character);
+function copyText(text: string): string {
+  if (!COPY_SPECIAL.test(text)) return text;
+  return text.replace(COPY_SPECIAL, (character) => COPY_ESCAPES[character] ?? character);
 }

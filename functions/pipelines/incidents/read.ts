@@ -22,6 +22,7 @@ const REMARKS = {
   yearOnly: "A year alone counts in that year, and is stored with no date",
   ...NUMBERS_AS_TIMES,
 };
+const FORMS = ["serial", "unix", "yearOnly"] as const;
 
 /** Reads a file of incidents into a sink, in bounded memory. A packed workbook is unpacked under `scratch`. */
 export function readIncidents(
@@ -36,13 +37,13 @@ export function readIncidents(
 
 async function readRows(file: RowFile, fallback: DateOrder, openSink: () => Sink): Promise<Counts> {
   const layout = findLayout(file.head);
-  const { votes, rows } = await (isCsv(file) ? surveyCsv(file, layout) : surveyCells(file, layout));
+  const { votes, eachRow } = await (isCsv(file) ? surveyCsv(file, layout) : surveyCells(file, layout));
   const { order, warnings: doubts } = decideOrder(votes, layout.order, fallback);
   const counts: Counts = { source_rows: 0, kept: 0, rejected: 0, reasons: {}, warnings: [] };
   const remarks: Remarks = new Map();
   const sink = openSink();
   try {
-    for await (const { record, aligned } of rows(remarks)) {
+    await eachRow(remarks, (record, aligned) => {
       const { line, strayQuote } = record;
       const row = ++counts.source_rows;
       const result = "reasons" in aligned ? aligned : readRow(aligned, order);
@@ -53,14 +54,13 @@ async function readRows(file: RowFile, fallback: DateOrder, openSink: () => Sink
           counts.reasons[reason] = (counts.reasons[reason] ?? 0) + 1;
           if (!strayQuote) remark(remarks, `Rejected for ${reason}`, line);
         }
-        continue;
+        return;
       }
       sink.keep(result, row, record);
       counts.kept++;
-      for (const form of ["serial", "unix", "yearOnly"] as const)
-        if (result.date[form]) remark(remarks, REMARKS[form], line);
+      for (const form of FORMS) if (result.date[form]) remark(remarks, REMARKS[form], line);
       if ("fit" in aligned && aligned.fit === "mended") remark(remarks, REMARKS.mended, line);
-    }
+    });
   } finally {
     sink.close();
   }

@@ -36,7 +36,7 @@ const MOST_SERVICE_CHARACTERS = 200;
 const SHOWN_CHARACTERS = 40;
 
 /** Ten years of days fit, and a file in which every value differs cannot fill memory. */
-const REMEMBERED_VALUES = 5000;
+export const REMEMBERED_VALUES = 5000;
 
 const serviceKeyOf = remembering(keyOfService);
 export const dateOf = {

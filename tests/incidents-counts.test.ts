@@ -2,10 +2,11 @@ import { mkdtempSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { parquetReadObjects } from "hyparquet";
-import { beforeEach, expect, it } from "vitest";
+import { beforeEach, expect, it, onTestFinished } from "vitest";
 import { listObjects, readObject } from "../functions/bucket/objects.ts";
 import { loadIncidents, removeIncidents } from "../functions/pipelines/incidents/load.ts";
 import { readIncidentResults } from "../functions/pipelines/incidents/results.ts";
+import { replaceRows } from "../functions/pipelines/incidents/store.ts";
 import { withDatabase } from "../functions/warehouse/connect.ts";
 import { data, describeWith, testData } from "./support/needs.ts";
 import { useBucket, useDatabase, useFolder } from "./support/services.ts";
@@ -178,4 +179,42 @@ it("shows nothing of a load that is cut off half-way, and completes when it is r
   expect((await results()).by_service).toEqual([{ service: "Bloc", incidents: 1 }]);
   await load("a.csv", next);
   expect((await results()).by_service).toEqual([{ service: "Réa", incidents: 1 }]);
+});
+
+const many = (count, service) => Array.from({ length: count }, (_, id) => `${id},t,d,${service},2024-01-31`);
+
+it("loads every row of a file that reaches the database while it is still being read", async () => {
+  await load("a.csv", csv(...many(100, "bloc")));
+  const counts = await load("b.csv", csv(...many(20_000, "Bloc"), ...many(7, "BLOC")));
+  expect(counts).toMatchObject({ kept: 20_007, details: { duplicates: 107 } });
+  expect(await sql("SELECT service, incidents FROM incident_counts ORDER BY 2")).toEqual([
+    { service: "BLOC", incidents: 7 },
+    { service: "Bloc", incidents: 19_993 },
+  ]);
+  const ids = (await parquetRows("cleaned/incidents/b.parquet")).map(({ id }) => ({ id }));
+  expect(await sql("SELECT id FROM incident_rows WHERE source_key ~ 'b.csv' ORDER BY source_row")).toEqual(
+    ids,
+  );
+});
+
+it("keeps the old version if the reading fails once the database has taken some rows", async () => {
+  await load("a.csv", csv("1,t,d,Bloc,2024-01-31"));
+  const copyFile = join(folder, "copy.tsv");
+  writeFileSync(copyFile, `2\tt\td\tRéa\tréa\t\\N\t\\N\t${"0".repeat(32)}\tincidents/a.csv\t1\t2\t2024\n`);
+  const reading = Promise.withResolvers();
+  const storing = withDatabase((database) =>
+    replaceRows(database, "incidents/a.csv", copyFile, reading.promise),
+  );
+  await expect.poll(() => sql("SELECT FROM pg_stat_progress_copy"), { timeout: 60_000 }).toHaveLength(1);
+  reading.reject(new Error("The disk is full."));
+  await expect(storing).rejects.toThrow("The disk is full.");
+  expect(await sql("SELECT service FROM incident_rows")).toEqual([{ service: "Bloc" }]);
+  expect((await results()).by_service).toEqual([{ service: "Bloc", incidents: 1 }]);
+});
+
+it("tells why the database refused a row of a file that was still being read", async () => {
+  await sql("ALTER TABLE incident_rows ADD CONSTRAINT no_five CHECK (id <> '5')");
+  onTestFinished(() => sql("ALTER TABLE incident_rows DROP CONSTRAINT no_five"));
+  await expect(load("a.csv", csv(...many(20_000, "Bloc")))).rejects.toThrow(/refused it.*no_five/);
+  expect([await results(), await outputs()]).toEqual([{ by_service: [], top_years: [] }, []]);
 });

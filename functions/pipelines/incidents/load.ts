@@ -11,14 +11,23 @@ export async function loadIncidents(input: StepInput): Promise<Counts> {
   const { key, file, scratch } = input;
   const files = outputFiles(scratch);
   const choices = readerChoices(input.earlierChoices);
-  const counts = await readIncidents(
+  const firstBatch = Promise.withResolvers<void>();
+  const reading = readIncidents(
     file,
     readerSettings(choices).DROPOFF_DATE_ORDER,
-    () => fileSink(key, files),
+    () => fileSink(key, files, firstBatch.resolve),
     scratch,
-  );
-  await checkOutputs(input, files, counts);
-  const copies = await withDatabase((database) => replaceRows(database, key, files.copy, counts.kept));
+  ).then(async (counts) => {
+    await checkOutputs(input, files, counts);
+    return counts;
+  });
+  // PostgreSQL takes a large file's rows while the rest are read. It commits only if the reading ends well.
+  await Promise.race([firstBatch.promise, reading]);
+  const storing = withDatabase((database) => replaceRows(database, key, files.copy, reading));
+  // Neither may outlive the call, and a fault of the file is told before one of the database.
+  await Promise.allSettled([reading, storing]);
+  const counts = await reading;
+  const copies = await storing;
   await publishOutputs(key, files, counts);
   return {
     ...counts,

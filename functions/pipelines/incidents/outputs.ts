@@ -38,8 +38,11 @@ export function outputFiles(folder: string): OutputFiles {
   return { ...outputPaths(folder), copy: join(folder, "copy.tsv") };
 }
 
-/** Writes to local files, so that nothing is published until the whole file is known to be readable. */
-export function fileSink(source_key: string, files: OutputFiles): Sink {
+/**
+ * Writes to local files, so that nothing is published until the whole file is known to be readable. Calls `onBatch`
+ * when it has added rows to `files.copy`, and more may follow.
+ */
+export function fileSink(source_key: string, files: OutputFiles, onBatch?: () => void): Sink {
   const cleaned = createParquet(files.cleaned, KEPT_COLUMNS, METADATA);
   const rejected = createParquet(files.rejected, REJECTED_COLUMNS, METADATA);
   const keyText = copyText(source_key);
@@ -69,6 +72,7 @@ export function fileSink(source_key: string, files: OutputFiles): Sink {
       if (batch.length < COPY_BATCH_CHARACTERS) return;
       appendFileSync(files.copy, batch);
       batch = "";
+      onBatch?.();
     },
     reject({ reasons, detail }, source_row, { fields, line }) {
       const source_text = JSON.stringify(fields);

@@ -1,10 +1,11 @@
 import { pipeline } from "node:stream/promises";
-import { fileBytes } from "../../formats/bytes.ts";
 import { checkRows } from "../../runtime/counts.ts";
+import type { Counts } from "../../runtime/receipt.ts";
 import type { Database } from "../../warehouse/connect.ts";
 import { refuseCascades } from "../../warehouse/dependants.ts";
 import { allowDeletes } from "../../warehouse/publications.ts";
 import { inTransaction } from "../../warehouse/transaction.ts";
+import { growingFile } from "./growing-file.ts";
 import { hasRows } from "./has-rows.ts";
 import { KEPT_COLUMNS } from "./outputs.ts";
 
@@ -20,20 +21,23 @@ export interface Copies {
   sharedWith: string | null;
 }
 
-/** Puts the `rows` of `copyFile` in the place of those that `key` had. Readers see all of it or none. */
+/**
+ * Puts the rows of `copyFile`, which grows until `reading` ends, in the place of those that `key` had. Readers see all
+ * of it or none.
+ */
 export async function replaceRows(
   database: Database,
   key: string,
   copyFile: string,
-  rows: number,
+  reading: Promise<Counts>,
 ): Promise<Copies> {
   await allowDeletes(database, ["incident_rows"]);
   return inTransaction(database, LOCK, async () => {
     if (await takeOut(database, key)) await refuseCascades(database, ["incident_rows"]);
     const columns = Object.keys(KEPT_COLUMNS).join(", ");
     const copy = database.copy(`COPY incident_rows (${columns}) FROM STDIN`);
-    await pipeline(fileBytes(copyFile), copy);
-    checkRows("incident_rows", copy.rowCount, rows);
+    await pipeline(growingFile(copyFile, reading), copy);
+    checkRows("incident_rows", copy.rowCount, (await reading).kept);
     return count(database, key, 1);
   });
 }

@@ -3,9 +3,10 @@ import { checkOutputs, publishOutputs, removeOutputs } from "../../runtime/outpu
 import type { Counts } from "../../runtime/receipt.ts";
 import type { Step, StepInput } from "../../runtime/step.ts";
 import { isStillBlocked, withDatabase } from "../../warehouse/connect.ts";
+import type { Copies } from "./count.ts";
 import { fileSink, outputFiles, STEP } from "./outputs.ts";
 import { readIncidents } from "./read.ts";
-import { type Copies, removeRows, replaceRows } from "./store.ts";
+import { removeRows, replaceRows } from "./store.ts";
 
 export async function loadIncidents(input: StepInput): Promise<Counts> {
   const { key, file, scratch } = input;

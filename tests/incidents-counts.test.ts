@@ -218,3 +218,32 @@ it("tells why the database refused a row of a file that was still being read", a
   await expect(load("a.csv", csv(...many(20_000, "Bloc")))).rejects.toThrow(/refused it.*no_five/);
   expect([await results(), await outputs()]).toEqual([{ by_service: [], top_years: [] }, []]);
 });
+
+it("counts alike whether a file is most of the table, and so is compared in one scan, or little of it", async () => {
+  const overlapping = (from, service) => many(from + 6000, service).slice(from);
+  const files = {
+    "a'\\.csv": overlapping(0, "bloc"),
+    "b.csv": [...overlapping(4000, "Bloc"), ...overlapping(9000, "BLOC").slice(0, 1010)],
+    "c.csv": overlapping(5000, "BLoc"),
+  };
+  const tally = () =>
+    sql("SELECT service, incidents FROM incident_counts WHERE service_key = 'bloc' ORDER BY 1");
+  const story = async () => {
+    const told = [];
+    for (const [name, rows] of Object.entries(files))
+      told.push((await load(name, csv(...rows))).warnings, await tally());
+    for (const name of Object.keys(files)) told.push(await remove(name).then(tally));
+    return told;
+  };
+  const scanned = await story();
+  expect(scanned.slice(2, 4)).toEqual([
+    [expect.stringContaining("2000 also in another file"), expect.stringContaining("1000 repeated")],
+    [
+      { service: "BLOC", incidents: 1010 },
+      { service: "Bloc", incidents: 5000 },
+      { service: "bloc", incidents: 4000 },
+    ],
+  ]);
+  await load("other.csv", csv(...many(20_000, "Réa")));
+  expect(await story()).toEqual(scanned);
+});

@@ -30,7 +30,7 @@ export async function replaceRows(
     const copy = database.copy(`COPY incident_rows (${columns}) FROM STDIN`);
     await pipeline(growingFile(copyFile, reading), copy);
     checkRows("incident_rows", copy.rowCount, (await reading).kept);
-    return count(database, key, 1);
+    return count(database, key, copy.rowCount, 1);
   });
 }
 
@@ -60,7 +60,8 @@ export function mendCounts(database: Database): Promise<void> {
 async function takeOut(database: Database, key: string): Promise<boolean> {
   const { rows } = await database.query(`SELECT ${hasRows("$1")} AS "hasRows"`, [key]);
   if (!rows[0].hasRows) return false;
-  await count(database, key, -1);
+  const own = await database.query("SELECT count(*) FROM incident_rows WHERE source_key = $1", [key]);
+  await count(database, key, Number(own.rows[0].count), -1);
   await database.query("DELETE FROM incident_rows WHERE source_key = $1", [key]);
   return true;
 }

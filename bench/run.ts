@@ -15,6 +15,7 @@ import { inferredFile, largeFile, smallFiles } from "./races/datasets.ts";
 import { history } from "./races/history.ts";
 import { incidents } from "./races/incidents.ts";
 import { clean, load, pipeline } from "./races/month.ts";
+import { queries } from "./races/queries.ts";
 import { results } from "./races/results.ts";
 import { fhvhv, memory, startup } from "./races/scale.ts";
 import { weather } from "./races/weather.ts";
@@ -29,6 +30,7 @@ const RACES = {
   fhvhv,
   startup,
   results,
+  queries,
   incidents,
   weather,
   zones,

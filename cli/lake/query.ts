@@ -2,7 +2,6 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { downloadAll } from "../../functions/bucket/transfer.ts";
 import { identifier, noRows, readParquet } from "../../functions/duckdb/quote.ts";
 import { type Duck, withDuck } from "../../functions/duckdb/session.ts";
-import { monthName, type TaxiMonth } from "../../functions/pipelines/taxi/datasets/months.ts";
 import { withCleanUp } from "../interrupt.ts";
 import type { Rows } from "../rows.ts";
 import { withScratch } from "../scratch.ts";
@@ -17,11 +16,13 @@ import { views as builtInViews } from "./views.ts";
 
 const EXPLAIN = /^\s*explain\s*(analy[sz]e\b|\(\s*(analy[sz]e|format)\b[^)]*\))?/i;
 
-/** A view's files of one month, or those of none. */
+/** Files of a view that the planner cannot tell apart, such as those of one month. */
 interface Part {
   view: LakeView;
   /** An empty table that stands for the files while the query is planned. */
   standIn: string;
+  /** A query of that table, which says what is known of all the files' rows. */
+  standInRows: string;
   files: LakeFile[];
 }
 
@@ -44,7 +45,7 @@ export function withViewsFor<Value>(
     // A dataset keeps its name if a later release has a view of that name.
     const views = [...builtInViews.filter(({ name }) => !taken.includes(name)), ...raw, ...own];
     const named = views.filter(({ name }) => computesNames(query) || query.toLowerCase().includes(name));
-    const parts = (await Promise.all(named.map(partsOf))).flat();
+    const parts = (await Promise.all(named.map((view) => partsOf(view, query)))).flat();
     const needed = await partsRead(duck, query, views, parts);
     for (const view of views) {
       const keys = needed.flatMap((part) => (part.view === view ? part.files.map(({ key }) => key) : []));
@@ -80,18 +81,29 @@ function untilInterrupted<Value>(duck: Duck, work: Promise<Value>): Promise<Valu
   );
 }
 
-async function partsOf(view: LakeView): Promise<Part[]> {
-  const groups = Map.groupBy(await view.files(), ({ month }) => (month ? monthName(month) : "rest"));
-  return [...groups].map(([name, files]) => ({
-    view,
-    standIn: `dropoff_${view.name}_${name.replace("-", "_")}`,
-    files,
-  }));
+async function partsOf(view: LakeView, query: string): Promise<Part[]> {
+  const groups = Map.groupBy(await view.files(), (file) => knownRows(file, query));
+  return [...groups].map(([known, files], at) => {
+    const standIn = `dropoff_${view.name}_${at}_part`;
+    return { view, standIn, standInRows: `FROM ${standIn} ${known}`, files };
+  });
+}
+
+/** What follows a stand-in's `FROM`. Each range costs time to plan, so only the columns that `query` names get one. */
+function knownRows({ month, times = [] }: LakeFile, query: string): string {
+  const ranges = times
+    .filter(({ column }) => query.toLowerCase().includes(column))
+    .map(
+      ({ column, earliest, latest }) =>
+        `${identifier(column)} BETWEEN make_timestamp(${earliest}) AND make_timestamp(${latest})`,
+    );
+  const constants = month ? `REPLACE (${monthColumns(month)})` : "";
+  return `SELECT * ${constants} WHERE ${ranges.join(" AND ") || "true"}`;
 }
 
 /**
- * Lets DuckDB's planner choose. Each month stands in its view with a constant `source_month`, so the plan
- * leaves out the months that the query's conditions rule out, however those are written.
+ * Lets DuckDB's planner choose. Each part stands in its view with a constant `source_month` and the range of its
+ * times, so the plan leaves out the parts that the query's conditions rule out.
  */
 async function partsRead(duck: Duck, query: string, views: LakeView[], parts: Part[]): Promise<Part[]> {
   if ((await duck.extractStatements(query)).count !== 1) return parts;
@@ -102,7 +114,7 @@ async function partsRead(duck: Duck, query: string, views: LakeView[], parts: Pa
       const own = parts.filter((part) => part.view === view);
       const empty = noRows(Object.entries(view.columns));
       for (const { standIn } of own) await duck.run(`CREATE TABLE ${standIn} AS ${empty}`);
-      const standIns = own.map(({ standIn, files }) => standInRows(standIn, files[0]?.month));
+      const standIns = own.map(({ standInRows }) => standInRows);
       await createView(duck, view, unionOf(view.columns, standIns));
     }
     const explained = `EXPLAIN (FORMAT json) ${query.replace(EXPLAIN, "")}`;
@@ -114,10 +126,6 @@ async function partsRead(duck: Duck, query: string, views: LakeView[], parts: Pa
   } finally {
     await duck.run("ROLLBACK; RESET disabled_optimizers");
   }
-}
-
-function standInRows(table: string, month: TaxiMonth | undefined): string {
-  return month ? `SELECT * REPLACE (${monthColumns(month)}) FROM ${table}` : `FROM ${table}`;
 }
 
 async function createView(

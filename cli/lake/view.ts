@@ -1,6 +1,7 @@
 import { listObjects } from "../../functions/bucket/objects.ts";
 import { literal, noRows } from "../../functions/duckdb/quote.ts";
 import type { Duck } from "../../functions/duckdb/session.ts";
+import type { TimeRange } from "../../functions/iceberg/time-ranges.ts";
 import { RAW } from "../../functions/pipelines/taxi/datasets/keys.ts";
 import { parseMonthKey, type TaxiMonth } from "../../functions/pipelines/taxi/datasets/months.ts";
 
@@ -12,6 +13,8 @@ export interface LakeFile {
   key: string;
   /** The month that all its rows have as `taxi_type` and `source_month`. Queries of other months skip it. */
   month?: TaxiMonth;
+  /** Queries of other times skip it. */
+  times?: TimeRange[];
 }
 
 export interface LakeView {

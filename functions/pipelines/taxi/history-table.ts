@@ -6,6 +6,7 @@ import { currentSchema, currentSnapshot, withColumns } from "../../iceberg/metad
 import { BY_MONTH } from "../../iceberg/partitioning.ts";
 import { planFiles } from "../../iceberg/scan.ts";
 import { evolveFields, type Field, type TableColumn } from "../../iceberg/schema.ts";
+import { type TimeRange, timeRanges } from "../../iceberg/time-ranges.ts";
 import { type Dataset, TRIP_TYPES } from "./datasets/dataset.ts";
 import type { TaxiMonth } from "./datasets/months.ts";
 
@@ -29,13 +30,17 @@ export function historyFields(dataset: Dataset, table: Table | undefined): Field
 }
 
 /** The data files of the current snapshots of the datasets' tables. */
-export async function currentFiles(datasets: Dataset[]): Promise<{ key: string; month: TaxiMonth }[]> {
+export async function currentFiles(
+  datasets: Dataset[],
+): Promise<{ key: string; month: TaxiMonth; times: TimeRange[] }[]> {
   const filesOf = async (dataset: Dataset): ReturnType<typeof currentFiles> => {
     const table = await loadTable(tableName(dataset));
     const files = await planFiles(table && currentSnapshot(table.metadata));
+    const fields = table ? currentSchema(table.metadata).fields : [];
     return files.map((file) => ({
       key: keyOf(file.file_path),
       month: { dataset, month: partitionOfFile(file) },
+      times: timeRanges(file, fields),
     }));
   };
   return (await Promise.all(datasets.map(filesOf))).flat();

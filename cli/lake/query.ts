@@ -92,7 +92,7 @@ async function partsOf(view: LakeView, query: string): Promise<Part[]> {
 /** What follows a stand-in's `FROM`. Each range costs time to plan, so only the columns that `query` names get one. */
 function knownRows({ month, times = [] }: LakeFile, query: string): string {
   const ranges = times
-    .filter(({ column }) => query.toLowerCase().includes(column))
+    .filter(({ column }) => query.toLowerCase().includes(column.toLowerCase()))
     .map(
       ({ column, earliest, latest }) =>
         `${identifier(column)} BETWEEN make_timestamp(${earliest}) AND make_timestamp(${latest})`,

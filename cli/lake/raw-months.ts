@@ -1,12 +1,7 @@
 /** Finds each month's raw file, and its columns, without downloading it. */
-import { randomUUID } from "node:crypto";
-import { writeFile } from "node:fs/promises";
-import { join } from "node:path";
 import pMap from "p-map";
-import { listObjects, type ObjectInfo } from "../../functions/bucket/objects.ts";
-import { inRanges } from "../../functions/bucket/transfer.ts";
-import { readParquet } from "../../functions/duckdb/quote.ts";
-import { type Duck, queryRows } from "../../functions/duckdb/session.ts";
+import { listObjects } from "../../functions/bucket/objects.ts";
+import type { Duck } from "../../functions/duckdb/session.ts";
 import type { Dataset } from "../../functions/pipelines/taxi/datasets/dataset.ts";
 import { RAW } from "../../functions/pipelines/taxi/datasets/keys.ts";
 import {
@@ -19,18 +14,14 @@ import { choose } from "../../functions/runtime/choice.ts";
 import { emptyReceipt } from "../../functions/runtime/receipt.ts";
 import { listReceipts } from "../../functions/runtime/receipt-store.ts";
 import { versionsOf } from "../../functions/runtime/versions.ts";
+import { type Described, describeFooter } from "./raw-footer.ts";
 
-const MAGIC = Buffer.from("PAR1");
-/** The footer's length, and the magic. */
-const TAIL_BYTES = 8;
-
-export interface RawMonth {
+export interface RawMonth extends Described {
   month: TaxiMonth;
   /** Of its file, or its folder of parts. */
   key: string;
   /** The objects that hold its rows, in order. */
   keys: string[];
-  columns: [name: string, type: string][];
   /** Why its rows cannot be read. */
   fault?: string;
 }
@@ -52,6 +43,7 @@ export async function rawMonths(own: Dataset[], duck: Duck, scratch: string): Pr
       key,
       keys: [],
       columns: [],
+      times: [],
       fault,
     });
     if (!taken && unfinished)
@@ -60,34 +52,11 @@ export async function rawMonths(own: Dataset[], duck: Duck, scratch: string): Pr
     const { key, source } = taken;
     const keys = source.parts?.map(({ name }) => key + name) ?? [key];
     const first = objects.find((object) => object.key === keys[0]);
-    const columns = first && (await columnsOf(first, duck, scratch));
-    return columns
-      ? { month: monthOf(slot), key, keys, columns }
-      : unread(key, "is not a whole Parquet file");
+    const described = first && (await describeFooter(first, duck, scratch));
+    if (!described) return unread(key, "is not a whole Parquet file");
+    // The first part's times say nothing of the others'.
+    const times = keys.length === 1 ? described.times : [];
+    return { month: monthOf(slot), key, keys, columns: described.columns, times };
   };
   return (await pMap(slots, describe, { concurrency: 8 })).flat();
-}
-
-/** DuckDB needs no more than a footer to name and type the columns. */
-async function columnsOf(
-  object: ObjectInfo,
-  duck: Duck,
-  scratch: string,
-): Promise<RawMonth["columns"] | undefined> {
-  const room = object.size - MAGIC.length - TAIL_BYTES;
-  if (room <= 0) return undefined;
-  const last = async (bytes: number): Promise<Buffer> =>
-    Buffer.from(await inRanges(object).slice(object.size - bytes));
-  const tail = await last(TAIL_BYTES);
-  if (!tail.subarray(-MAGIC.length).equals(MAGIC) || tail.readUInt32LE() > room) return undefined;
-  const path = join(scratch, `${randomUUID()}.footer`);
-  await writeFile(path, [MAGIC, await last(tail.readUInt32LE() + TAIL_BYTES)]);
-  return queryRows<{ column_name: string; column_type: string }>(
-    duck,
-    `DESCRIBE FROM ${readParquet([path])}`,
-  ).then(
-    (rows) => rows.map(({ column_name, column_type }) => [column_name, column_type]),
-    // A damaged footer.
-    () => undefined,
-  );
 }

@@ -9,7 +9,7 @@ import { viewPrefix } from "../../functions/pipelines/names.ts";
 import { datasets } from "../../functions/pipelines/taxi/datasets/index.ts";
 import { mentions } from "../sql/tokens.ts";
 import { type RawMonth, rawMonths } from "./raw-months.ts";
-import { FALLBACK_SCHEMA, type LakeView, monthColumns, unionOf } from "./view.ts";
+import { FALLBACK_SCHEMA, type LakeFile, type LakeView, monthColumns, unionOf } from "./view.ts";
 
 const ADDED = { taxi_type: "VARCHAR", source_month: "DATE", source_row: "INTEGER", source_key: "VARCHAR" };
 /** An exported month that was dropped again has the added columns too, and a split one has notes of ours. */
@@ -33,7 +33,7 @@ export async function rawViews(
       name,
       schema: FALLBACK_SCHEMA,
       columns,
-      files: async () => months.flatMap(({ month, keys }) => keys.map((key) => ({ key, month }))),
+      files: async () => months.flatMap((month) => filesOf(month, columns)),
       async read(_, paths, keys) {
         const copies = new Map(keys.map((key, at) => [key, paths[at] ?? ""]));
         const queries: string[] = [];
@@ -46,6 +46,15 @@ export async function rawViews(
     });
   }
   return views;
+}
+
+/** Another month may have made a column text, which is not ordered as times are. */
+function filesOf({ month, keys, times }: RawMonth, columns: LakeView["columns"]): LakeFile[] {
+  return keys.map((key) => ({
+    key,
+    month,
+    times: times.filter(({ column }) => columns[column] === "TIMESTAMP"),
+  }));
 }
 
 /** The columns of all months, each with a type that holds it in all. So they do not depend on which months are read. */

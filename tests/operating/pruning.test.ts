@@ -1,11 +1,14 @@
 /** A query for a month or a day reads no other's rows, and misses none of its own. */
+import { readFileSync } from "node:fs";
 import { beforeAll, expect, it } from "vitest";
 import { queryLake } from "../../cli/lake/query.ts";
 import { queryWarehouse } from "../../cli/warehouse.ts";
+import { writeObject } from "../../functions/bucket/objects.ts";
 import { useRunningHome } from "../support/home.ts";
 import { intercepting } from "../support/iceberg.ts";
 import { monthFile, tripsFile } from "../support/trips.ts";
 
+const VIEWS = ["history", "raw"];
 const PICKUP = "tpep_pickup_datetime";
 const DROPOFF = "tpep_dropoff_datetime";
 const A_DAY = `${PICKUP} >= '2025-02-01' AND ${PICKUP} < '2025-02-02'`;
@@ -66,14 +69,14 @@ it("reads one partition of fact_trips for a month, and goes by the index for a d
   expect((await scansOf(A_DAY))["2024_06"]).toMatch(/Index|Heap/);
 });
 
-it.each(["history", "raw"])("downloads one month of %s, also through a join", async (view) => {
+it.each(VIEWS)("downloads one month of %s, also through a join", async (view) => {
   const zone = view === "raw" ? "PULocationID" : "pu_location_id";
   const query = `SELECT borough, count(*) FROM ${view} JOIN dim_location ON location_id = ${zone}
     WHERE source_month = '2025-03-01' GROUP BY 1`;
   expect(await downloadsOf(query)).toEqual(["2025-03"]);
 });
 
-// April's strays have a null pickup, so their file has no range and is always read.
+// April has a null pickup, and February a null drop-off. Their files have no range of that column.
 it.each([
   [A_DAY, ["2025-01", "2025-02", "2025-04"]],
   [`${PICKUP} BETWEEN '2025-03-01' AND '2025-03-31'`, ["2025-03", "2025-04"]],
@@ -81,8 +84,9 @@ it.each([
   [`date_trunc('month', ${PICKUP}) = '2025-03-01'`, ["2025-03", "2025-04"]],
   [`${PICKUP} > '2025-02-15' AND source_month < '2025-04-01'`, ["2025-02", "2025-03"]],
   [`${DROPOFF} > '2030-01-01'`, ["2025-02", "2025-04"]],
-])("downloads only the files of history that may hold %s", async (condition, months) => {
-  expect(await downloadsOf(`SELECT count(*) FROM history WHERE ${condition}`)).toEqual(months);
+])("downloads only the files that may hold %s", async (condition, months) => {
+  for (const view of VIEWS)
+    expect(await downloadsOf(`SELECT count(*) FROM ${view} WHERE ${condition}`), view).toEqual(months);
 });
 
 it.each([
@@ -98,9 +102,37 @@ it.each([
   `WHERE ${PICKUP} = (SELECT max(${PICKUP}) FROM trips WHERE ${PICKUP} < '2025-02-01')`,
   `WHERE ${A_DAY} AND ${DROPOFF} IN (SELECT ${DROPOFF} FROM trips WHERE ${PICKUP} < '2025-02-01')`,
   `WHERE ${A_DAY} AND NOT EXISTS (SELECT 1 FROM trips AS t WHERE t.${DROPOFF} = trips.${DROPOFF} AND t.${PICKUP} < '2025-02-01')`,
-])("finds in history what PostgreSQL finds %s", async (where) => {
+])("finds in the lake what PostgreSQL finds %s", async (where) => {
   const query = `SELECT source_month::text, source_row FROM trips ${where} ORDER BY 1, 2`;
   const { rows } = await queryWarehouse(query.replaceAll("trips", "fact_trips"));
   expect(rows).not.toEqual([]);
-  expect((await queryLake(query.replaceAll("trips", "history"))).rows).toEqual(rows);
+  for (const view of VIEWS)
+    expect((await queryLake(query.replaceAll("trips", view))).rows, view).toEqual(rows);
+});
+
+const dropRaw = async (name, ...pickups) => {
+  const file = await tripsFile(
+    home.file("dropped.parquet"),
+    pickups.map((pickup) => ({ [PICKUP]: pickup })),
+  );
+  await writeObject(`raw/yellow_tripdata_${name}.parquet`, readFileSync(file));
+};
+const countRaw = async (where) => (await queryLake(`SELECT count(*) FROM raw WHERE ${where}`)).rows[0][0];
+
+it("skips no raw month for the times of its first part, or for times that are odd or in milliseconds", async () => {
+  await dropRaw("2023-01/part-0", "TIMESTAMP '2023-01-01'");
+  await dropRaw("2023-01/part-1", "TIMESTAMP '2023-01-20'");
+  await writeObject("raw/yellow_tripdata_2023-01/_SUCCESS", Buffer.alloc(0));
+  await dropRaw("2023-02", "TIMESTAMP_MS '2023-02-20 08:00:00.123'");
+  await dropRaw("2023-03", "TIMESTAMP '2023-03-20'", "TIMESTAMP 'infinity'");
+  await dropRaw("2023-04", "TIMESTAMP '0044-03-15 (BC)'", "TIMESTAMP '20000-01-01'");
+  const times = ["2023-01-20", "2023-02-20 08:00:00.123", "infinity", "0044-03-15 (BC)", "20000-01-01"];
+  for (const time of times) expect(await countRaw(`${PICKUP} = '${time}'`), time).toBe(1);
+});
+
+it("still downloads one raw month once another has its times as text", async () => {
+  await dropRaw("2023-05", "'20/05/2023 08:00'");
+  const where = `source_month = '2025-03-01' AND ${PICKUP} LIKE '2025-03-05%'`;
+  expect(await downloadsOf(`FROM raw WHERE ${where}`)).toEqual(["2025-03"]);
+  expect(await countRaw(where)).toBe(1);
 });

@@ -38,3 +38,21 @@ it("starts a new row group before long texts fill memory, and loses no row", asy
   expect(await query("SELECT num_row_groups::int FROM parquet_file_metadata($1)")).toEqual([[3]]);
   expect(await query("SELECT count(*)::int FROM read_parquet($1) WHERE number = text::int")).toEqual([[100]]);
 });
+
+it("writes texts that all differ as it does those that repeat, compressed or not", async () => {
+  const awkward = ["", null, "é👩", "half \ud83d", "\0"];
+  const own = Array.from({ length: 600 }, (_, at) => `${at}`);
+  const file = createParquet(path, { repeating: "text", differing: "text", plain: "text" }, {}, ["plain"]);
+  for (const text of own) file.add({ repeating: "x", differing: text, plain: text });
+  for (const text of awkward) file.add({ repeating: text, differing: text, plain: text });
+  file.close();
+  expect(await query("FROM read_parquet($1)")).toEqual([
+    ...own.map((text) => ["x", text, text]),
+    ...awkward.map((text) => Array(3).fill(text?.toWellFormed() ?? null)),
+  ]);
+  expect(await query("SELECT compression FROM parquet_metadata($1)")).toEqual([
+    ["SNAPPY"],
+    ["SNAPPY"],
+    ["UNCOMPRESSED"],
+  ]);
+});

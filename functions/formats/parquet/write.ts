@@ -17,11 +17,15 @@ const GROUP_VALUES = 100_000;
 const GROUP_CHARACTERS = 4_000_000;
 const JUDGED_VALUES = 500;
 
-/** Starts a local Parquet file, which takes any number of rows in bounded memory. */
+/**
+ * Starts a local Parquet file, which takes any number of rows in bounded memory. Name as `uncompressed` the columns,
+ * such as hashes, on which compression would spend its time for nothing.
+ */
 export function createParquet<Row extends object>(
   path: string,
   columns: Columns<Row>,
   metadata: Record<string, string> = {},
+  uncompressed: string[] = [],
 ): ParquetFile<Row> {
   const writer = new ParquetWriter({
     writer: fileWriter(path),
@@ -33,6 +37,7 @@ export function createParquet<Row extends object>(
     data: [] as unknown[],
     // The writer would hold each group's least and greatest text, whole, until the file is closed.
     statistics: !type.startsWith("text"),
+    codec: uncompressed.includes(name) ? ("UNCOMPRESSED" as const) : undefined,
   }));
   let values = 0;
   let characters = 0;

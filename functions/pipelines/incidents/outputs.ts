@@ -43,7 +43,7 @@ export function outputFiles(folder: string): OutputFiles {
  * when it has added rows to `files.copy`, and more may follow.
  */
 export function fileSink(source_key: string, files: OutputFiles, onBatch?: () => void): Sink {
-  const cleaned = createParquet(files.cleaned, KEPT_COLUMNS, METADATA);
+  const cleaned = createParquet(files.cleaned, KEPT_COLUMNS, METADATA, ["fingerprint"]);
   const rejected = createParquet(files.rejected, REJECTED_COLUMNS, METADATA);
   const keyText = copyText(source_key);
   let batch = "";

@@ -16,6 +16,7 @@ import { history } from "./races/history.ts";
 import { manyFiles, startup, usedHome } from "./races/homes.ts";
 import { incidents } from "./races/incidents.ts";
 import { clean, load, pipeline } from "./races/month.ts";
+import { queries } from "./races/queries.ts";
 import { results } from "./races/results.ts";
 import { fhvhv, memory } from "./races/scale.ts";
 import { weather } from "./races/weather.ts";
@@ -32,6 +33,7 @@ const RACES = {
   home: usedHome,
   "many-files": manyFiles,
   results,
+  queries,
   incidents,
   weather,
   zones,

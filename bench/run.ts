@@ -15,6 +15,7 @@ import { inferredFile, largeFile, smallFiles } from "./races/datasets.ts";
 import { history } from "./races/history.ts";
 import { incidents } from "./races/incidents.ts";
 import { clean, load, pipeline } from "./races/month.ts";
+import { ownCsv } from "./races/own-csv.ts";
 import { results } from "./races/results.ts";
 import { fhvhv, memory, startup } from "./races/scale.ts";
 import { weather } from "./races/weather.ts";
@@ -33,6 +34,7 @@ const RACES = {
   weather,
   zones,
   inference: inferredFile,
+  "own-csv": ownCsv,
   "large-file": largeFile,
   "small-files": smallFiles,
 };

@@ -59,9 +59,9 @@ async function declare({ folder }: Arena): Promise<void> {
   await reloadConfig();
 }
 
-async function writeLargeFile(arena: Arena): Promise<string> {
+export async function writeLargeFile(arena: Arena, count = LARGE_ROWS): Promise<string> {
   const file = join(arena.folder, "orders.csv");
-  const rows = orders(0, Math.round(LARGE_ROWS * arena.scale));
+  const rows = orders(0, Math.round(count * arena.scale));
   await withDuck(arena.folder, (duck) => duck.run(`COPY (${rows}) TO ${literal(file)}`));
   return file;
 }

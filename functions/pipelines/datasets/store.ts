@@ -13,6 +13,7 @@ import {
   createTable,
   type DatasetTable,
   dropTable,
+  type Fill,
   forgetTable,
   inSchema,
   readTables,
@@ -33,26 +34,25 @@ export interface Load {
   checkDeclaration(): Promise<void>;
 }
 
-/** `copy` is given the quoted table. Readers see all of the file's new rows, or all of its old. */
-export async function replaceRows(
-  database: Database,
-  load: Load,
-  copy: (table: string) => Promise<void>,
-): Promise<Written> {
+/** Readers see all of the file's new rows, or all of its old. */
+export async function replaceRows(database: Database, load: Load, copy: Fill): Promise<Written> {
   const { dataset, key } = load;
   // A new column locks readers out until the commit, so it is added before the rows' own transaction.
-  const warnings = await inTurn(database, dataset, () => prepareAndWarn(database, load));
+  const { warnings, isFilled } = await inTurn(database, dataset, async () => {
+    const { live } = await readTables(database, dataset);
+    // A new table has no readers, and PostgreSQL need not log the rows that come in the transaction that creates it.
+    const table = await prepare(database, load, live ? undefined : copy);
+    if (!live) await recordFile(database, table, key);
+    return { warnings: await prepareToPublish(database, table, live), isFilled: !live };
+  });
+  if (isFilled) return { warnings };
   const progress = await inTurn(database, dataset, async (): Promise<Progress> => {
     const table = await prepare(database, load);
     const { live, next } = await readTables(database, dataset);
     if (next && !table.isNext) await takeOut(database, next, key);
     if (await takeOut(database, table, key)) await refuseCascades(database, [inSchema(table)]);
     await copy(inSchema(table));
-    await database.query("INSERT INTO dropoff_dataset_files VALUES ($1, $2, $3)", [
-      dataset,
-      table.isNext,
-      key,
-    ]);
+    await recordFile(database, table, key);
     if (!live || !next) return { rebuilt: table.rebuild };
     if (table.isNext && (await isComplete(database, dataset, load.awaited)))
       return switched(database, live, next);
@@ -107,10 +107,12 @@ function inTurn<Value>(database: Database, dataset: string, work: () => Promise<
   });
 }
 
-/** PostgreSQL sends subscribers a table's rows, but not its columns. */
-async function prepareAndWarn(database: Database, load: Load): Promise<string[]> {
-  const { live } = await readTables(database, load.dataset);
-  const table = await prepare(database, load);
+/** PostgreSQL sends subscribers a table's rows, but not its columns. Returns the warnings of that. */
+async function prepareToPublish(
+  database: Database,
+  table: DatasetTable,
+  live?: DatasetTable,
+): Promise<string[]> {
   const publications = await publicationsOf(database, [inSchema(table)]);
   if (publications.length === 0) return [];
   await allowDeletes(database, [inSchema(table)]);
@@ -121,8 +123,8 @@ async function prepareAndWarn(database: Database, load: Load): Promise<string[]>
   return [`${news}. A subscriber of ${namesOf(publications)} stops until it has the same.`];
 }
 
-/** The table that takes the file, with all the columns that it needs. */
-async function prepare(database: Database, load: Load): Promise<DatasetTable> {
+/** The table that takes the file, with all the columns that it needs. `fill` is called if it is new. */
+async function prepare(database: Database, load: Load, fill?: Fill): Promise<DatasetTable> {
   const { dataset, declaration, inferred } = load;
   const { schema, live, next, lost } = await readTables(database, dataset);
   for (const table of lost) await forgetTable(database, table);
@@ -136,8 +138,12 @@ async function prepare(database: Database, load: Load): Promise<DatasetTable> {
   if (staged) return widenTable(database, next, staged);
   if (next) await dropTable(database, next);
   const table = { schema, dataset, shape: fresh, isNext: !!live, rebuild: live && String(Date.now()) };
-  await createTable(database, table);
+  await createTable(database, table, fill);
   return table;
+}
+
+async function recordFile(database: Database, { dataset, isNext }: DatasetTable, key: string): Promise<void> {
+  await database.query("INSERT INTO dropoff_dataset_files VALUES ($1, $2, $3)", [dataset, isNext, key]);
 }
 
 /** Returns whether the file had any rows. */

@@ -99,11 +99,17 @@ export async function refuseOthersTables(
   );
 }
 
-export async function createTable(database: Database, table: DatasetTable): Promise<void> {
+/** Adds rows to the table whose quoted name it is given. */
+export type Fill = (table: string) => Promise<void>;
+
+/** An index is built sooner over rows than kept up while they come. */
+export async function createTable(database: Database, table: DatasetTable, fill?: Fill): Promise<void> {
   const columns = storedColumns(columnsOf(table.shape)).map(definition);
-  await database.query(`
-    CREATE TABLE ${inSchema(table)} (${columns.join(", ")});
-    CREATE INDEX ${OWN_INDEX}${randomBytes(6).toString("hex")} ON ${inSchema(table)} (source_key)`);
+  await database.query(`CREATE TABLE ${inSchema(table)} (${columns.join(", ")})`);
+  await fill?.(inSchema(table));
+  await database.query(
+    `CREATE INDEX ${OWN_INDEX}${randomBytes(6).toString("hex")} ON ${inSchema(table)} (source_key)`,
+  );
   await database.query("INSERT INTO dropoff_dataset_tables VALUES ($1, $2, $3, $4)", [
     table.dataset,
     table.isNext,

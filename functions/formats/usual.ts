@@ -10,8 +10,8 @@ export interface UsualForm {
   pattern: string;
   /** It may hold a separator or a quote. */
   needsQuotes?: boolean;
-  /** Values of one shape tell inference the same. Without this, all have one shape. */
-  shapeOf?(cell: string): number;
+  /** Values of one shape tell inference the same. Without this, all have one shape. `units` are of UTF-16. */
+  shapeOf?(units: Uint16Array, start: number, end: number): number;
 }
 
 /** What a caller would have the reader look for. Only a reader of CSV does. */
@@ -46,7 +46,8 @@ export const IS_USUAL = "is_usual";
 /** Without 29 February, which only a calendar can check. */
 const DATE = String.raw`[12]\d\d\d-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)`;
 const CLOCK = String.raw`[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?`;
-const MIDNIGHT = /^.{10}(?:.[0:.]+)?$/;
+const CLOCK_STARTS = "2025-01-31T".length;
+const [MINUS, POINT, ZERO, COLON] = Buffer.from("-.0:");
 
 /** With no escape, and no half of an emoji, which JavaScript sorts in another way than DuckDB. */
 const JSON_STRING = String.raw`""[^"\\\0-\x1f\ud800-\udfff]*""`;
@@ -63,22 +64,36 @@ function digits(whole: number, places: number): string {
   return places > 0 ? String.raw`-?${units}(?:\.\d{1,${places}})?` : `-?${units}`;
 }
 
+/** Its length, the place of its point, its sign, and whether it starts with a zero. */
+function numberShape(units: Uint16Array, start: number, end: number): number {
+  const sign = units[start] === MINUS ? 1 : 0;
+  let point = end - 1;
+  while (point > start && units[point] !== POINT) point--;
+  return 64 * (end - start) + 4 * (point - start) + 2 * sign + (units[start + sign] === ZERO ? 1 : 0);
+}
+
+/** Whether it is past midnight, and so no date. */
+function timeShape(units: Uint16Array, start: number, end: number): number {
+  for (let at = start + CLOCK_STARTS; at < end; at++) {
+    const unit = units[at];
+    if (unit !== ZERO && unit !== COLON && unit !== POINT) return 1;
+  }
+  return 0;
+}
+
 export const USUAL_FORMS = {
   long: { pattern: digits(18, 0) },
   double: { pattern: digits(20, 30) },
   /** For inference. Whether a double holds a longer one depends on its very digits. */
   number: {
     pattern: String.raw`(?![-.\d]{16})${digits(15, 15)}`,
-    shapeOf(cell) {
-      const sign = cell[0] === "-" ? 1 : 0;
-      return 64 * cell.length + 4 * (cell.indexOf(".") + 1) + 2 * sign + (cell[sign] === "0" ? 1 : 0);
-    },
+    shapeOf: numberShape,
   },
   boolean: { pattern: "true|false|True|False|TRUE|FALSE" },
   date: { pattern: DATE },
   timestamp: {
     pattern: `${DATE}(?:${CLOCK})?`,
-    shapeOf: (cell) => (MIDNIGHT.test(cell) ? 0 : 1),
+    shapeOf: timeShape,
   },
   instant: { pattern: String.raw`${DATE}${CLOCK}(?:Z|[-+](?:0\d|1[0-4])(?::[0-5]\d)?)` },
   json: { pattern: jsonOf(`${JSON_SCALAR}|${jsonOf(JSON_SCALAR)}`), needsQuotes: true },

@@ -2,8 +2,9 @@
 import type { Row } from "../rows.ts";
 import type { SourceColumn } from "../source.ts";
 import { readTime } from "../times.ts";
-import type { Tally, UsualForm, UsualRequest, UsualRows } from "../usual.ts";
+import type { UsualForm, UsualRequest, UsualRows } from "../usual.ts";
 import { anyField, HAS_DIGIT } from "./fields.ts";
+import { lineCounter } from "./tally.ts";
 
 /** Wider tables are typed in another way, and would make too large a pattern. */
 const MOST_COLUMNS = 32;
@@ -32,49 +33,31 @@ export function usualLines(
   // Or a line that repeats the header could be usual.
   if (!chosen.some(({ name, form }) => name && form && !isIn(form)(name))) return undefined;
 
-  const fields = chosen.map(({ form }) => (form ? fieldIn(form, tallies) : anyField(separator)));
+  const fields = chosen.map(({ form }) => (form ? fieldIn(form) : anyField(separator)));
   const line = new RegExp(`${HAS_DIGIT}${fields.join(`[${separator}]`)}\\n`, "y");
-  const formed = chosen.flatMap(({ id, form }) => (form ? { id, form, shapes: [] as Tally[] } : []));
+  const counter = lineCounter(
+    chosen.map(({ form }) => form),
+    separator,
+  );
   const areOmitted = mayOmit && !chosen.some(({ isNeeded }) => isNeeded);
   return {
     areOmitted,
     take(text, start) {
       line.lastIndex = start;
-      if (!tallies) return line.test(text);
-      const cells = line.exec(text);
-      if (!cells) return false;
-      for (let at = 0; at < formed.length; at++) {
-        const { form, shapes } = formed[at] as (typeof formed)[0];
-        const cell = cells[2 * at + 1] ?? cells[2 * at + 2];
-        if (cell) count(shapes, form.shapeOf?.(cell) ?? 0, cell);
-      }
+      if (!line.test(text)) return false;
+      if (tallies) counter.add(text, start);
       return true;
     },
     found: () => ({
-      ids: new Set(formed.map(({ id }) => id)),
-      tallies: new Map(formed.map(({ id, shapes }) => [id, Object.values(shapes).map(unescaped)])),
+      ids: new Set(chosen.flatMap(({ id, form }) => (form ? id : []))),
+      tallies: new Map(chosen.map(({ id }, at) => [id, counter.talliesOf(at)])),
       areOmitted,
     }),
   };
 }
 
-/** With `captures`, it has two groups: the value without quotes, and the value within them. */
-function fieldIn({ pattern, needsQuotes }: UsualForm, captures = false): string {
-  const group = captures ? "(" : "(?:";
-  return `(?:${group}${needsQuotes ? "" : `${pattern}|`})|"${group}${pattern}|)")`;
-}
-
-function count(shapes: Tally[], shape: number, cell: string): void {
-  const tally = shapes[shape];
-  if (!tally) shapes[shape] = { example: cell, rows: 1 };
-  else {
-    tally.rows++;
-    if (cell > tally.example) tally.example = cell;
-  }
-}
-
-function unescaped({ example, rows }: Tally): Tally {
-  return { example: example.replaceAll('""', '"'), rows };
+function fieldIn({ pattern, needsQuotes }: UsualForm): string {
+  return `(?:${needsQuotes ? "" : `${pattern}|`}"(?:${pattern}|)"|)`;
 }
 
 function isIn({ pattern }: UsualForm): (value: string) => boolean {

@@ -1,19 +1,31 @@
-"""A CSV file to PostgreSQL through DuckDB's postgres extension. Usage: duckdb_csv_job.py new|existing (table)"""
+"""A CSV file to a new table through DuckDB's postgres extension. Usage: duckdb_csv_job.py [COLUMNS]"""
 
 import sys
 
 from attached import duck
 from job import job, timed
 
-STATEMENTS = {
-    "new": f"CREATE TABLE pg.peers.{job.table} AS FROM read_csv($file)",
-    # As dropoff does: types from every row, and each row with its file and its number.
-    "existing": f"""
-        INSERT INTO pg.peers.{job.table} BY NAME
+table = f"peers.{job.table}"
+
+
+def load_as_dropoff(columns: str) -> None:
+    """Types from every row, each row with its file and its number, and an index, all in one transaction."""
+    duck.begin()
+    duck.execute("CALL postgres_execute('pg', $sql)", {"sql": f"CREATE TABLE {table} ({columns})"})
+    duck.execute(
+        f"""
+        INSERT INTO pg.{table} BY NAME
         SELECT *, 'data/inferred/orders.csv' AS source_key, row_number() OVER () AS source_row
         FROM read_csv($file, sample_size = -1)
         """,
-}
+        {"file": job.source},
+    )
+    duck.execute("CALL postgres_execute('pg', $sql)", {"sql": f"CREATE INDEX ON {table} (source_key)"})
+    duck.commit()
+
 
 with timed():
-    duck.execute(STATEMENTS[sys.argv[1]], {"file": job.source})
+    if len(sys.argv) > 1:
+        load_as_dropoff(sys.argv[1])
+    else:
+        duck.execute(f"CREATE TABLE pg.{table} AS FROM read_csv($file)", {"file": job.source})

@@ -15,11 +15,9 @@ const ROWS = 5_000_000;
 const KEY = "data/inferred/orders.csv";
 const STEPS = [PROFILE, "load"];
 
-/** The table that we make of the file. */
-const OUR_TABLE = `
-  CREATE TABLE ${THEIRS} (order_id bigint, customer text, amount numeric, weight numeric, paid boolean, due date,
-    updated_at timestamp, seen_at timestamptz, extra jsonb, note text, source_key text, source_row integer);
-  CREATE INDEX ON ${THEIRS} (source_key)`;
+/** Of the table that we make of the file. */
+const OUR_COLUMNS = `order_id bigint, customer text, amount numeric, weight numeric, paid boolean, due date,
+  updated_at timestamp, seen_at timestamptz, extra jsonb, note text, source_key text, source_row integer`;
 
 /** Of every column, in ways that allow for the peers' other types: floats for money, and text for JSON. */
 function figuresOf(table: string): Promise<Figures> {
@@ -48,22 +46,22 @@ export async function ownCsv(arena: Arena, runs: number): Promise<Result> {
       figures,
     };
   };
-  const loader = (name: string, peer: Peer, mode: string): Contestant => ({
+  const loader = (name: string, peer: Peer, ...args: string[]): Contestant => ({
     name,
     install: () => install(peer),
     async lap() {
       await clearTables();
-      if (mode === "existing") await sql(OUR_TABLE);
-      const [seconds] = await runJob(arena, file, `${peer}_csv_job.py`, mode);
+      const [seconds] = await runJob(arena, file, `${peer}_csv_job.py`, ...args);
       return { seconds, figures: await figuresOf(THEIRS) };
     },
   });
   const standings = await race(runs, [
     { name: "dropoff, profile and load", lap: ourLap },
-    loader("DuckDB's read_csv", "duckdb", "new"),
+    loader("DuckDB's read_csv", "duckdb"),
     loader("dlt, Arrow through ADBC", "dlt", "parquet"),
     loader("dlt, Arrow as CSV", "dlt", "csv"),
-    loader("DuckDB, types from every row, into our table", "duckdb", "existing"),
+    // No target: it shows what the same table and the same promise cost a peer.
+    loader("DuckDB, types from every row, into our table", "duckdb", OUR_COLUMNS),
   ]);
   const [ours, ...peers] = standings;
   return {

@@ -221,6 +221,27 @@ describe("rules", () => {
     ]);
   });
 
+  it("judge the usual lines of a long file as they do the others", async () => {
+    const lines = Array.from({ length: 20_000 }, (_, id) => `${id},${id % 1000 ? "1.5" : "-1.0"},2,a\n`);
+    const { steps } = await drop(
+      "ruled/long.csv",
+      `id,Total,rate,code\n${lines.join("")}4,1O,1,d\n,5,1,e\n6,500,3,f\n8,500,2,g\n`,
+    );
+    const reasons = { rows: 20, dear: 1, unreadable: 1, missing_required: 1 };
+    for (const step of Object.values(steps))
+      expect(step).toMatchObject({ kept: 19_981, rejected: 23, reasons, warned: { round: 1 } });
+    const own = "WHERE source_key LIKE '%long.csv'";
+    expect(await both(`SELECT sum(amount)::integer, max(source_row) FROM ruled ${own}`)).toEqual([
+      [30_470, 20_004],
+    ]);
+    expect(
+      await lake(
+        `SELECT source_line, source_text->>'Total' FROM ruled_rejected ${own} AND source_row = 19001`,
+      ),
+    ).toEqual([[19_002, "-1.0"]]);
+    await erase("ruled/long.csv");
+  });
+
   it("fail the file once, by their name, if they cannot be computed for a row", async () => {
     const { steps } = await drop("broken/a.csv", "id,code\n1,x\n");
     expect(steps.load).toMatchObject({

@@ -97,7 +97,7 @@ async function read(
   const [csvCopy, usualCopy] = [join(scratch, "numbered.csv"), join(scratch, "usual.csv")];
   await writeCopies(
     copyRecords(csv, { fromLine: header.line, width: ids.length, dateColumn }, progress, usual),
-    usual ? [csvCopy, usualCopy] : [csvCopy],
+    [csvCopy, usualCopy],
   );
   let query = readCopy(csvCopy, csv.separator, ["padded: 'INTEGER'", MALFORMED], ids);
   if (progress.hasLineBreaks) query = withLineBreaks(query, ids);

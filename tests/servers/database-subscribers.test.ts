@@ -74,6 +74,19 @@ describeOnEachPostgres("a database that is published", (version) => {
     ]);
   });
 
+  it("fills and indexes a dataset's new table, says that it is published, and can replace its rows", async () => {
+    await guest.incidents("2020-01-01");
+    await guest.sql("CREATE PUBLICATION feed FOR ALL TABLES");
+    expect((await guest.orders([ID], "1")).warnings).toEqual([
+      "The table orders is new. A subscriber of the publication feed stops until it has the same.",
+    ]);
+    expect(await guest.values("SELECT indexdef FROM pg_indexes WHERE tablename = 'orders'")).toEqual([
+      expect.stringContaining("(source_key)"),
+    ]);
+    await guest.orders([ID], "2");
+    expect(await guest.values("SELECT id FROM orders")).toEqual(["2"]);
+  });
+
   it("names a publication whose list of columns leaves rows no identity, and loads once there is a key", async () => {
     await guest.orders([ID], "1");
     await guest.sql("CREATE PUBLICATION part FOR TABLE orders (source_key, source_row)");

@@ -16,6 +16,7 @@ import { history } from "./races/history.ts";
 import { manyFiles, startup, usedHome } from "./races/homes.ts";
 import { incidents } from "./races/incidents.ts";
 import { clean, load, pipeline } from "./races/month.ts";
+import { ownCsv } from "./races/own-csv.ts";
 import { queries } from "./races/queries.ts";
 import { results } from "./races/results.ts";
 import { fhvhv, memory } from "./races/scale.ts";
@@ -38,6 +39,7 @@ const RACES = {
   weather,
   zones,
   inference: inferredFile,
+  "own-csv": ownCsv,
   "large-file": largeFile,
   "small-files": smallFiles,
 };

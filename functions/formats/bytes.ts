@@ -8,9 +8,15 @@ export type Bytes = () => AsyncIterable<Buffer>;
 
 /** Few enough calls to be quick, and small enough for the text made of each to die young. */
 const CHUNK_BYTES = 64 * 1024;
+/** Each read wakes another thread, which costs more than a chunk's bytes do. */
+const READ_BYTES = 8 * CHUNK_BYTES;
 
 export function fileBytes(path: string): Bytes {
-  return () => createReadStream(path, { highWaterMark: CHUNK_BYTES });
+  return async function* () {
+    for await (const read of createReadStream(path, { highWaterMark: READ_BYTES })) {
+      for (let at = 0; at < read.length; at += CHUNK_BYTES) yield read.subarray(at, at + CHUNK_BYTES);
+    }
+  };
 }
 
 /** The first bytes as text, by which formats are told. */

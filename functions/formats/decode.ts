@@ -54,7 +54,9 @@ export async function* decodeText(
 
 /** Also for text that was escaped, so that a cell is the same in every format. */
 export function plainText(text: string): string {
-  return text.replace(/\r\n?/g, "\n").replace(/[\0\ufeff]/g, "");
+  // Looking for characters is many times quicker than matching a pattern.
+  const lines = text.includes("\r") ? text.replaceAll("\r\n", "\n").replaceAll("\r", "\n") : text;
+  return lines.includes("\0") || lines.includes("\ufeff") ? lines.replace(/[\0\ufeff]/g, "") : lines;
 }
 
 /** Returns a function that gives a file's text anew, with what the earlier passes learnt of its encoding. */

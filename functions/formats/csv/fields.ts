@@ -45,6 +45,34 @@ export function splitter(separator: string, escaping: Escape, spaced: boolean): 
   };
 }
 
+/**
+ * The fields of a line whose quotes all stand around whole fields, or doubled within them, and which has no
+ * backslash. Every `splitter` reads such a line so, but is slower. Gives nothing for any other line.
+ */
+export function splitStrictLine(line: string, separator: string): string[] | undefined {
+  if (line.includes("\\")) return undefined;
+  const fields: string[] = [];
+  for (let start = 0, end = -1, quote = line.indexOf('"'); end < line.length; start = end + 1) {
+    if (start === quote) {
+      let text = "";
+      do {
+        end = line.indexOf('"', quote + 1) + 1;
+        if (end === 0) return undefined;
+        text += line.slice(quote + 1, line[end] === '"' ? end : end - 1);
+        quote = line.indexOf('"', end);
+      } while (quote === end);
+      if (end < line.length && line[end] !== separator) return undefined;
+      fields.push(text);
+    } else {
+      end = line.indexOf(separator, start);
+      if (end < 0) end = line.length;
+      if (quote >= 0 && quote < end) return undefined;
+      fields.push(line.slice(start, end));
+    }
+  }
+  return fields;
+}
+
 /** For writers that put quotes around a field and escape none within it. */
 export function carelessSplitter(separator: string): Splitter {
   const field = new RegExp(`(?:"([^]*?)"|(?!")([^${separator}]*))([${separator}]|$)`, "y");
@@ -61,7 +89,9 @@ export function carelessSplitter(separator: string): Splitter {
 
 /** The number of fields, less the blank ones that spreadsheets leave at the end. */
 export function filledWidth(fields: string[]): number {
-  return fields.findLastIndex((field) => field.trim() !== "") + 1;
+  let width = fields.length;
+  while (width > 0 && fields[width - 1]?.trim() === "") width--;
+  return width;
 }
 
 /** Whether there is a field for each of `width` columns, and nothing after them. */

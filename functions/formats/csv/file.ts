@@ -55,7 +55,7 @@ export async function openCsv(bytes: Bytes, options: CsvOptions = {}): Promise<C
   let escaping: Escape | undefined;
   const watch = sameHeader(top, warnings, headerTest(top, options, true));
   const dialectOf = async (extent: Extent): Promise<Dialect> => {
-    escaping ??= await survey(text(), separator, options.mostLines);
+    escaping ??= await survey(text, separator, options.mostLines);
     return { ...extent, separator, escaping, watch, trustsQuotes: options.trustsQuotes };
   };
   return {
@@ -75,18 +75,18 @@ export async function openCsv(bytes: Bytes, options: CsvOptions = {}): Promise<C
 
 /** A quick pass before the slow work of reading rows. It also refuses a file that has too many. */
 async function survey(
-  text: AsyncIterable<string>,
+  text: () => AsyncIterable<string>,
   separator: string,
   mostLines = MOST_ROWS,
 ): Promise<Escape> {
   const judge = escapeJudge(separator);
   let lines = 0;
-  for await (const piece of text) {
+  for await (const piece of text()) {
     judge.see(piece);
     for (let at = piece.indexOf("\n"); at >= 0; at = piece.indexOf("\n", at + 1)) lines++;
     if (lines > mostLines) throw new BadFile(`The file is over the limit of ${mostLines} lines. Split it.`);
   }
-  return judge.verdict();
+  return judge.verdict(text);
 }
 
 /** The head is read before the columns are known. A quote that is misjudged there must not fail the file. */

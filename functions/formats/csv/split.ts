@@ -1,4 +1,4 @@
-import { carelessSplitter, type Escape, fits, type Splitter, splitter } from "./fields.ts";
+import { carelessSplitter, type Escape, fits, type Splitter, splitStrictLine, splitter } from "./fields.ts";
 import { type Cells, readWrapped, type Table, type Wrapped } from "./wrapped.ts";
 
 export interface SplitRecord extends Cells {
@@ -28,6 +28,8 @@ export function recordSplitter(table: Table, escaping: Escape): RecordSplitter {
 
   return (line, nextLines, isLast) => {
     if (!line.includes('"')) return { fields: line.split(separator), lines: 1 };
+    const usual = splitStrictLine(line, separator);
+    if (usual && fits(usual, width)) return { fields: usual, lines: 1 };
     const read = (split: Splitter): Wrapped => {
       const first = split(line);
       if (!first) return "stray";

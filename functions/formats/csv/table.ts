@@ -107,7 +107,11 @@ export function skippedAbove({ line }: Row): string[] {
 }
 
 export function writeCopy(text: AsyncIterable<string>, path: string): Promise<void> {
-  return pipeline(text, createWriteStream(path, { highWaterMark: MOST_RECORD_CHARACTERS }));
+  // Text that waits to be written outlives a garbage collection, and is then costly to free.
+  async function* encoded(): AsyncGenerator<Buffer> {
+    for await (const piece of text) yield Buffer.from(piece);
+  }
+  return pipeline(encoded, createWriteStream(path, { highWaterMark: MOST_RECORD_CHARACTERS }));
 }
 
 /** `own` declares the columns after a row's two numbers, which each kind of copy uses in its own way. */

@@ -32,9 +32,15 @@ export function layersOf(casts: Cast[], convert: (cast: Cast) => Conversion): La
       );
     }
     const fault = `${faultLabel(cast)} || ${shownValue(source)}`;
-    if (filled) layers.faults.push(`WHEN ${typed(source)} IS NULL AND ${filled} THEN ${fault}`);
+    if (filled) layers.faults.push(`WHEN ${isLost(source, filled)} THEN ${fault}`);
   }
   return layers;
+}
+
+/** Text is dear to test, and DuckDB may begin an AND at either end. For other types, statistics often settle it. */
+function isLost(column: SourceColumn, filled: string): string {
+  const isNull = `${typed(column)} IS NULL`;
+  return isText(column) ? `CASE WHEN ${isNull} THEN ${filled} END` : `${isNull} AND ${filled}`;
 }
 
 function parsed(column: SourceColumn): string {

@@ -15,7 +15,7 @@ import { inferredFile, largeFile, smallFiles } from "./races/datasets.ts";
 import { history } from "./races/history.ts";
 import { manyFiles, startup, usedHome } from "./races/homes.ts";
 import { incidents } from "./races/incidents.ts";
-import { clean, load, pipeline } from "./races/month.ts";
+import { clean, csvMonth, load, pipeline } from "./races/month.ts";
 import { results } from "./races/results.ts";
 import { fhvhv, memory } from "./races/scale.ts";
 import { weather } from "./races/weather.ts";
@@ -23,6 +23,7 @@ import { zones } from "./races/zones.ts";
 
 const RACES = {
   pipeline,
+  "csv-month": csvMonth,
   load,
   clean,
   history,

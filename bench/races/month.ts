@@ -1,24 +1,28 @@
-import { execFileSync } from "node:child_process";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { downloadFile } from "../../functions/bucket/transfer.ts";
 import { literal, pathLiteral } from "../../functions/duckdb/quote.ts";
 import { withDuck } from "../../functions/duckdb/session.ts";
 import { cleanedKey, monthOf } from "../../functions/pipelines/taxi/datasets/months.ts";
-import { type Arena, dropoff, emptyFolder, execute, figuresOf, seconds, sql, stepAlone } from "../arena.ts";
+import { type Arena, dropoff, emptyFolder, figuresOf, seconds, sql, stepAlone } from "../arena.ts";
 import { install, JDBC_JAR, type Peer } from "../peers/install.ts";
-import { atLeast, atMost, type Contestant, type Figures, type Result, race } from "../race.ts";
+import { atLeast, atMost, type Contestant, type Figures, type Lap, type Result, race } from "../race.ts";
 import {
   ADD_KEYS_AND_INDEX,
   CREATE_TABLE,
   cleanedFigures,
   clearTables,
+  installPsql,
   KEY,
   makeTheMonth,
-  NAMES,
   OURS,
+  psql,
   runJob,
+  saveOurRows,
   THEIRS,
 } from "./peers.ts";
+
+const IS_CLEAN =
+  "trip_distance > 0 AND passenger_count > 0 AND total_amount >= 0 AND tpep_dropoff_datetime > tpep_pickup_datetime";
 
 async function ourCleanedFigures(arena: Arena): Promise<Figures> {
   const path = join(arena.folder, "cleaned.parquet");
@@ -26,15 +30,28 @@ async function ourCleanedFigures(arena: Arena): Promise<Figures> {
   return cleanedFigures(arena, path);
 }
 
-/** Ours is the whole command, so it also uploads the file, stores the rejected rows and commits to Iceberg. */
+/** The whole command, so it also uploads the file, stores the rejected rows and commits to Iceberg. */
+async function wholeRun(arena: Arena, file: string, beforeRemoval?: () => Promise<void>): Promise<Lap> {
+  await clearTables();
+  const time = await seconds(() => dropoff(["run", file]));
+  const figures = { ...(await figuresOf(OURS)), ...(await ourCleanedFigures(arena)) };
+  await beforeRemoval?.();
+  await dropoff(["remove", `raw/${basename(file)}`]);
+  return { seconds: time, figures };
+}
+
 export async function pipeline(arena: Arena, runs: number): Promise<Result> {
   const file = await makeTheMonth(arena);
-  const ourLap: Contestant["lap"] = async () => {
+  let copy = "";
+  const saveRows = async (): Promise<void> => {
+    copy ||= await saveOurRows(arena);
+  };
+  const bareLap: Contestant["lap"] = async () => {
     await clearTables();
-    const time = await seconds(() => dropoff(["run", file]));
-    const figures = { ...(await figuresOf(OURS)), ...(await ourCleanedFigures(arena)) };
-    await dropoff(["remove", KEY]);
-    return { seconds: time, figures };
+    const time = await seconds(() => psql(CREATE_TABLE, copy));
+    const cleaned = await sql(`
+      SELECT count(*)::integer AS cleaned, sum(total_amount) AS cleaned_total FROM ${THEIRS} WHERE ${IS_CLEAN}`);
+    return { seconds: time, figures: { ...(await figuresOf(THEIRS)), ...cleaned } };
   };
   const spark = (name: string, schema: string): Contestant => ({
     name,
@@ -48,41 +65,50 @@ export async function pipeline(arena: Arena, runs: number): Promise<Result> {
     },
   });
   const standings = await race(runs, [
-    { name: "dropoff run", lap: ourLap },
+    { name: "dropoff run", lap: () => wholeRun(arena, file, saveRows) },
+    { name: "Bare COPY, no keys or index", install: installPsql, lap: bareLap },
     spark("Spark, same keys and index", `${CREATE_TABLE}; ${ADD_KEYS_AND_INDEX}`),
     spark("Spark, no keys or index", CREATE_TABLE),
   ]);
-  const [ours, withKeys, without] = standings;
+  const [ours, bare, withKeys, without] = standings;
   const targets = [
-    atLeast(5, "times faster than Spark with keys", withKeys.median / ours.median),
-    atLeast(2, "times faster than Spark without keys", without.median / ours.median),
+    atMost(1.8, "times the bare COPY", ours.median / bare.median),
+    atLeast(10, "times faster than Spark with keys", withKeys.median / ours.median),
+    atLeast(3.5, "times faster than Spark without keys", without.median / ours.median),
   ];
   return { title: "A month, from raw file to cleaned Parquet and PostgreSQL", standings, targets };
 }
 
+export async function csvMonth(arena: Arena, runs: number): Promise<Result> {
+  const parquet = await makeTheMonth(arena);
+  const csv = parquet.replace(/parquet$/, "csv");
+  await withDuck(
+    arena.folder,
+    (duck) => duck.run(`COPY (FROM ${pathLiteral(parquet)}) TO ${literal(csv)}`),
+    {},
+  );
+  const standings = await race(runs, [
+    { name: "dropoff run, CSV", lap: () => wholeRun(arena, csv) },
+    { name: "dropoff run, Parquet", lap: () => wholeRun(arena, parquet) },
+  ]);
+  const [fromCsv, fromParquet] = standings;
+  return {
+    title: "A month as CSV, and as Parquet",
+    standings,
+    targets: [atMost(1.5, "times as long from CSV", fromCsv.median / fromParquet.median)],
+  };
+}
+
 export async function load(arena: Arena, runs: number): Promise<Result> {
   const file = await makeTheMonth(arena);
-  const psql = (...commands: string[]): Promise<unknown> =>
-    execute("psql", [
-      process.env.DATABASE_URL ?? "",
-      "-qX1",
-      "-v",
-      "ON_ERROR_STOP=1",
-      ...commands.flatMap((command) => ["-c", command]),
-    ]);
   const ourLap: Contestant["lap"] = async () => {
     await clearTables();
     const task = await stepAlone("load", KEY, file);
     return { seconds: task.seconds, memoryMb: task.peak_memory_mb, figures: await figuresOf(OURS) };
   };
-  const columns = [...Object.values(NAMES), "source_row"].join(", ");
-  const binary = literal(join(arena.folder, "rows.binary"));
   const floorLap: Contestant["lap"] = async () => {
-    // The very rows that our lap has just loaded.
-    await psql(`\\copy ${OURS} (${columns}) TO ${binary} (FORMAT binary)`);
-    await execute("sync");
+    const copy = await saveOurRows(arena);
     await clearTables();
-    const copy = `\\copy ${THEIRS} (${columns}) FROM ${binary} (FORMAT binary, FREEZE)`;
     return {
       seconds: await seconds(() => psql(CREATE_TABLE, copy, ADD_KEYS_AND_INDEX)),
       figures: await figuresOf(THEIRS),
@@ -103,7 +129,7 @@ export async function load(arena: Arena, runs: number): Promise<Result> {
   });
   const standings = await race(runs, [
     { name: "dropoff load", lap: ourLap },
-    { name: "psql \\copy (the floor)", install: () => execFileSync("psql", ["--version"]), lap: floorLap },
+    { name: "psql \\copy (the floor)", install: installPsql, lap: floorLap },
     loader("DuckDB postgres extension", "duckdb"),
     loader("dlt, Arrow as CSV", "dlt", "csv"),
     loader("dlt, Arrow through ADBC", "dlt", "parquet"),
@@ -129,9 +155,8 @@ export async function clean(arena: Arena, runs: number): Promise<Result> {
   };
   const bareLap: Contestant["lap"] = async () => {
     const output = join(await emptyFolder(arena, "job"), "cleaned.parquet");
-    const copy = `COPY (FROM ${pathLiteral(file)}
-      WHERE trip_distance > 0 AND passenger_count > 0 AND total_amount >= 0 AND tpep_dropoff_datetime > tpep_pickup_datetime
-    ) TO ${literal(output)} (FORMAT parquet, COMPRESSION zstd)`;
+    const copy = `COPY (FROM ${pathLiteral(file)} WHERE ${IS_CLEAN})
+      TO ${literal(output)} (FORMAT parquet, COMPRESSION zstd)`;
     const time = await withDuck(arena.folder, (duck) => seconds(() => duck.run(copy)), {
       preserve_insertion_order: "false",
     });

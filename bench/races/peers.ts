@@ -1,4 +1,5 @@
 /** What the peers are given: the month, and a table like our partition. */
+import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { literal } from "../../functions/duckdb/quote.ts";
 import { queryRows, withDuck } from "../../functions/duckdb/session.ts";
@@ -44,6 +45,25 @@ export function makeTheMonth(arena: Arena): Promise<string> {
 export async function clearTables(): Promise<void> {
   await sql(`DROP TABLE IF EXISTS ${OURS}; DROP SCHEMA IF EXISTS peers CASCADE; CREATE SCHEMA peers`);
   await sql("CHECKPOINT");
+}
+
+export function installPsql(): void {
+  execFileSync("psql", ["--version"]);
+}
+
+/** Runs the commands in one transaction. */
+export async function psql(...commands: string[]): Promise<void> {
+  const options = ["-qX1", "-v", "ON_ERROR_STOP=1", ...commands.flatMap((command) => ["-c", command])];
+  await execute("psql", [process.env.DATABASE_URL ?? "", ...options]);
+}
+
+/** Saves the very rows that we have just loaded, in binary form. Returns psql's command to copy them to `THEIRS`. */
+export async function saveOurRows({ folder }: Arena): Promise<string> {
+  const columns = [...Object.values(NAMES), "source_row"].join(", ");
+  const binary = literal(join(folder, "rows.binary"));
+  await psql(`\\copy ${OURS} (${columns}) TO ${binary} (FORMAT binary)`);
+  await execute("sync");
+  return `\\copy ${THEIRS} (${columns}) FROM ${binary} (FORMAT binary, FREEZE)`;
 }
 
 /** Runs a script of `peers/`, and returns the seconds that it reports and its scratch folder. */

@@ -1,4 +1,10 @@
+import { readFile } from "node:fs/promises";
 import { basename, join } from "node:path";
+import { serve, tlcListener } from "../../cli/sample/server.ts";
+import { deleteObject } from "../../functions/bucket/objects.ts";
+import { monthOf } from "../../functions/pipelines/taxi/datasets/months.ts";
+import { FETCH, type Task } from "../../functions/runtime/receipt.ts";
+import { readReceipt } from "../../functions/runtime/receipt-store.ts";
 import { routes } from "../../stacks/wiring.ts";
 import { type Arena, dropoff, execute, makeMonth, sql, stepAlone } from "../arena.ts";
 import { install, PYTHON } from "../peers/install.ts";
@@ -13,6 +19,8 @@ import {
 } from "../race.ts";
 
 const ROWS = { small: 1_600_000, large: 16_000_000, fhvhv: 20_000_000 };
+/** The most that a function should need for a month of taxi trips. */
+const MONTH_MB = 512;
 
 /** Each file is one row group, as TLC's were until 2023. */
 export async function memory(arena: Arena, runs: number): Promise<Result> {
@@ -21,7 +29,7 @@ export async function memory(arena: Arena, runs: number): Promise<Result> {
   const [smallFile, largeFile] = [await make("2012-02", ROWS.small), await make("2012-03", ROWS.large)];
   const standings: Standing[] = [];
   const targets: Target[] = [];
-  for (const step of routes.month ?? []) {
+  for (const step of [...(routes.month ?? []), FETCH]) {
     const [small, large] = await race(runs, [
       alone(step, "1.6M rows", smallFile),
       alone(step, "16M rows", largeFile),
@@ -29,7 +37,7 @@ export async function memory(arena: Arena, runs: number): Promise<Result> {
     standings.push(small, large);
     targets.push(
       atMost(
-        MEMORY_MB,
+        MONTH_MB,
         `${step}, peak MB`,
         Math.max(small.memoryMb ?? Number.NaN, large.memoryMb ?? Number.NaN),
       ),
@@ -63,10 +71,25 @@ function alone(step: string, what: string, file: string): Contestant {
     name: `${step}, ${what}`,
     async lap() {
       const key = `raw/${basename(file)}`;
-      const task = await stepAlone(step, key, file);
+      const task = await (step === FETCH ? fetchAlone(key, file) : stepAlone(step, key, file));
       await dropoff(["remove", key]);
       await sql("CHECKPOINT");
       return { seconds: task.seconds, memoryMb: task.peak_memory_mb, figures: { state: task.state } };
     },
   };
+}
+
+/** From a stand-in for TLC's server, on loopback. */
+async function fetchAlone(key: string, file: string): Promise<Required<Task>> {
+  const server = await serve(tlcListener(new Map([[basename(file), await readFile(file)]])));
+  const { month } = monthOf(key);
+  try {
+    await dropoff(["fetch", "--start", month, "--end", month], { DROPOFF_TLC_URL: server.url });
+  } finally {
+    await server.stop();
+  }
+  const task = (await readReceipt(key))?.fetch as Required<Task>;
+  if (task.details.outcome !== "fetched") throw new Error(`${key} was ${task.details.outcome}.`);
+  await deleteObject(key);
+  return task;
 }

@@ -22,12 +22,13 @@ export function keptCondition(rules: Rules, unreadable = "unreadable"): string {
 
 /** SQL for the list of a rejected row's reasons. */
 export function reasonsOf(rules: Rules, unreadable = "unreadable"): string {
-  const broken = Object.entries(rules).map(
-    ([reason, rule]) => `CASE WHEN ${fires(rule)} THEN ${literal(reason)} END`,
-  );
+  const isUnreadable = `WHEN ${unreadable} IS NOT NULL`;
   // An unreadable value is null in the row, and the rules would only blame that null.
-  return `CASE WHEN ${unreadable} IS NOT NULL THEN [${literal(UNREADABLE)}]
-    ELSE list_filter([${broken.join(", ")}]::VARCHAR[], lambda reason: reason IS NOT NULL) END`;
+  const broken = Object.entries(rules).map(
+    ([reason, rule]) => `CASE ${isUnreadable} THEN NULL WHEN ${fires(rule)} THEN ${literal(reason)} END`,
+  );
+  const reasons = [`CASE ${isUnreadable} THEN ${literal(UNREADABLE)} END`, ...broken];
+  return `list_filter([${reasons.join(", ")}], lambda reason: reason IS NOT NULL)`;
 }
 
 /** How many of the rejected `rows` have each reason. */

@@ -1,9 +1,10 @@
 import { type DuckDBDataChunk, DuckDBTypeId } from "@duckdb/node-api";
 import bindings from "@duckdb/node-bindings";
-import { type Batch, type CopyColumn, isNull, type Vector } from "../warehouse/batch.ts";
+import type { Batch, CopyColumn, Vector } from "../warehouse/batch.ts";
 import { chunksOf } from "./chunks.ts";
 import { identifier } from "./quote.ts";
 import type { Duck } from "./session.ts";
+import { SLOT_WORDS, textsOf } from "./texts.ts";
 
 /** Values are taken from DuckDB's memory as they lie, so a column of another type would give other values. */
 const LAID_OUT_AS: Record<CopyColumn["type"], DuckDBTypeId> = {
@@ -19,10 +20,6 @@ const LAID_OUT_AS: Record<CopyColumn["type"], DuckDBTypeId> = {
   jsonb: DuckDBTypeId.VARCHAR,
   numeric: DuckDBTypeId.VARCHAR,
 };
-
-/** A text's slot has its length in four bytes, and then the text itself or, in its second half, a pointer to it. */
-const TEXT = { bytes: 16, longestInline: 12 };
-const DECODER = new TextDecoder("utf-8", { ignoreBOM: true });
 
 /** Streams `fields` of the rows in `from` (all that follows FROM), as typed arrays. */
 export async function* scanBatches(duck: Duck, fields: CopyColumn[], from: string): AsyncGenerator<Batch> {
@@ -69,27 +66,7 @@ function vectorOf(chunk: DuckDBDataChunk, index: number, { type, scale }: CopyCo
       return {
         type,
         validity,
-        values: textsOf(Buffer.from(...data(TEXT.bytes), rows * TEXT.bytes), validity),
+        ...textsOf(new Uint32Array(...data(4 * SLOT_WORDS), rows * SLOT_WORDS), validity),
       };
   }
-}
-
-/** DuckDB's client is slower at this, and drops a byte order mark from the start of a text. */
-function textsOf(slots: Buffer, validity: Uint8Array | null): string[] {
-  const texts = Array<string>(slots.length / TEXT.bytes).fill("");
-  for (let row = 0, at = 0; row < texts.length; row++, at += TEXT.bytes) {
-    if (isNull({ validity }, row)) continue;
-    const length = slots.readUInt32LE(at);
-    if (length <= TEXT.longestInline) {
-      texts[row] = slots.toString("utf8", at + 4, at + 4 + length);
-    } else {
-      const bytes = bindings.get_data_from_pointer(
-        slots.buffer as ArrayBuffer,
-        slots.byteOffset + at + 8,
-        length,
-      );
-      texts[row] = DECODER.decode(bytes);
-    }
-  }
-  return texts;
 }

@@ -17,8 +17,15 @@ export type Vector = {
   /** Microseconds since 1970, as two numbers a row: the low 32 bits, then the high. */
   | { type: "timestamp" | "timestamptz"; values: Int32Array }
   /** A `numeric` is exact, and is given as plain digits such as `-1234.50`. */
-  | { type: "text" | "jsonb" | "numeric"; values: string[] }
+  | ({ type: "text" | "jsonb" | "numeric" } & Texts)
 );
+
+/** The UTF-8 of a column's texts, in any order, and where each row's lies. */
+export interface Texts {
+  values: Buffer;
+  starts: Uint32Array;
+  lengths: Uint32Array;
+}
 
 export interface CopyColumn {
   name: string;

@@ -3,6 +3,7 @@ import { expect, it } from "vitest";
 import { useDatabase, useFolder } from "../../tests/support/services.ts";
 import { scanBatches } from "../duckdb/batches.ts";
 import { withDuck } from "../duckdb/session.ts";
+import { encodeRows } from "./binary.ts";
 import { withDatabase } from "./connect.ts";
 import { copyBatches } from "./copy.ts";
 
@@ -88,6 +89,30 @@ it("adds large texts to an existing table, whatever its columns are called", () 
       expect(rows).toEqual([{ count: 2048 }]);
     }),
   ));
+
+it("copies texts of any length, repeated or not, with a sign in the place of a zero byte", () =>
+  withDuck(folder, (duck) =>
+    withDatabase(async (database) => {
+      const fields = ["part", "whole", "zero"].map((name) => ({ name, type: "text" }));
+      const from = `(SELECT left(whole, range % 300) AS part, whole, CASE WHEN range % 3 > 0 THEN part || chr(0) END AS zero
+        FROM range(3000), (SELECT repeat('aé€', 100) AS whole))`;
+      await database.query("BEGIN; CREATE TABLE copied (part text, whole text, zero text)");
+      await copyBatches(database, "copied", fields, scanBatches(duck, fields, from));
+      const { rows } = await database.query(
+        `SELECT count(*)::integer AS rows, sum(length(part))::integer AS characters, count(zero)::integer AS zeros FROM copied
+         WHERE whole = repeat('aé€', 100) AND starts_with(whole, part) AND (zero = part || chr(65533)) IS NOT FALSE`,
+      );
+      expect(rows).toEqual([{ rows: 3000, characters: 448_500, zeros: 2000 }]);
+    }),
+  ));
+
+it.each(["", "-", "1.", ".5", "1.2.3", "1e3", "--1", "1 "])("refuses %j as a numeric", (text) =>
+  withDuck(folder, async (duck) => {
+    for await (const batch of scanBatches(duck, [{ name: "n", type: "numeric" }], `(SELECT '${text}' AS n)`))
+      expect(() => [...encodeRows(batch)]).toThrow("is not a plain number");
+    expect.assertions(1);
+  }),
+);
 
 it("refuses to scan a column as a type that it does not have", () =>
   withDuck(folder, (duck) =>

@@ -83,7 +83,8 @@ export async function runJob(
     month: `${MONTH}-01`,
   };
   const env = {
-    ...process.env,
+    // The stack blanks libpq's variables, and libpq itself refuses a blank one.
+    ...Object.fromEntries(Object.entries(process.env).filter(([, value]) => value !== "")),
     BENCH_JOB: JSON.stringify(job),
     TMPDIR: scratch,
     SPARK_LOCAL_IP: "127.0.0.1",

@@ -94,8 +94,9 @@ function fromText(
       return { parsed: timeOf(source, times), narrow: inCalendar, filled };
     case "boolean":
       return {
-        parsed: parseFlag(text, spellings.get(source) ?? ["N"]),
-        filled: `${filled} AND ${word(text)} <> '*'`,
+        parsed: parseFlag(text, spellings.get(source) ?? ["N", "Y"]),
+        // Not AND, which would run the pattern over every null.
+        filled: `CASE WHEN ${filled} THEN ${word(text)} <> '*' END`,
       };
     case "text":
       // PostgreSQL cannot store a NUL.

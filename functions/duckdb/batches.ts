@@ -21,7 +21,7 @@ const LAID_OUT_AS: Record<CopyColumn["type"], DuckDBTypeId> = {
   numeric: DuckDBTypeId.VARCHAR,
 };
 
-/** Streams `fields` of the rows in `from` (all that follows FROM), as typed arrays. */
+/** Streams `fields` of the rows in `from` (all that follows FROM), as typed arrays. A batch is valid until the next is asked for. */
 export async function* scanBatches(duck: Duck, fields: CopyColumn[], from: string): AsyncGenerator<Batch> {
   const result = await duck.stream(
     `SELECT ${fields.map(({ name }) => identifier(name)).join(", ")} FROM ${from}`,
@@ -33,8 +33,15 @@ export async function* scanBatches(duck: Duck, fields: CopyColumn[], from: strin
     }
   }
   for await (const chunk of chunksOf(result)) {
-    yield { rows: chunk.rowCount, vectors: fields.map((field, index) => vectorOf(chunk, index, field)) };
+    const vectors = fields.map((field, index) => vectorOf(chunk, index, field));
+    yield { rows: chunk.rowCount, vectors };
+    for (const vector of vectors) letGo(vector);
   }
+}
+
+/** V8 counts a view of DuckDB's memory as its own, and would make a full garbage collection for every 30 MB. */
+function letGo(vector: Vector): void {
+  if (!("lengths" in vector)) (vector.values.buffer as ArrayBuffer).transfer(0);
 }
 
 function vectorOf(chunk: DuckDBDataChunk, index: number, { type, scale }: CopyColumn): Vector {

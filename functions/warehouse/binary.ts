@@ -34,20 +34,26 @@ type Writer = (view: DataView, at: number, row: number) => number;
 
 type Column = Pick<Vector, "validity"> & { write: Writer };
 
-export function* encodeRows(batch: Batch, from = 0, to = batch.rows): Generator<Buffer> {
+export function* encodeRows(
+  batch: Batch,
+  take: (size: number) => Buffer = Buffer.allocUnsafeSlow,
+  from = 0,
+  to = batch.rows,
+): Generator<Buffer> {
   const size = batch.vectors.reduce((sum, vector) => sum + mostBytes(vector, from, to), 2 * (to - from));
   if (size <= MOST_PIECE_BYTES || to - from === 1) {
-    yield writeRows(Buffer.allocUnsafeSlow(size), batch.vectors, from, to);
+    const bytes = take(size);
+    const columns = batch.vectors.map((vector) => ({ validity: vector.validity, write: writerOf(vector) }));
+    yield bytes.subarray(0, writeRows(new DataView(bytes.buffer), columns, from, to));
     return;
   }
   const middle = (from + to) >> 1;
-  yield* encodeRows(batch, from, middle);
-  yield* encodeRows(batch, middle, to);
+  yield* encodeRows(batch, take, from, middle);
+  yield* encodeRows(batch, take, middle, to);
 }
 
-function writeRows(bytes: Buffer, vectors: Vector[], from: number, to: number): Buffer {
-  const view = new DataView(bytes.buffer);
-  const columns = vectors.map((vector) => ({ validity: vector.validity, write: writerOf(vector) }));
+/** Returns the bytes written. It holds the loop alone: V8 compiles that in mid-run, and would bail out at a call after it. */
+function writeRows(view: DataView, columns: Column[], from: number, to: number): number {
   let at = 0;
   for (let row = from; row < to; row++) {
     view.setInt16(at, columns.length);
@@ -59,7 +65,7 @@ function writeRows(bytes: Buffer, vectors: Vector[], from: number, to: number): 
       at += 4 + Math.max(length, 0);
     }
   }
-  return bytes.subarray(0, at);
+  return at;
 }
 
 function mostBytes(vector: Vector, from: number, to: number): number {

@@ -90,6 +90,25 @@ it("adds large texts to an existing table, whatever its columns are called", () 
     }),
   ));
 
+it("writes over no row that a halting server has yet to take", () =>
+  withDuck(folder, (duck) =>
+    withDatabase(async (database) => {
+      const fields = [
+        { name: "id", type: "integer" },
+        { name: "words", type: "text" },
+      ];
+      // Batches of 30 kB to 1 MB, some under the socket's own buffer and some over.
+      const from = `(SELECT range::INTEGER AS id, repeat(id || ' ', ((id // 2048 % 4) ** 4)::INTEGER) AS words FROM range(200000))`;
+      await database.query(`BEGIN; CREATE TABLE halting (
+        id integer CHECK (id % 40000 > 0 OR pg_sleep(0.2) IS NOT NULL), words text)`);
+      await copyBatches(database, "halting", fields, scanBatches(duck, fields, from));
+      const { rows } = await database.query(
+        "SELECT count(DISTINCT id)::integer FROM halting WHERE words = repeat(id || ' ', ((id / 2048 % 4) ^ 4)::integer)",
+      );
+      expect(rows).toEqual([{ count: 200_000 }]);
+    }),
+  ));
+
 it("copies texts of any length, repeated or not, with a sign in the place of a zero byte", () =>
   withDuck(folder, (duck) =>
     withDatabase(async (database) => {

@@ -2,6 +2,7 @@ import { pipeline } from "node:stream/promises";
 import pg from "pg";
 import type { Batch, CopyColumn } from "./batch.ts";
 import { encodeRows, HEADER, TRAILER } from "./binary.ts";
+import { sendBuffers } from "./buffers.ts";
 import { checkColumnTypes } from "./column-types.ts";
 import type { Database } from "./connect.ts";
 
@@ -23,9 +24,15 @@ export async function copyBatches(
   const names = fields.map(({ name }) => pg.escapeIdentifier(name)).join(", ");
   const sql = `COPY ${table} (${names}) FROM STDIN (FORMAT binary${freeze ? ", FREEZE" : ""})`;
   const copy = database.copy(sql, BUFFERED_BYTES);
+  const buffers = sendBuffers(() => copy.writableLength + database.unsentBytes());
   await pipeline(async function* () {
     yield HEADER;
-    for await (const batch of batches) yield* encodeRows(batch);
+    for await (const batch of batches) {
+      for (const piece of encodeRows(batch, buffers.take)) {
+        buffers.queue(piece);
+        yield piece;
+      }
+    }
     yield TRAILER;
   }, copy);
   return copy.rowCount;

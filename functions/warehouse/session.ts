@@ -7,6 +7,8 @@ export interface Database {
   query(sql: string | pg.QueryArrayConfig, values?: unknown[]): Promise<pg.QueryResult>;
   /** Begins a `COPY … FROM STDIN`. Call it in a transaction. */
   copy(sql: string, highWaterMark?: number): CopyStreamQuery;
+  /** What was written to the socket, and is not yet with the operating system. */
+  unsentBytes(): number;
   /** Runs statements whose results may be of any size. The server waits while `take` is at work. */
   stream(sql: string, take: (replies: Reply[]) => Promise<void>): Promise<void>;
   /** Asks the server to give up the statement that is under way. */
@@ -70,6 +72,7 @@ export async function openSession(client: pg.Client, options: SessionOptions): P
     stream: (sql, take) => withSettings(() => streamReplies(client, sql, take)),
     cancel: () => cancelQuery(client),
     copy: (sql, highWaterMark) => client.query(copyFrom(sql, { highWaterMark })),
+    unsentBytes: () => client.connection.stream.writableLength,
     transaction,
   };
 }

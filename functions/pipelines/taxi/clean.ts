@@ -7,6 +7,7 @@ import type { Counts } from "../../runtime/receipt.ts";
 import { blameRule, keptCondition } from "../../runtime/rules.ts";
 import type { Step, StepInput } from "../../runtime/step.ts";
 import { cleanedKey, monthOf, rejectedKey } from "./datasets/months.ts";
+import { giveWayToLoad } from "./give-way.ts";
 import { rejectRows } from "./rejected.ts";
 import { rulesInForce } from "./rules.ts";
 import { type Trips, withTrips } from "./trips.ts";
@@ -14,6 +15,7 @@ import { type Trips, withTrips } from "./trips.ts";
 const name = "clean";
 
 async function run(input: StepInput): Promise<Counts> {
+  giveWayToLoad(input.file);
   const month = monthOf(input.key);
   const rules = rulesInForce(month.dataset, await readConfig());
   const file = join(input.scratch, "cleaned.parquet");

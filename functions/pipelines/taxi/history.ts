@@ -9,6 +9,7 @@ import type { Counts } from "../../runtime/receipt.ts";
 import { keptCondition } from "../../runtime/rules.ts";
 import type { Step, StepInput } from "../../runtime/step.ts";
 import { inMonth, monthOf, rejectedKey, type TaxiMonth } from "./datasets/months.ts";
+import { giveWayToLoad } from "./give-way.ts";
 import { tableColumns, tableName } from "./history-table.ts";
 import { rejectRows } from "./rejected.ts";
 import { type Trips, withTrips } from "./trips.ts";
@@ -19,7 +20,10 @@ const NO_RULES = {};
 
 export const historyStep: Step = {
   name,
-  run: (input) => withTrips(input, (trips) => commitTrips(trips, input)),
+  run(input) {
+    giveWayToLoad(input.file);
+    return withTrips(input, (trips) => commitTrips(trips, input));
+  },
   async remove(key) {
     const month = monthOf(key);
     await removePartition(tableName(month.dataset), month.month);

@@ -16,6 +16,9 @@ export const MOST_COLUMNS = 1000;
 /** The separator and the header are looked for in this many lines at the top, blank ones aside. */
 export const HEAD_LINES = 50;
 
+/** Enough to show which questions a file is likely to raise. They answer none. */
+export const FIRST_ROWS = 4096;
+
 /** Enough to keep the whole of a real line in its rejected row. */
 export const LONGEST_SHOWN = 500;
 

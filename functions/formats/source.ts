@@ -1,6 +1,7 @@
 import type { Column } from "../config/declaration.ts";
 import { BadFile } from "../errors.ts";
 import type { ScalarType } from "./types.ts";
+import { IS_USUAL, type UsualRequest, type UsualRows } from "./usual.ts";
 
 /** It holds nothing, not even a header, as some parts of a Spark folder do. */
 export class EmptyFile extends BadFile {
@@ -55,7 +56,7 @@ export interface SourceFile {
   /** Its table may turn out to have a `wider` one. */
   mayWiden?: boolean;
   /** A column of `dates` helps to tell the rows of a CSV file from the lines of a cell. */
-  read(dates?: SourceColumn): Promise<SourceTable>;
+  read(dates?: SourceColumn, request?: UsualRequest): Promise<SourceTable>;
 }
 
 /** A file of any format, as DuckDB can scan it. */
@@ -68,8 +69,19 @@ export interface SourceTable {
   csvCopy?: string;
   /** Of CSV. */
   separator?: string;
+  /** If they were asked for, and it has any. */
+  usual?: UsualRows;
   /** Rows have cells past the header's last name. This is the file with a column for each, to be read instead. */
   wider?: SourceFile;
+}
+
+export function onlyUsual(query: string): string {
+  return `FROM (${query}) WHERE ${IS_USUAL}`;
+}
+
+/** SQL for the rows that are not usual, which in most tables is all. */
+export function withoutUsual({ query, usual }: SourceTable): string {
+  return usual ? `FROM (${query}) WHERE NOT ${IS_USUAL}` : query;
 }
 
 export function columnId(position: number): string {

@@ -1,16 +1,17 @@
 /**
  * Rewrites a table as strict CSV, which DuckDB can read on all cores and in any order. A record becomes one
  * line: its row number, its line number, its number of fields if the last is blank, why it is
- * malformed, and the header's fields.
+ * malformed, and the header's fields. Usual lines go to a second copy, with only their two numbers before them.
  */
 import { BadFile } from "../../errors.ts";
 import type { Tail } from "../extent/tail.ts";
-import { LONGEST_SHOWN, MOST_MALFORMED_LINES } from "../limits.ts";
+import { FIRST_ROWS, LONGEST_SHOWN, MOST_MALFORMED_LINES } from "../limits.ts";
 import type { Remarks } from "../remarks.ts";
-import { filledWidth, fits } from "./fields.ts";
+import { anyField, filledWidth, fits, HAS_DIGIT } from "./fields.ts";
 import type { CsvFile, Extent } from "./file.ts";
 import { noWidths, tallyWidth, type WidthTally } from "./padding.ts";
 import { cutOff, remarkOnQuotes, type Visitor } from "./records.ts";
+import type { UsualLines } from "./usual.ts";
 
 /** Stands for a line break within a field. `decodeText` leaves none of these in the text. */
 export const LINE_BREAK = "\ufeff";
@@ -18,10 +19,18 @@ export const LINE_BREAK = "\ufeff";
 /** Such as `2 rows selected.`, which is no row that was cut short. */
 const FOOTER = /^[^\t,;|"]*(?: \p{L}|\p{L} )[^\t,;|"]*$/u;
 
+/** So many sound rows come before any that is usual. They leave room for repeated headers among the first rows. */
+export const ROWS_BEFORE_USUAL = 2 * FIRST_ROWS;
+
+/** The next part of each copy. */
+export type Pieces = [general: string, usual: string];
+
 /** What has been copied so far. */
 export interface Progress {
   rows: number;
   malformed: number;
+  /** The number of the last row that was usual, or 0. */
+  lastUsual: number;
   hasLineBreaks: boolean;
   widths: WidthTally;
   remarks: Remarks;
@@ -37,6 +46,7 @@ export function noProgress(): Progress {
   return {
     rows: 0,
     malformed: 0,
+    lastUsual: 0,
     hasLineBreaks: false,
     widths: noWidths(),
     remarks: new Map(),
@@ -49,26 +59,37 @@ export async function* copyRecords(
   { separator, scan }: Pick<CsvFile, "separator" | "scan">,
   extent: Extent,
   progress: Progress,
-): AsyncGenerator<string> {
+  usual?: UsualLines,
+): AsyncGenerator<Pieces> {
   const { width, fromLine } = extent;
   const sound = soundLine(separator, width);
   let output = "";
+  let usualOutput = "";
   const write = (line: number, padded: number | "", fault: string, fields: string): void => {
     output += `${++progress.rows}${separator}${line}${separator}${padded}${separator}${fault}${separator}${fields}\n`;
   };
   const keep = (line: number, count: number, isLastEmpty: boolean, fields: string): void =>
     write(line, tallyWidth(progress.widths, count, width, isLastEmpty) ? count : "", "", fields);
   const quote = (text: string): string => quoteField(text, progress);
+  const keepUsual = (line: number, fields: string): void => {
+    tallyWidth(progress.widths, width, width, endsEmpty(fields, separator));
+    progress.lastUsual = ++progress.rows;
+    if (!usual?.areOmitted) usualOutput += `${progress.rows}${separator}${line}${separator}${fields}\n`;
+    progress.tail?.add({ line, fields });
+  };
 
   const visitor: Visitor = {
     // Nearly all lines are sound, and are only copied.
     line(text, start, end, line) {
+      if (progress.widths.rows >= ROWS_BEFORE_USUAL && usual?.take(text, start)) {
+        keepUsual(line, text.slice(start, end));
+        return true;
+      }
       sound.lastIndex = start;
       if (line === fromLine || !sound.test(text)) return false;
       const { lastIndex } = sound;
-      const isLastEmpty = text[lastIndex - 1] === separator || text.endsWith(`${separator}""`, lastIndex);
       const fields = text.slice(start, lastIndex);
-      keep(line, width + end - lastIndex, isLastEmpty, fields);
+      keep(line, width + end - lastIndex, endsEmpty(fields, separator), fields);
       progress.tail?.add({ line, fields });
       return true;
     },
@@ -103,9 +124,14 @@ export async function* copyRecords(
     },
   };
   for await (const _ of scan(extent, visitor)) {
-    yield output;
-    output = "";
+    yield [output, usualOutput];
+    output = usualOutput = "";
   }
+}
+
+function endsEmpty(fields: string, separator: string): boolean {
+  const last = fields[fields.length - 1];
+  return last === separator || (last === '"' && fields.endsWith(`${separator}""`));
 }
 
 export function quoteField(text: string, progress: Pick<Progress, "hasLineBreaks">): string {
@@ -120,8 +146,6 @@ export function wrongWidth(fields: number, width: number): string {
 
 /** Matches, at its `lastIndex`, a line that has just one reading, up to any empty fields past the header. */
 function soundLine(separator: string, width: number): RegExp {
-  const quoted = String.raw`"[^"\\\n]*(?:""[^"\\\n]*)*"`;
-  const fields = Array(width).fill(`(?:[^${separator}"\\n]*|${quoted})`).join(`[${separator}]`);
-  // A line with no digit may be blank, or a header.
-  return new RegExp(`(?=[^\\d\\n]*\\d)${fields}(?=[${separator}]*\\n)`, "y");
+  const fields = Array(width).fill(anyField(separator)).join(`[${separator}]`);
+  return new RegExp(`${HAS_DIGIT}${fields}(?=[${separator}]*\\n)`, "y");
 }

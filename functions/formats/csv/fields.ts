@@ -73,6 +73,14 @@ export function splitStrictLine(line: string, separator: string): string[] | und
   return fields;
 }
 
+/** A pattern for a field on one line that has just one reading. */
+export function anyField(separator: string): string {
+  return String.raw`(?:[^${separator}"\n]*|"[^"\\\n]*(?:""[^"\\\n]*)*")`;
+}
+
+/** Starts a pattern for a line that is surely a row. A line with no digit may be blank, or a header. */
+export const HAS_DIGIT = String.raw`(?=[^\d\n]*\d)`;
+
 /** For writers that put quotes around a field and escape none within it. */
 export function carelessSplitter(separator: string): Splitter {
   const field = new RegExp(`(?:"([^]*?)"|(?!")([^${separator}]*))([${separator}]|$)`, "y");

@@ -1,6 +1,5 @@
-import { createWriteStream } from "node:fs";
+import { closeSync, openSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { pipeline } from "node:stream/promises";
 import { literal, pathLiteral } from "../../duckdb/quote.ts";
 import type { Header } from "../extent/header.ts";
 import { keepTail } from "../extent/tail.ts";
@@ -9,11 +8,13 @@ import { LONGEST_SHOWN, MOST_RECORD_CHARACTERS } from "../limits.ts";
 import { asWarnings } from "../remarks.ts";
 import type { Row } from "../rows.ts";
 import { columnId, type SourceFile, type SourceTable } from "../source.ts";
+import { IS_USUAL } from "../usual.ts";
 import { copyRecords, LINE_BREAK, noProgress, type Progress, wrongWidth } from "./copy.ts";
 import { filledWidth, fits, splitter } from "./fields.ts";
 import type { CsvFile } from "./file.ts";
 import { oddWidths } from "./padding.ts";
 import { cutOff } from "./records.ts";
+import { type UsualLines, usualLines } from "./usual.ts";
 
 /** A character of the longest line may take three bytes. */
 const LONGEST_COPIED_LINE = 4 * MOST_RECORD_CHARACTERS;
@@ -29,19 +30,16 @@ export function csvSource(
     .slice(0, width)
     .map((name, at) => ({ name, type: "VARCHAR", id: columnId(at) }));
   const ids = columns.map(({ id }) => id);
-  return {
+  const source: SourceFile = {
     columns,
     mayWiden: header.fields.length > width,
-    async read(dates) {
+    async read(dates, request) {
       const progress: Progress = { ...noProgress(), tail: "above" in header ? keepTail() : undefined };
-      const table = await read(
-        csv,
-        header,
-        ids,
-        dates && columns.indexOf(dates),
-        join(scratch, "numbered.csv"),
-        progress,
-      );
+      const top = csv.head.filter(({ line }) => line > header.line);
+      const usual = request && usualLines(request, columns, top, csv.separator);
+      const dateColumn = dates && columns.indexOf(dates);
+      const table = await read(csv, header, { ids, dateColumn, usual, scratch }, progress);
+      if (!table) return source.read(dates);
       if (!("above" in header)) return { ...table, warnings: [...skippedAbove(header), ...table.warnings] };
       const widest = hasUnnamedFields(csv, header) && progress.overflows.get(header.fields.length);
       if (widest) return { ...table, wider: csvSource(csv, header, scratch, widest) };
@@ -52,9 +50,11 @@ export function csvSource(
       }));
       const own = trimmed(table, { header, head: csv.head, tail, width, isCsv: true });
       if (progress.cutLine && progress.cutLine === own.lastLine) throw cutOff(progress.cutLine);
-      return own;
+      // A footnote was tallied as a row.
+      return request?.tallies && progress.lastUsual > own.rows ? source.read(dates) : own;
     },
   };
+  return source;
 }
 
 /** The first rows only spare a second reading. */
@@ -77,49 +77,73 @@ function hasUnnamedFields(csv: CsvFile, header: Row): boolean {
   return rowsAsWide(csv, header).length > narrower.length || filledWidth(header.fields) === 0;
 }
 
-/** DuckDB's reader knows no line numbers and guesses at uneven lines, so it reads a copy that has neither fault. */
+interface Copying {
+  ids: string[];
+  dateColumn?: number;
+  usual?: UsualLines;
+  scratch: string;
+}
+
+/**
+ * DuckDB's reader knows no line numbers and guesses at uneven lines, so it reads a copy that has neither fault.
+ * Gives nothing if lines that were taken for usual turn out to be malformed.
+ */
 async function read(
   csv: CsvFile,
   header: Row,
-  ids: string[],
-  dateColumn: number | undefined,
-  csvCopy: string,
+  { ids, dateColumn, usual, scratch }: Copying,
   progress: Progress,
-): Promise<SourceTable> {
-  await writeCopy(
-    copyRecords(csv, { fromLine: header.line, width: ids.length, dateColumn }, progress),
-    csvCopy,
+): Promise<SourceTable | undefined> {
+  const [csvCopy, usualCopy] = [join(scratch, "numbered.csv"), join(scratch, "usual.csv")];
+  await writeCopies(
+    copyRecords(csv, { fromLine: header.line, width: ids.length, dateColumn }, progress, usual),
+    usual ? [csvCopy, usualCopy] : [csvCopy],
   );
-  let query = readCopy(csvCopy, csv.separator, "padded: 'INTEGER'", ids);
+  let query = readCopy(csvCopy, csv.separator, ["padded: 'INTEGER'", MALFORMED], ids);
   if (progress.hasLineBreaks) query = withLineBreaks(query, ids);
   const odd = oddWidths(progress.widths, ids.length, header.fields.length);
   if (odd.length > 0) query = withoutWidths(query, odd, ids, csv.separator);
+  const found = progress.lastUsual > 0 ? usual?.found() : undefined;
+  if (found && odd.includes(ids.length)) return undefined;
+  if (found) query = `SELECT *, false AS ${IS_USUAL} FROM (${query})`;
+  if (found && !found.areOmitted) {
+    query = `${query} UNION ALL BY NAME
+      SELECT *, NULL::VARCHAR AS malformed, true AS ${IS_USUAL} ${readCopy(usualCopy, csv.separator, [], ids)}`;
+  }
   const [, ...later] = header.fields.slice(0, ids.length);
   if (later.length > 0 && later.every((name) => name.startsWith(" ")))
     query = withoutLeadingSpaces(query, ids.slice(1));
 
   const warnings = [...csv.warnings, ...asWarnings(progress.remarks)];
-  return { query, rows: progress.rows, warnings, csvCopy, separator: csv.separator };
+  return { query, rows: progress.rows, warnings, csvCopy, separator: csv.separator, usual: found };
 }
 
 export function skippedAbove({ line }: Row): string[] {
   return line > 1 ? [`The header is on line ${line}. What is above it was skipped.`] : [];
 }
 
-export function writeCopy(text: AsyncIterable<string>, path: string): Promise<void> {
-  // Text that waits to be written outlives a garbage collection, and is then costly to free.
-  async function* encoded(): AsyncGenerator<Buffer> {
-    for await (const piece of text) yield Buffer.from(piece);
+/** Each item of `pieces` has the next text for each path. */
+export async function writeCopies(pieces: AsyncIterable<string[]>, paths: string[]): Promise<void> {
+  const files: number[] = [];
+  try {
+    for (const path of paths) files.push(openSync(path, "w"));
+    for await (const texts of pieces) {
+      // Text that waits to be written outlives a garbage collection, and is then costly to free.
+      for (const [at, file] of files.entries()) if (texts[at]) writeFileSync(file, texts[at]);
+    }
+  } finally {
+    for (const file of files) closeSync(file);
   }
-  return pipeline(encoded, createWriteStream(path, { highWaterMark: MOST_RECORD_CHARACTERS }));
 }
 
+export const MALFORMED = "malformed: 'VARCHAR'";
+
 /** `own` declares the columns after a row's two numbers, which each kind of copy uses in its own way. */
-export function readCopy(path: string, separator: string, own: string, ids: string[]): string {
+export function readCopy(path: string, separator: string, own: string[], ids: string[]): string {
+  const columns = [...own, ...ids.map((id) => `${id}: 'VARCHAR'`)];
   return `
     FROM read_csv(${pathLiteral(path)},
-      columns = {source_row: 'INTEGER', source_line: 'INTEGER', ${own}, malformed: 'VARCHAR',
-        ${ids.map((id) => `${id}: 'VARCHAR'`).join(", ")}},
+      columns = {source_row: 'INTEGER', source_line: 'INTEGER', ${columns.join(", ")}},
       auto_detect = false, header = false, hive_partitioning = false,
       delim = ${literal(separator)}, quote = '"', escape = '"', new_line = '\\n',
       max_line_size = ${LONGEST_COPIED_LINE}, buffer_size = ${2 * LONGEST_COPIED_LINE})`;

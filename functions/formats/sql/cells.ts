@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { CellFile } from "../cells.ts";
 import { quoteField } from "../csv/copy.ts";
 import { filledWidth } from "../csv/fields.ts";
-import { readCopy, skippedAbove, withLineBreaks, writeCopy } from "../csv/table.ts";
+import { MALFORMED, readCopy, skippedAbove, withLineBreaks, writeCopies } from "../csv/table.ts";
 import type { Header } from "../extent/header.ts";
 import { keepTail } from "../extent/tail.ts";
 import { trimmed } from "../extent/trim.ts";
@@ -56,7 +56,7 @@ async function read(
 ): Promise<SourceTable> {
   const width = ids.length;
   const progress = { rows: 0, hasLineBreaks: false };
-  async function* copy(): AsyncGenerator<string> {
+  async function* copy(): AsyncGenerator<[string]> {
     let output = "";
     for await (const row of file.records({ fromLine: header.line, width })) {
       const { fields, kinds, literals, line, malformed } = row;
@@ -68,13 +68,13 @@ async function read(
       for (let at = 0; at < width; at++) output += `,${fault ? "" : quoteField(fields[at] ?? "", progress)}`;
       output += "\n";
       if (output.length < BATCH_CHARACTERS) continue;
-      yield output;
+      yield [output];
       output = "";
     }
-    yield output;
+    yield [output];
   }
-  await writeCopy(copy(), csvCopy);
-  const query = readCopy(csvCopy, ",", "kinds: 'VARCHAR', literals: 'VARCHAR'", ids);
+  await writeCopies(copy(), [csvCopy]);
+  const query = readCopy(csvCopy, ",", ["kinds: 'VARCHAR'", "literals: 'VARCHAR'", MALFORMED], ids);
   return {
     query: progress.hasLineBreaks ? withLineBreaks(query, ids) : query,
     rows: progress.rows,

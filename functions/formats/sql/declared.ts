@@ -11,6 +11,7 @@ import { holdsTimes, isTimeType } from "./declared-times.ts";
 import { type Layers, layersOf, type Reading } from "./layers.ts";
 import { decimalMarks } from "./marks.ts";
 import type { Question } from "./notation.ts";
+import { bareCast } from "./usual.ts";
 import { sharedLayers } from "./wide.ts";
 
 /** Each operation in DuckDB's plan has buffers of its own, so more columns than this share theirs. */
@@ -68,6 +69,7 @@ export function declaredReading(duck: Duck, table: SourceTable, casts: Cast[], c
       const layers = layersFor(casts, styleOf);
       return {
         layers: { ...layers, faults: [repeatedHeader(casts), ...layers.faults] },
+        usualLayers: table.usual && usualLayersFor(table, casts, styleOf),
         warnings: [...marks.warnings, ...signs, ...losses, ...orders.warnings],
         isCostly: true,
       };
@@ -79,6 +81,15 @@ function layersFor(casts: Cast[], styleOf: (cast: Cast) => Style): Layers {
   return casts.length > MOST_UNSHARED
     ? sharedLayers(casts, styleOf)
     : layersOf(casts, (cast) => convertDeclared(cast, styleOf(cast)));
+}
+
+function usualLayersFor(table: SourceTable, casts: Cast[], styleOf: (cast: Cast) => Style): Layers {
+  const bare = casts.map((cast) => bareCast(cast, table, styleOf(cast).mark));
+  const layers = layersFor(
+    casts.filter((_, at) => !bare[at]),
+    styleOf,
+  );
+  return { ...layers, narrowing: [...layers.narrowing, ...bare.flatMap((values) => values ?? [])] };
 }
 
 /** SQL that is true if `condition` holds for the `text` of any of the columns. */

@@ -8,6 +8,7 @@ import { KIND } from "../cells.ts";
 import type { DateOrder } from "../date-order.ts";
 import { MISSING, PLACEHOLDERS } from "../missing.ts";
 import type { SourceColumn } from "../source.ts";
+import type { Tally } from "../usual.ts";
 import { NO_VALUE } from "../workbook/values.ts";
 import { inCalendar, isNested, isNumeric, textOf, word } from "./conversions.ts";
 import { CURRENCY } from "./currencies.ts";
@@ -71,8 +72,21 @@ const isAmong = (words: string[]): string =>
 const OF_CLOCK = "CASE WHEN clock = clock::DATE THEN 'date' WHEN clock IS NOT NULL THEN 'timestamp' END";
 const TEXT: SourceColumn = { name: "", type: "VARCHAR", id: "text" };
 
-/** Reads all rows of `query`. A group's `place` is the position of its column among `columns`. */
-export function groupValues(duck: Duck, query: string, columns: SourceColumn[]): Promise<Group[]> {
+/**
+ * Reads all rows of `query`, and adds the `tallies` of other rows. A group's `place` is the position of its column
+ * among `columns`.
+ */
+export function groupValues(
+  duck: Duck,
+  query: string,
+  columns: SourceColumn[],
+  tallies?: Map<string, Tally[]>,
+): Promise<Group[]> {
+  const tallied = columns.flatMap((column, place) =>
+    (tallies?.get(column.id) ?? []).map(
+      ({ example, rows }) => `(${place}, ${literal(example)}, ${kindOf(column)}, NULL, ${rows})`,
+    ),
+  );
   const spread = (sqlOf: (column: SourceColumn, at: number) => string): string =>
     `unnest([${columns.map(sqlOf).join(", ")}])`;
   const digits = (mark: "." | ","): string =>
@@ -82,12 +96,13 @@ export function groupValues(duck: Duck, query: string, columns: SourceColumn[]):
     `SELECT place, split_part(form, ' ', 1) AS form, kind, string_split(form, ' ')[2:] AS marks, rows, example,
        ${digits(".")}, ${digits(",")}
      FROM (
-       SELECT place, kind, coalesce(stored, ${formOf()}) AS form, count(*)::INTEGER AS rows,
+       SELECT place, kind, coalesce(stored, ${formOf()}) AS form, sum(weight)::INTEGER AS rows,
          max(left(text, ${LONGEST_VALUE})) AS example
        FROM (
          SELECT ${spread((_, at) => String(at))} AS place, ${spread(valueText)} AS text,
-           ${spread(kindOf)} AS kind, ${spread(storedForm)}::VARCHAR AS stored
-         FROM (${query}))
+           ${spread(kindOf)} AS kind, ${spread(storedForm)}::VARCHAR AS stored, 1 AS weight
+         FROM (${query})
+         ${tallied.length > 0 ? `UNION ALL VALUES ${tallied.join(", ")}` : ""})
        WHERE text <> '' GROUP BY ALL)
      ORDER BY place, example`,
   );

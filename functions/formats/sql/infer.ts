@@ -11,7 +11,8 @@ import {
   NO_EVIDENCE,
   type Trait,
 } from "../evidence.ts";
-import type { SourceColumn, SourceTable } from "../source.ts";
+import { type SourceColumn, type SourceTable, withoutUsual } from "../source.ts";
+import { USUAL_FORMS, type UsualRequest, type UsualRows } from "../usual.ts";
 import { isNested, isNumeric } from "./conversions.ts";
 import { BYTES_PER_COLUMN, isRepeatedHeader } from "./declared.ts";
 import { holdsTimes } from "./declared-times.ts";
@@ -30,17 +31,35 @@ import { firstRows } from "./notation.ts";
 import type { DecimalMark } from "./numbers.ts";
 import { prepareTyping } from "./query.ts";
 
-/** `columns` are those to infer, of `all` that the table has. Call it once for a DuckDB. */
+/** What spares `inferColumns` most of its work. The reader still looks at every value. */
+export function requestToInfer(columns: SourceColumn[], mayOmit: boolean): UsualRequest {
+  const { number, boolean, date, timestamp, instant, json } = USUAL_FORMS;
+  const forms = [number, boolean, date, timestamp, instant, json];
+  return {
+    forms: new Map(columns.map(({ id }) => [id, forms])),
+    tallies: true,
+    mayOmit: mayOmit && !columns.some(({ isConstant }) => isConstant),
+  };
+}
+
+/**
+ * `columns` are those to infer, of `all` that the table has. `readAll` gives the table with no row omitted, should
+ * those be needed. Call it once for a DuckDB.
+ */
 export async function inferColumns(
   duck: Duck,
   table: SourceTable,
   columns: SourceColumn[],
   all: SourceColumn[],
+  readAll: () => Promise<SourceTable>,
 ): Promise<Finding[]> {
   await prepareTyping(duck, columns);
   await makeRoom(duck, columns.length * BYTES_PER_COLUMN);
-  const query = `FROM (${table.query}) WHERE malformed IS NULL AND (${isRepeatedHeader(all)}) IS NOT TRUE`;
-  const groups = await groupAll(duck, { ...table, query }, columns);
+  const sound = (rows: SourceTable): SourceTable => ({
+    ...rows,
+    query: `FROM (${rows.query}) WHERE malformed IS NULL AND (${isRepeatedHeader(all)}) IS NOT TRUE`,
+  });
+  const groups = await groupAll(duck, sound(table), columns, async () => sound(await readAll()));
   const numeric = [...groups.values()].filter((own) => own.every(({ form }) => form !== "text"));
   const marksShown = new Set(numeric.flatMap((own) => markShownBy(own) ?? []));
   const fileMark = marksShown.size === 1 ? [...marksShown][0] : undefined;
@@ -69,10 +88,16 @@ async function groupAll(
   duck: Duck,
   table: SourceTable,
   columns: SourceColumn[],
+  readAll: () => Promise<SourceTable>,
 ): Promise<Map<SourceColumn, Group[]>> {
-  const groupsIn = async (query: string, some: SourceColumn[]): Promise<Map<SourceColumn, Group[]>> =>
+  const { usual } = table;
+  const groupsIn = async (
+    query: string,
+    some: SourceColumn[],
+    tallies?: UsualRows["tallies"],
+  ): Promise<Map<SourceColumn, Group[]>> =>
     Map.groupBy(
-      some.length > 0 ? await groupValues(duck, query, some) : [],
+      some.length > 0 ? await groupValues(duck, query, some, tallies) : [],
       ({ place }) => some[place] as SourceColumn,
     );
   const open = columns.filter(({ type }) => !/^(DOUBLE|FLOAT|BOOLEAN|"NULL")$/.test(type));
@@ -82,8 +107,13 @@ async function groupAll(
       first.get(column)?.reduce((sum, { form, rows }) => sum + (form === "text" ? rows : -rows), 0) ?? 0;
     return lead > 0 && column.type === "VARCHAR" && !column.cells;
   };
-  const rest = open.filter((column) => !isText(column));
-  return new Map([...first, ...(await groupsIn(table.query, rest))]);
+  const { tallied = [], others = [] } = Object.groupBy(
+    open.filter((column) => !isText(column)),
+    ({ id }) => (usual?.ids.has(id) ? "tallied" : "others"),
+  );
+  const counted = await groupsIn(withoutUsual(table), tallied, usual?.tallies);
+  const { query } = others.length > 0 && usual?.areOmitted ? await readAll() : table;
+  return new Map([...first, ...counted, ...(await groupsIn(query, others))]);
 }
 
 function judge(groups: Group[], mark: DecimalMark): Finding["groups"] {

@@ -16,7 +16,15 @@ export interface Layers {
 /** A way to read a table: what its rows may leave open, and the SQL once the `asked` questions are settled. */
 export interface Reading {
   questions: Map<Question, string>;
-  settle(asked: Question[]): Promise<{ layers: Layers; warnings: string[]; isCostly: boolean }>;
+  settle(asked: Question[]): Promise<Settled>;
+}
+
+export interface Settled {
+  layers: Layers;
+  /** For the usual rows, if the table has any. With no `parsing`, they are as cheap as reading a saved result. */
+  usualLayers?: Layers;
+  warnings: string[];
+  isCostly: boolean;
 }
 
 export function layersOf(casts: Cast[], convert: (cast: Cast) => Conversion): Layers {

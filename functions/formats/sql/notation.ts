@@ -1,5 +1,6 @@
 import { type Duck, queryRows } from "../../duckdb/session.ts";
-import type { Cast, SourceColumn, SourceTable } from "../source.ts";
+import { FIRST_ROWS } from "../limits.ts";
+import { type Cast, type SourceColumn, type SourceTable, withoutUsual } from "../source.ts";
 import { isFilled, isMissing, isText, type Notation, needsParsing, textOf } from "./conversions.ts";
 import { decimalMarks } from "./marks.ts";
 import { detectTimeNotation, type TimeContext } from "./time-notation.ts";
@@ -7,8 +8,6 @@ import { PLAIN_TIME } from "./times.ts";
 
 /** A real month spells its codes in up to a dozen ways. */
 const SPELLINGS = { most: 16, longest: 40 };
-/** Enough to show which questions a file is likely to raise. They answer none. */
-const FIRST_ROWS = 4096;
 
 /** What only all rows can settle. Most files raise none. */
 export type Question = "marks" | "times" | "codes" | "currencies";
@@ -44,8 +43,8 @@ export async function raisedBy(
   return [...questions.keys()].filter((question) => found?.[question]);
 }
 
-export function firstRows({ query }: SourceTable): string {
-  return `FROM (${query}) LIMIT ${FIRST_ROWS}`;
+export function firstRows(table: SourceTable): string {
+  return `FROM (${withoutUsual(table)}) LIMIT ${FIRST_ROWS}`;
 }
 
 /** Settles the `asked` questions from every row. Throws `BadFile` rather than guess. */

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { literal, pathLiteral } from "../../duckdb/quote.ts";
 import { boundedGroups, type Duck } from "../../duckdb/session.ts";
 import { BadFile } from "../../errors.ts";
-import type { Cast, SourceColumn, SourceTable } from "../source.ts";
+import { type Cast, onlyUsual, type SourceColumn, type SourceTable, withoutUsual } from "../source.ts";
 import { convert, needsParsing } from "./conversions.ts";
 import { declaredReading } from "./declared.ts";
 import { registerJsonCheck } from "./jsonb.ts";
@@ -50,10 +50,16 @@ export async function typeTable(duck: Duck, table: SourceTable, typing: Typing):
     : declaredReading(duck, table, casts, choices);
 
   const read = async (asked: Question[]): Promise<TypedTable> => {
-    const { layers, warnings, isCostly } = await settle(asked);
+    const { layers, usualLayers, warnings, isCostly } = await settle(asked);
     const watched = [...questions].filter(([question]) => !asked.includes(question));
-    const query = typedQuery(table, values, layers, watched);
-    if (!(areCostly || isCostly)) return { query, warnings };
+    const general = typedQuery(withoutUsual(table), values, layers, watched);
+    // Bare casts are not worth saving, and their values raise no question.
+    const isBare = usualLayers?.parsing.length === 0;
+    const usual =
+      usualLayers && typedQuery(onlyUsual(table.query), values, usualLayers, isBare ? [] : watched);
+    const whole = (query: string): string => (isBare ? union(query, usual) : query);
+    const query = isBare ? general : union(general, usual);
+    if (!(areCostly || isCostly)) return { query: whole(query), warnings };
     const saved = await computeOnce(
       duck,
       query,
@@ -62,7 +68,7 @@ export async function typeTable(duck: Duck, table: SourceTable, typing: Typing):
     );
     const flags = new Map(watched.map(([question]) => [question, flagOf(question)]));
     const late = await raisedBy(duck, saved, flags);
-    return late.length > 0 ? read([...asked, ...late]) : { query: saved, warnings };
+    return late.length > 0 ? read([...asked, ...late]) : { query: whole(saved), warnings };
   };
   const result = await read(await raisedBy(duck, firstRows(table), questions));
   if (table.csvCopy && !typing.keepsCopy) await rm(table.csvCopy);
@@ -96,8 +102,12 @@ function flagOf(question: Question): string {
   return `raises_${question}`;
 }
 
+function union(query: string, other?: string): string {
+  return other ? `(${query}) UNION ALL BY NAME (${other})` : query;
+}
+
 function typedQuery(
-  table: SourceTable,
+  rows: string,
   values: string[],
   { parsing, narrowing, faults }: Layers,
   watched: [Question, string][],
@@ -108,7 +118,7 @@ function typedQuery(
       CASE WHEN malformed IS NOT NULL THEN malformed ${faults.join("\n")} END AS unreadable
     FROM (
       SELECT ${["*", ...narrowing].join(",\n")}
-      FROM (SELECT ${["*", ...parsing].join(",\n")} FROM (${table.query})))`;
+      FROM (SELECT ${["*", ...parsing].join(",\n")} FROM (${rows})))`;
 }
 
 /** Saves the rows of `query` at `path`, and gives a query that reads them back. */

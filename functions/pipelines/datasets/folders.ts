@@ -41,8 +41,11 @@ export function withFolderValues(
       : [];
   return {
     columns: [...file.columns, ...added],
-    async read(dates) {
-      const table = await file.read(file.columns.find((column) => column === dates));
+    async read(dates, request) {
+      const table = await file.read(
+        file.columns.find((column) => column === dates),
+        request,
+      );
       const query = `SELECT ${["*", ...values].join(", ")} FROM (${table.query})`;
       return { ...table, query, warnings: [...table.warnings, ...warnings] };
     },

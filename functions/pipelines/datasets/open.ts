@@ -6,6 +6,7 @@ import type { Duck } from "../../duckdb/session.ts";
 import { isPart } from "../../formats/parts.ts";
 import type { SourceColumn, SourceFile, SourceTable } from "../../formats/source.ts";
 import { openWhole } from "../../formats/sql/parts.ts";
+import type { UsualRequest } from "../../formats/usual.ts";
 import type { StepInput } from "../../runtime/step.ts";
 import { isInFolders, withFolderValues } from "./folders.ts";
 import { headerTests, type Layout, matchColumns } from "./layout.ts";
@@ -27,7 +28,9 @@ const NO_TABLE: SourceFile = {
 export interface OpenFile extends Pick<SourceFile, "mayWiden"> {
   layout: Layout;
   /** Its rows may show more columns than its header does. */
-  read(): Promise<{ layout: Layout; columns: SourceColumn[]; table: SourceTable }>;
+  read(
+    requestOf?: (layout: Layout) => UsualRequest,
+  ): Promise<{ layout: Layout; columns: SourceColumn[]; table: SourceTable }>;
 }
 
 /** Without `inferred`, it is read as it was before dropoff inferred anything, so that such outputs can be recounted. */
@@ -49,9 +52,9 @@ export async function openFile(
     return {
       layout,
       mayWiden: bare.mayWiden,
-      async read() {
-        const table = await file.read(dates?.source);
-        return table.wider ? matched(table.wider).read() : { layout, columns: file.columns, table };
+      async read(requestOf) {
+        const table = await file.read(dates?.source, requestOf?.(layout));
+        return table.wider ? matched(table.wider).read(requestOf) : { layout, columns: file.columns, table };
       },
     };
   };

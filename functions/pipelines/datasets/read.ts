@@ -6,6 +6,7 @@ import { blameFile } from "../../formats/parquet/table.ts";
 import type { Choices } from "../../formats/settings.ts";
 import type { Cast, SourceColumn, SourceTable } from "../../formats/source.ts";
 import { typed, typeTable, written } from "../../formats/sql/query.ts";
+import { requestFor } from "../../formats/sql/usual.ts";
 import type { InferredColumn } from "../../runtime/receipt.ts";
 import type { StepInput } from "../../runtime/step.ts";
 import { OWN_PREFIX, spellings, storedColumn } from "./columns.ts";
@@ -48,10 +49,11 @@ export function withFile<Value>(
   const { key, scratch } = input;
   return withDuck(scratch, async (duck) => {
     const file = await openFile(duck, input, declaration, inferred);
-    const { layout, table, columns: given } = await file.read();
+    const castsOf = ({ matches }: Layout): Cast[] => matches.map((match) => castOf(match, inferred));
+    const { layout, table, columns: given } = await file.read((found) => requestFor(castsOf(found)));
     const columns = [...declaration.columns, ...layout.added];
     return blameFile(duck, table, async () => {
-      const casts = layout.matches.map((match) => castOf(match, inferred));
+      const casts = castsOf(layout);
       const values = casts.flatMap(({ source, type }) => [
         typed(source),
         ...(type === "decimal" ? [`${written(source)} AS ${source.id}_text`] : []),

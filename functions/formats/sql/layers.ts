@@ -16,6 +16,8 @@ export interface Layers {
 /** A way to read a table: what its rows may leave open, and the SQL once the `asked` questions are settled. */
 export interface Reading {
   questions: Map<Question, string>;
+  /** Those that a usual row could raise, if they are fewer. */
+  usualQuestions?: Map<Question, string>;
   settle(asked: Question[]): Promise<Settled>;
 }
 

@@ -12,6 +12,7 @@ import { detectNotation, firstRows, type Question, questionsOf, raisedBy } from 
 import { NUMBER_MACROS } from "./numbers.ts";
 import type { TimeContext } from "./time-notation.ts";
 import { registerReadTime } from "./times.ts";
+import { convertUsual, isInForm } from "./usual-trips.ts";
 
 export { textOf as asText } from "./conversions.ts";
 export { typed, written } from "./layers.ts";
@@ -45,18 +46,29 @@ export async function typeTable(duck: Duck, table: SourceTable, typing: Typing):
     duck,
     casts.map(({ source }) => source),
   );
-  const { questions, settle } = zone
+  const {
+    questions,
+    usualQuestions = questions,
+    settle,
+  } = zone
     ? tripReading(duck, table, casts, { ...typing, zone })
     : declaredReading(duck, table, casts, choices);
 
   const read = async (asked: Question[]): Promise<TypedTable> => {
     const { layers, usualLayers, warnings, isCostly } = await settle(asked);
-    const watched = [...questions].filter(([question]) => !asked.includes(question));
+    const isOpen = ([question]: [Question, string]): boolean => !asked.includes(question);
+    const watched = [...questions].filter(isOpen);
     const general = typedQuery(withoutUsual(table), values, layers, watched);
     // Bare casts are not worth saving, and their values raise no question.
     const isBare = usualLayers?.parsing.length === 0;
     const usual =
-      usualLayers && typedQuery(onlyUsual(table.query), values, usualLayers, isBare ? [] : watched);
+      usualLayers &&
+      typedQuery(
+        onlyUsual(table.query),
+        values,
+        usualLayers,
+        isBare ? [] : [...usualQuestions].filter(isOpen),
+      );
     const whole = (query: string): string => (isBare ? union(query, usual) : query);
     const query = isBare ? general : union(general, usual);
     if (!(areCostly || isCostly)) return { query: whole(query), warnings };
@@ -87,10 +99,12 @@ export async function prepareTyping(duck: Duck, columns: SourceColumn[]): Promis
 function tripReading(duck: Duck, table: SourceTable, casts: Cast[], context: TimeContext): Reading {
   return {
     questions: questionsOf(casts),
+    usualQuestions: questionsOf(casts.filter((cast) => !isInForm(cast, table))),
     async settle(asked) {
       const notation = await detectNotation(duck, table, casts, context, asked);
       return {
         layers: layersOf(casts, (cast) => convert(cast, notation)),
+        usualLayers: table.usual && layersOf(casts, (cast) => convertUsual(cast, table, notation)),
         warnings: notation.warnings,
         isCostly: casts.some(needsParsing) || Boolean(notation.times.zone),
       };

@@ -5,6 +5,7 @@ import { type Choices, readerChoices } from "../../formats/settings.ts";
 import type { SourceTable } from "../../formats/source.ts";
 import { openWhole } from "../../formats/sql/parts.ts";
 import { typed, typeTable } from "../../formats/sql/query.ts";
+import { tripRequest } from "../../formats/sql/usual-trips.ts";
 import { TYPES } from "../../formats/types.ts";
 import type { StepInput } from "../../runtime/step.ts";
 import { pickupWarnings, refuseIfEmpty, refuseIfNothingReads } from "./checks.ts";
@@ -44,7 +45,7 @@ export function withTrips<Value>(
     const named = matchColumns(dataset, file.columns);
     // Before the rows are read, so that a month which must wait for the shapes does so at once.
     const index = named.some(isPoint) ? await loadIndex() : undefined;
-    const table = refuseIfEmpty(await file.read(named[0]?.source));
+    const table = refuseIfEmpty(await file.read(named[0]?.source, tripRequest(named.flatMap(castsOf))));
     return blameFile(duck, table, async () => {
       const { matches, warnings: zoneWarnings } = await preferPoints(duck, table, named);
       if (matches.some(isPoint)) registerZoneAt(duck, index ?? (await loadIndex()));

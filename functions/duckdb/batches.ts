@@ -40,11 +40,15 @@ export async function* scanBatches(duck: Duck, fields: CopyColumn[], from: strin
 }
 
 /** V8 counts a view of DuckDB's memory as its own, and would make a full garbage collection for every 30 MB. */
-function letGo(vector: Vector): void {
+export function letGo(vector: Vector): void {
   if (!("lengths" in vector)) (vector.values.buffer as ArrayBuffer).transfer(0);
 }
 
-function vectorOf(chunk: DuckDBDataChunk, index: number, { type, scale }: CopyColumn): Vector {
+export function vectorOf(
+  chunk: DuckDBDataChunk,
+  index: number,
+  { type, scale }: Omit<CopyColumn, "name">,
+): Vector {
   const rows = chunk.rowCount;
   const vector = bindings.data_chunk_get_vector(chunk.chunk, index);
   const validity = bindings.vector_get_validity(vector, Math.ceil(rows / 64) * 8) as Uint8Array | null;

@@ -8,7 +8,7 @@ import { blameRule, keptCondition } from "../../runtime/rules.ts";
 import type { Step, StepInput } from "../../runtime/step.ts";
 import { cleanedKey, monthOf, rejectedKey } from "./datasets/months.ts";
 import { giveWayToLoad } from "./give-way.ts";
-import { rejectRows } from "./rejected.ts";
+import { rejectRows, type Tally } from "./rejected.ts";
 import { rulesInForce } from "./rules.ts";
 import { type Trips, withTrips } from "./trips.ts";
 
@@ -19,15 +19,18 @@ async function run(input: StepInput): Promise<Counts> {
   const month = monthOf(input.key);
   const rules = rulesInForce(month.dataset, await readConfig());
   const file = join(input.scratch, "cleaned.parquet");
-  const clean = async (trips: Trips): Promise<Counts> => {
+  const clean = async (trips: Trips): Promise<Tally> => {
     const query = `SELECT * EXCLUDE (source_line, unreadable) FROM trips WHERE ${keptCondition(rules)}`;
     const kept = await writeParquet(trips.duck, query, file);
-    const rejected = await rejectRows(trips, input, name, rules, kept);
-    await uploadFile(cleanedKey(month), file);
-    await rejected.publish();
-    return { ...rejected.counts, declaration: { reject: rules } };
+    return rejectRows(trips, input, name, rules, kept);
   };
-  return withTrips(input, (trips) => blameRule(trips.duck, "trips", rules, () => clean(trips)));
+  const rejected = await withTrips(input, (trips) =>
+    blameRule(trips.duck, "trips", rules, () => clean(trips)),
+  );
+  // DuckDB has closed, and only that gives its memory back.
+  await uploadFile(cleanedKey(month), file);
+  await rejected.publish();
+  return { ...rejected.counts, declaration: { reject: rules } };
 }
 
 async function remove(key: string): Promise<void> {

@@ -1,5 +1,5 @@
 import { deleteObject } from "../../bucket/objects.ts";
-import { ensureTable } from "../../iceberg/catalog.ts";
+import { ensureTable, type Table } from "../../iceberg/catalog.ts";
 import { fingerprint, type Written, writeDataFiles } from "../../iceberg/duckdb.ts";
 import { currentSchema, currentSnapshot, SUMMARY_SOURCE } from "../../iceberg/metadata.ts";
 import type { Field } from "../../iceberg/schema.ts";
@@ -11,7 +11,7 @@ import type { Step, StepInput } from "../../runtime/step.ts";
 import { inMonth, monthOf, rejectedKey, type TaxiMonth } from "./datasets/months.ts";
 import { giveWayToLoad } from "./give-way.ts";
 import { tableColumns, tableName } from "./history-table.ts";
-import { rejectRows } from "./rejected.ts";
+import { rejectRows, type Tally } from "./rejected.ts";
 import { type Trips, withTrips } from "./trips.ts";
 
 const name = "history";
@@ -20,9 +20,10 @@ const NO_RULES = {};
 
 export const historyStep: Step = {
   name,
-  run(input) {
+  async run(input) {
     giveWayToLoad(input.file);
-    return withTrips(input, (trips) => commitTrips(trips, input));
+    // DuckDB closes before the upload, because only that gives its memory back.
+    return commitMonth(await withTrips(input, (trips) => prepareMonth(trips, input)), input);
   },
   async remove(key) {
     const month = monthOf(key);
@@ -31,7 +32,14 @@ export const historyStep: Step = {
   },
 };
 
-async function commitTrips(trips: Trips, input: StepInput): Promise<Counts> {
+/** A month as local data files. */
+interface Prepared extends Tally {
+  table: Table;
+  paths: string[];
+  rowsFingerprint: string;
+}
+
+async function prepareMonth(trips: Trips, input: StepInput): Promise<Prepared> {
   const { dataset, month } = monthOf(input.key);
   const columns = tableColumns(dataset);
   const table = await ensureTable(tableName(dataset), columns);
@@ -39,10 +47,16 @@ async function commitTrips(trips: Trips, input: StepInput): Promise<Counts> {
     columns.some((column) => column.name === field.name),
   );
   const { paths, rows } = await writeMonth(trips, { dataset, month }, fields, input.scratch);
-  const { counts, publish } = await rejectRows(trips, input, name, NO_RULES, rows);
-  const rowsFingerprint = await fingerprint(trips.duck, paths);
+  const tally = await rejectRows(trips, input, name, NO_RULES, rows);
+  return { ...tally, table, paths, rowsFingerprint: await fingerprint(trips.duck, paths) };
+}
+
+async function commitMonth(
+  { table, paths, rowsFingerprint, counts, publish }: Prepared,
+  input: StepInput,
+): Promise<Counts> {
   const stored = await storePartition(liveTarget(table), {
-    partition: month,
+    partition: monthOf(input.key).month,
     paths,
     scratch: input.scratch,
     fingerprint: rowsFingerprint,

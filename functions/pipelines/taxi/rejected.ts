@@ -8,6 +8,12 @@ import type { StepInput } from "../../runtime/step.ts";
 import { monthOf, rejectedKey } from "./datasets/months.ts";
 import type { Trips } from "./trips.ts";
 
+export interface Tally {
+  counts: Counts;
+  /** Replaces the step's rejected rows in the bucket. It needs no DuckDB. */
+  publish(): Promise<void>;
+}
+
 /** Sets aside the rows that `keptCondition` leaves out. Throws unless they and the `kept` ones are all the rows. */
 export async function rejectRows(
   trips: Trips,
@@ -15,7 +21,7 @@ export async function rejectRows(
   step: string,
   rules: Rules,
   kept: number,
-): Promise<{ counts: Counts; publish(): Promise<void> }> {
+): Promise<Tally> {
   const { duck, sourceRows, warnings, choices } = trips;
   const file = join(scratch, "rejected.parquet");
   const rejected =

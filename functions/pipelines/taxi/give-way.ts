@@ -10,7 +10,8 @@ import { MIB } from "../../units.ts";
 const LARGE_BYTES = 16 * MIB;
 /** Linux has a priority for each thread, and other systems have one for the process. */
 const THREADS = "/proc/self/task";
-const LOWERED = Math.min(getPriority() + 10, 19);
+/** That leaves a third of the usual share. With much less, other programs could hold a step up until its timeout. */
+const LOWERED = Math.min(getPriority() + 5, 19);
 
 /** Lowers this process's priority if `file` is large. That lasts, because only root may raise one. */
 export function giveWayToLoad(file: string): void {

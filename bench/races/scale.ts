@@ -22,23 +22,27 @@ const ROWS = { small: 1_600_000, large: 16_000_000, fhvhv: 20_000_000 };
 /** The most that a function should need for a month of taxi trips. */
 const MONTH_MB = 512;
 
-/** Each file is one row group, as TLC's were until 2023. */
+/** Each file is one row group. TLC's were until 2023, in Arrow's pages of 1 MB. DuckDB's writer gives a column one page. */
 export async function memory(arena: Arena, runs: number): Promise<Result> {
   const make = (month: string, rows: number): Promise<string> =>
     makeMonth(arena, month, { rows, rowGroupRows: 2 * rows });
   const [smallFile, largeFile] = [await make("2012-02", ROWS.small), await make("2012-03", ROWS.large)];
+  const pagedFile = await make("2012-04", ROWS.large);
+  await rewriteByArrow(pagedFile);
   const standings: Standing[] = [];
   const targets: Target[] = [];
   for (const step of [...(routes.month ?? []), FETCH]) {
-    const [small, large] = await race(runs, [
+    const [small, large, paged] = await race(runs, [
       alone(step, "1.6M rows", smallFile),
       alone(step, "16M rows", largeFile),
+      alone(step, "16M rows in Arrow's pages", pagedFile),
     ]);
-    standings.push(small, large);
+    standings.push(small, large, paged);
     targets.push(
+      atMost(MONTH_MB, `${step}, peak MB with Arrow's pages`, paged.memoryMb ?? Number.NaN),
       atMost(
         MONTH_MB,
-        `${step}, peak MB`,
+        `${step}, peak MB with DuckDB's pages`,
         Math.max(small.memoryMb ?? Number.NaN, large.memoryMb ?? Number.NaN),
       ),
       atMost(10, `${step}, times as long for ten times the rows`, large.median / small.median),
@@ -54,8 +58,7 @@ export async function fhvhv(arena: Arena, runs: number): Promise<Result> {
     "20 row groups": await makeMonth(arena, "2025-01", { rows }, "fhvhv"),
     "one row group": await makeMonth(arena, "2022-01", { rows }, "fhvhv"),
   };
-  install("arrow");
-  await execute(PYTHON, [join(import.meta.dirname, "../peers/arrow_job.py"), files["one row group"]]);
+  await rewriteByArrow(files["one row group"]);
   const contestants = (routes.month ?? []).flatMap((step) =>
     Object.entries(files).map(([layout, file]) => alone(step, layout, file)),
   );
@@ -64,6 +67,11 @@ export async function fhvhv(arena: Arena, runs: number): Promise<Result> {
     atMost(MEMORY_MB, `${name}, peak MB`, memoryMb),
   );
   return { title: "A month of 20M high-volume trips", standings, targets };
+}
+
+async function rewriteByArrow(file: string): Promise<void> {
+  install("arrow");
+  await execute(PYTHON, [join(import.meta.dirname, "../peers/arrow_job.py"), file]);
 }
 
 function alone(step: string, what: string, file: string): Contestant {

@@ -1,4 +1,4 @@
-import { readFile } from "node:fs/promises";
+import { copyFile, readFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { serve, tlcListener } from "../../cli/sample/server.ts";
 import { deleteObject } from "../../functions/bucket/objects.ts";
@@ -6,7 +6,7 @@ import { monthOf } from "../../functions/pipelines/taxi/datasets/months.ts";
 import { FETCH, type Task } from "../../functions/runtime/receipt.ts";
 import { readReceipt } from "../../functions/runtime/receipt-store.ts";
 import { routes } from "../../stacks/wiring.ts";
-import { type Arena, dropoff, execute, makeMonth, sql, stepAlone } from "../arena.ts";
+import { type Arena, dropoff, emptyFolder, execute, makeMonth, sql, stepAlone } from "../arena.ts";
 import { install, PYTHON } from "../peers/install.ts";
 import {
   atMost,
@@ -27,15 +27,16 @@ export async function memory(arena: Arena, runs: number): Promise<Result> {
   const make = (month: string, rows: number): Promise<string> =>
     makeMonth(arena, month, { rows, rowGroupRows: 2 * rows });
   const [smallFile, largeFile] = [await make("2012-02", ROWS.small), await make("2012-03", ROWS.large)];
-  const pagedFile = await make("2012-04", ROWS.large);
+  const pagedFile = join(await emptyFolder(arena, "paged"), basename(largeFile));
+  await copyFile(largeFile, pagedFile);
   await rewriteByArrow(pagedFile);
   const standings: Standing[] = [];
   const targets: Target[] = [];
   for (const step of [...(routes.month ?? []), FETCH]) {
-    const [small, large, paged] = await race(runs, [
-      alone(step, "1.6M rows", smallFile),
-      alone(step, "16M rows", largeFile),
-      alone(step, "16M rows in Arrow's pages", pagedFile),
+    const [small] = await race(runs, [alone(step, "1.6M rows", smallFile)]);
+    const [large, paged] = await race(runs, [
+      alone(step, "16M rows", largeFile, true),
+      alone(step, "16M rows in Arrow's pages", pagedFile, true),
     ]);
     standings.push(small, large, paged);
     targets.push(
@@ -74,7 +75,8 @@ async function rewriteByArrow(file: string): Promise<void> {
   await execute(PYTHON, [join(import.meta.dirname, "../peers/arrow_job.py"), file]);
 }
 
-function alone(step: string, what: string, file: string): Contestant {
+/** With `hasSameRows`, its rivals must count as it does. */
+function alone(step: string, what: string, file: string, hasSameRows = false): Contestant {
   return {
     name: `${step}, ${what}`,
     async lap() {
@@ -82,7 +84,8 @@ function alone(step: string, what: string, file: string): Contestant {
       const task = await (step === FETCH ? fetchAlone(key, file) : stepAlone(step, key, file));
       await dropoff(["remove", key]);
       await sql("CHECKPOINT");
-      return { seconds: task.seconds, memoryMb: task.peak_memory_mb, figures: { state: task.state } };
+      const { seconds, peak_memory_mb: memoryMb, state, kept, reasons, fingerprint } = task;
+      return { seconds, memoryMb, figures: hasSameRows ? { state, kept, reasons, fingerprint } : { state } };
     },
   };
 }

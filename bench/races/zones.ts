@@ -35,7 +35,8 @@ export async function zones(arena: Arena, runs: number): Promise<Result> {
       const task = await stepAlone("history", key, file);
       // Or the next lap would find its month unchanged, and upload nothing.
       await historyStep.remove(key);
-      return { seconds: task.seconds, memoryMb: task.peak_memory_mb, figures: { kept: task.kept } };
+      const { seconds, peak_memory_mb: memoryMb, kept, fingerprint } = task;
+      return { seconds, memoryMb, figures: { kept, fingerprint } };
     },
   });
   const standings = await race(runs, [

@@ -51,10 +51,15 @@ export function installPsql(): void {
   execFileSync("psql", ["--version"]);
 }
 
+/** The stack blanks libpq's variables, and libpq itself refuses a blank one. */
+function withoutBlanks(): NodeJS.ProcessEnv {
+  return Object.fromEntries(Object.entries(process.env).filter(([, value]) => value !== ""));
+}
+
 /** Runs the commands in one transaction. */
 export async function psql(...commands: string[]): Promise<void> {
   const options = ["-qX1", "-v", "ON_ERROR_STOP=1", ...commands.flatMap((command) => ["-c", command])];
-  await execute("psql", [process.env.DATABASE_URL ?? "", ...options]);
+  await execute("psql", [process.env.DATABASE_URL ?? "", ...options], { env: withoutBlanks() });
 }
 
 /** Saves the very rows that we have just loaded, in binary form. Returns psql's command to copy them to `THEIRS`. */
@@ -83,8 +88,7 @@ export async function runJob(
     month: `${MONTH}-01`,
   };
   const env = {
-    // The stack blanks libpq's variables, and libpq itself refuses a blank one.
-    ...Object.fromEntries(Object.entries(process.env).filter(([, value]) => value !== "")),
+    ...withoutBlanks(),
     BENCH_JOB: JSON.stringify(job),
     TMPDIR: scratch,
     SPARK_LOCAL_IP: "127.0.0.1",

@@ -83,6 +83,8 @@ function millionsPerSecond(index: ZoneIndex): number {
 function writeWithZoneIds(from: string, to: string, index: ZoneIndex, scratch: string): Promise<void> {
   return withDuck(scratch, async (duck) => {
     registerZoneAt(duck, index);
+    // Each row must keep its number.
+    await duck.run("SET preserve_insertion_order = true; SET memory_limit = '4GB'");
     await duck.run(`
       COPY (
         SELECT * EXCLUDE (Start_Lon, Start_Lat, End_Lon, End_Lat) REPLACE (

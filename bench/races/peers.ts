@@ -1,4 +1,5 @@
 /** What the peers are given: the month, and a table like our partition. */
+import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { literal } from "../../functions/duckdb/quote.ts";
 import { queryRows, withDuck } from "../../functions/duckdb/session.ts";
@@ -46,6 +47,30 @@ export async function clearTables(): Promise<void> {
   await sql("CHECKPOINT");
 }
 
+export function installPsql(): void {
+  execFileSync("psql", ["--version"]);
+}
+
+/** The stack blanks libpq's variables, and libpq itself refuses a blank one. */
+function withoutBlanks(): NodeJS.ProcessEnv {
+  return Object.fromEntries(Object.entries(process.env).filter(([, value]) => value !== ""));
+}
+
+/** Runs the commands in one transaction. */
+export async function psql(...commands: string[]): Promise<void> {
+  const options = ["-qX1", "-v", "ON_ERROR_STOP=1", ...commands.flatMap((command) => ["-c", command])];
+  await execute("psql", [process.env.DATABASE_URL ?? "", ...options], { env: withoutBlanks() });
+}
+
+/** Saves the very rows that we have just loaded, in binary form. Returns psql's command to copy them to `THEIRS`. */
+export async function saveOurRows({ folder }: Arena): Promise<string> {
+  const columns = [...Object.values(NAMES), "source_row"].join(", ");
+  const binary = literal(join(folder, "rows.binary"));
+  await psql(`\\copy ${OURS} (${columns}) TO ${binary} (FORMAT binary)`);
+  await execute("sync");
+  return `\\copy ${THEIRS} (${columns}) FROM ${binary} (FORMAT binary, FREEZE)`;
+}
+
 /** Runs a script of `peers/`, and returns the seconds that it reports and its scratch folder. */
 export async function runJob(
   arena: Arena,
@@ -63,8 +88,7 @@ export async function runJob(
     month: `${MONTH}-01`,
   };
   const env = {
-    // The stack blanks libpq's variables, and libpq itself refuses a blank one.
-    ...Object.fromEntries(Object.entries(process.env).filter(([, value]) => value !== "")),
+    ...withoutBlanks(),
     BENCH_JOB: JSON.stringify(job),
     TMPDIR: scratch,
     SPARK_LOCAL_IP: "127.0.0.1",

@@ -35,7 +35,8 @@ export async function zones(arena: Arena, runs: number): Promise<Result> {
       const task = await stepAlone("history", key, file);
       // Or the next lap would find its month unchanged, and upload nothing.
       await historyStep.remove(key);
-      return { seconds: task.seconds, memoryMb: task.peak_memory_mb, figures: { kept: task.kept } };
+      const { seconds, peak_memory_mb: memoryMb, kept, fingerprint } = task;
+      return { seconds, memoryMb, figures: { kept, fingerprint } };
     },
   });
   const standings = await race(runs, [
@@ -82,6 +83,8 @@ function millionsPerSecond(index: ZoneIndex): number {
 function writeWithZoneIds(from: string, to: string, index: ZoneIndex, scratch: string): Promise<void> {
   return withDuck(scratch, async (duck) => {
     registerZoneAt(duck, index);
+    // Each row must keep its number.
+    await duck.run("SET preserve_insertion_order = true; SET memory_limit = '4GB'");
     await duck.run(`
       COPY (
         SELECT * EXCLUDE (Start_Lon, Start_Lat, End_Lon, End_Lat) REPLACE (

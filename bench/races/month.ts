@@ -5,17 +5,16 @@ import { withDuck } from "../../functions/duckdb/session.ts";
 import { cleanedKey, monthOf } from "../../functions/pipelines/taxi/datasets/months.ts";
 import { type Arena, dropoff, emptyFolder, figuresOf, seconds, sql, stepAlone } from "../arena.ts";
 import { install, JDBC_JAR, type Peer } from "../peers/install.ts";
+import { installPsql, psql } from "../peers/psql.ts";
 import { atLeast, atMost, type Contestant, type Figures, type Lap, type Result, race } from "../race.ts";
 import {
   ADD_KEYS_AND_INDEX,
   CREATE_TABLE,
   cleanedFigures,
   clearTables,
-  installPsql,
   KEY,
   makeTheMonth,
   OURS,
-  psql,
   runJob,
   saveOurRows,
   THEIRS,

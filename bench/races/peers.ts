@@ -1,11 +1,11 @@
 /** What the peers are given: the month, and a table like our partition. */
-import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { literal } from "../../functions/duckdb/quote.ts";
 import { queryRows, withDuck } from "../../functions/duckdb/session.ts";
 import { yellow } from "../../functions/pipelines/taxi/datasets/yellow.ts";
 import { type Arena, emptyFolder, execute, makeMonth, sql } from "../arena.ts";
 import { PYTHON } from "../peers/install.ts";
+import { psql, withoutBlanks } from "../peers/psql.ts";
 import type { Figures } from "../race.ts";
 
 /** As many as yellow 2025-06 has. */
@@ -45,21 +45,6 @@ export function makeTheMonth(arena: Arena): Promise<string> {
 export async function clearTables(): Promise<void> {
   await sql(`DROP TABLE IF EXISTS ${OURS}; DROP SCHEMA IF EXISTS peers CASCADE; CREATE SCHEMA peers`);
   await sql("CHECKPOINT");
-}
-
-export function installPsql(): void {
-  execFileSync("psql", ["--version"]);
-}
-
-/** The stack blanks libpq's variables, and libpq itself refuses a blank one. */
-function withoutBlanks(): NodeJS.ProcessEnv {
-  return Object.fromEntries(Object.entries(process.env).filter(([, value]) => value !== ""));
-}
-
-/** Runs the commands in one transaction. */
-export async function psql(...commands: string[]): Promise<void> {
-  const options = ["-qX1", "-v", "ON_ERROR_STOP=1", ...commands.flatMap((command) => ["-c", command])];
-  await execute("psql", [process.env.DATABASE_URL ?? "", ...options], { env: withoutBlanks() });
 }
 
 /** Saves the very rows that we have just loaded, in binary form. Returns psql's command to copy them to `THEIRS`. */

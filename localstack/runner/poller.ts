@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import {
-  ChangeMessageVisibilityCommand,
+  ChangeMessageVisibilityBatchCommand,
   DeleteMessageBatchCommand,
   type Message,
   ReceiveMessageCommand,
@@ -64,16 +64,20 @@ async function receive(queue: QueueSpec, abortSignal: AbortSignal): Promise<Mess
   return (await sqs().send(request, { abortSignal })).Messages ?? [];
 }
 
-function hide(queue: QueueSpec, { ReceiptHandle }: Message, VisibilityTimeout: number): Promise<unknown> {
-  const QueueUrl = queueUrl(queue.name);
-  return sqs().send(new ChangeMessageVisibilityCommand({ QueueUrl, ReceiptHandle, VisibilityTimeout }));
+function entriesOf(messages: Message[]): { Id: string; ReceiptHandle: string | undefined }[] {
+  return messages.map(({ ReceiptHandle }, at) => ({ Id: String(at), ReceiptHandle }));
 }
 
-/** One that cannot be deleted comes again, which does no harm. */
-async function remove(queue: QueueSpec, messages: Message[]): Promise<void> {
-  const Entries = messages.map(({ ReceiptHandle }, at) => ({ Id: String(at), ReceiptHandle }));
-  if (Entries.length > 0)
-    await sqs().send(new DeleteMessageBatchCommand({ QueueUrl: queueUrl(queue.name), Entries }));
+/** Here and in `remove`, a message that the server refuses only comes again, which does no harm. */
+function hide(queue: QueueSpec, messages: Message[], VisibilityTimeout: number): Promise<unknown> {
+  const Entries = entriesOf(messages).map((entry) => ({ ...entry, VisibilityTimeout }));
+  return sqs().send(new ChangeMessageVisibilityBatchCommand({ QueueUrl: queueUrl(queue.name), Entries }));
+}
+
+function remove(queue: QueueSpec, messages: Message[]): Promise<unknown> {
+  return sqs().send(
+    new DeleteMessageBatchCommand({ QueueUrl: queueUrl(queue.name), Entries: entriesOf(messages) }),
+  );
 }
 
 async function deliver(
@@ -93,9 +97,7 @@ async function deliver(
   };
   let confirming: Promise<unknown> | undefined;
   const confirm = (): Promise<unknown> =>
-    (confirming ??= Promise.allSettled(
-      messages.map((message) => persist(() => hide(queue, message, queue.visibilitySeconds))),
-    ));
+    (confirming ??= persist(() => hide(queue, messages, queue.visibilitySeconds)).catch(() => {}));
   const timer = setTimeout(confirm, CONFIRM_AFTER_MS);
   try {
     const response = (await pool.invoke(sqsEvent(queue.name, messages), requestId)) as SQSBatchResponse;
@@ -104,22 +106,18 @@ async function deliver(
     cause = describeError(error);
   }
   clearTimeout(timer);
+  const { done, left } = Object.groupBy(messages, (message) => (failed(message) ? "left" : "done"));
   // Noting a failure may take long.
-  await (messages.some(failed) ? confirm() : confirming);
+  await (left ? confirm() : confirming);
 
-  await persist(() =>
-    remove(
-      queue,
-      messages.filter((message) => !failed(message)),
-    ),
-  );
-  for (const message of messages.filter(failed)) {
+  if (done) await persist(() => remove(queue, done));
+  for (const message of left ?? []) {
     const deliveries = Number(message.Attributes?.ApproximateReceiveCount);
     const isLast = deliveries >= queue.maxReceiveCount;
     const sentAt = Number(message.Attributes?.SentTimestamp);
     await persist(async () => {
       await noteFailedCall(queue, message.Body ?? "", { requestId, cause, isLast, sentAt });
-      await hide(queue, message, RETRY_SECONDS[deliveries - 1] ?? 0);
+      await hide(queue, [message], RETRY_SECONDS[deliveries - 1] ?? 0);
     });
   }
 }

@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { parquetReadObjects } from "hyparquet";
 import { beforeEach, expect, it, onTestFinished } from "vitest";
 import { listObjects, readObject } from "../functions/bucket/objects.ts";
+import { count } from "../functions/pipelines/incidents/count.ts";
 import { loadIncidents, removeIncidents } from "../functions/pipelines/incidents/load.ts";
 import { readIncidentResults } from "../functions/pipelines/incidents/results.ts";
 import { replaceRows } from "../functions/pipelines/incidents/store.ts";
@@ -181,7 +182,7 @@ it("shows nothing of a load that is cut off half-way, and completes when it is r
   expect((await results()).by_service).toEqual([{ service: "Réa", incidents: 1 }]);
 });
 
-const many = (count, service) => Array.from({ length: count }, (_, id) => `${id},t,d,${service},2024-01-31`);
+const many = (length, service) => Array.from({ length }, (_, id) => `${id},t,d,${service},2024-01-31`);
 
 it("loads every row of a file that reaches the database while it is still being read", async () => {
   await load("a.csv", csv(...many(100, "bloc")));
@@ -246,4 +247,23 @@ it("counts alike whether a file is most of the table, and so is compared in one 
   ]);
   await load("other.csv", csv(...many(20_000, "Réa")));
   expect(await story()).toEqual(scanned);
+});
+
+it("reads only a small file's own rows and their copies to count it, with statistics or without", async () => {
+  await load("large.csv", csv(...many(3000, "Bloc")));
+  await load("small.csv", csv(...many(20, "Réa")));
+  const READ = `SELECT sum(pg_stat_get_xact_tuples_returned(oid))::integer AS rows FROM pg_class WHERE relname ^@ 'incident_rows'`;
+  const rowsRead = () =>
+    withDatabase((database) =>
+      database.transaction(async () => {
+        const read = async () => (await database.query(READ)).rows[0].rows;
+        const before = await read();
+        for (const sign of [-1, 1]) await count(database, "incidents/small.csv", 20, sign);
+        return (await read()) - before;
+      }),
+    );
+  await sql("DELETE FROM pg_statistic WHERE starelid = 'incident_rows'::regclass");
+  expect(await rowsRead()).toBeLessThan(500);
+  await sql("ANALYZE incident_rows");
+  expect(await rowsRead()).toBeLessThan(500);
 });

@@ -27,10 +27,13 @@ const LOOK_UP_ROWS = 2.5;
 const NO_SORTING = { enable_sort: "off", jit: "off" };
 
 const BY_LOOK_UPS: Comparison = {
-  // In the order of the index, so that one look-up finds the pages of the last still at hand.
+  // In the order of the index, so that one look-up finds the pages of the last still at hand. Without the OFFSET, the
+  // planner would get that order by reading the whole index.
   query: (key) => `
     SELECT incident.*
-    FROM (SELECT fingerprint FROM incident_rows WHERE source_key = ${key} GROUP BY 1 ORDER BY 1) AS own,
+    FROM (
+      SELECT fingerprint FROM (SELECT fingerprint FROM incident_rows WHERE source_key = ${key} OFFSET 0) AS copies
+      GROUP BY 1 ORDER BY 1) AS own,
       LATERAL (SELECT ${summary(key)} FROM incident_rows WHERE fingerprint = own.fingerprint) AS incident`,
   planning: { ...NO_SORTING, enable_seqscan: "off", enable_bitmapscan: "off" },
 };

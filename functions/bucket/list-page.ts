@@ -63,7 +63,8 @@ export async function listPage(request: ListObjectsV2Request): Promise<Page> {
   const objects = [...plain, ...Contents.map(infoOf)];
   for (const object of objects) object.key = decode(object.key);
   return {
-    objects,
+    // A piece of a text keeps all of it in memory, and callers keep keys for long.
+    objects: JSON.parse(JSON.stringify(objects)),
     folders: CommonPrefixes.map(({ Prefix = "" }) => decode(Prefix)),
     next: NextContinuationToken,
   };

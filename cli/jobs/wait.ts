@@ -10,6 +10,9 @@ import { lookAt } from "./look.ts";
 import { taskProgress } from "./progress.ts";
 import { warnOfShrunk } from "./shrunk.ts";
 
+/** A look at thousands of files takes long, and would slow the steps that share the machine. */
+const PAUSE_MS_PER_FILE = 0.3;
+
 /** A look may list all receipts, so a long wait looks less often. */
 export function pollMs(stack: Stack, waitedMs = Number.POSITIVE_INFINITY): number {
   return stack.local ? Math.min(50 + waitedMs / 50, 500) : 2000;
@@ -38,7 +41,7 @@ export async function waitUntil(
       before = own;
       progress.update(own);
       if (isOver(own, all)) return own;
-      await sleep(pollMs(stack, Date.now() - started));
+      await sleep(Math.max(pollMs(stack, Date.now() - started), own.length * PAUSE_MS_PER_FILE));
     }
   } finally {
     progress.stop();

@@ -60,12 +60,14 @@ async function run(paths: string[], options: RangeOptions & JsonOption & DropOpt
   const steps = into ? routes.dataset : hasMonths ? routes.month : [];
   const loadJobs = (): Promise<typeof import("../jobs/index.ts")> => import("../jobs/index.ts");
   const work = async (stack: Stack): Promise<void> => {
-    const { runAll, showReceipts, showInferred, failIfAny, failIfMissing, withOutdated } = await loadJobs();
-    const receipts = await runAll(job, stack);
-    showReceipts(json, await withOutdated(receipts, stack), "Nothing to load.");
-    if (!json) await showInferred(receipts, stack);
-    failIfAny(receipts, ["failed", "waiting"]);
-    await failIfMissing(receipts.map(({ key }) => key));
+    const jobs = await loadJobs();
+    const suspects = jobs.findSuspects();
+    const receipts = await jobs.runAll(job, stack);
+    jobs.showReceipts(json, await jobs.withOutdated(receipts, stack), "Nothing to load.");
+    if (!json) await jobs.showInferred(receipts, stack);
+    jobs.failIfAny(receipts, ["failed", "waiting"]);
+    const keys = receipts.map(({ key }) => key);
+    await jobs.failIfMissing(keys, await suspects);
   };
   await withStack({ functions: "all", warm: ["route", ...(steps ?? [])] }, work, loadJobs);
 }

@@ -1,6 +1,6 @@
 /** What the commands that drop and wait share. It is slow to load, so they import it once their stack is starting. */
 
-export { failIfMissing } from "../missing/index.ts";
+export { failIfMissing, findSuspects } from "../missing/index.ts";
 export { showInferred } from "./columns.ts";
 export { dropFiles } from "./drop.ts";
 export { fetchMonths } from "./months.ts";

@@ -32,9 +32,24 @@ export async function warnOfMissing(places: Place[], keys?: string[]): Promise<F
   return findings;
 }
 
-/** Warns of all that is missing. Sets the exit status if that is of `keys`, which the command was to leave in place. */
-export async function failIfMissing(keys?: string[]): Promise<void> {
-  const { slots } = await warnOfMissing(reachablePlaces());
+/**
+ * The slots that lack an output, or undefined if that cannot be told. The look grows with the files, so a command
+ * makes it while it waits.
+ */
+export function findSuspects(): Promise<Set<string> | undefined> {
+  return findMissing(reachablePlaces()).then(
+    ({ slots, unknown }) => (unknown.length === 0 ? slots : undefined),
+    () => undefined,
+  );
+}
+
+/**
+ * Warns of all that is missing. Sets the exit status if that is of `keys`, which the command was to leave in place.
+ * With `suspects`, it looks at only those and `keys`.
+ */
+export async function failIfMissing(keys?: string[], suspects?: Set<string>): Promise<void> {
+  const among = keys && suspects && [...suspects.union(new Set(keys.map(slotOf)))].sort();
+  const { slots } = await warnOfMissing(reachablePlaces(), among);
   if (keys ? keys.some((key) => slots.has(slotOf(key))) : slots.size > 0) process.exitCode = 1;
 }
 

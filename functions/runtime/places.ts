@@ -40,9 +40,9 @@ export function inBucket(
   keyOf: (slot: string) => string,
 ): Look {
   const held = async (slots: string[]): Promise<string[]> => {
-    const keys = new Set(
-      (await listObjects(root + folder)).flatMap(({ key, size }) => (size > 0 ? key : [])),
-    );
+    const [only, another] = slots;
+    const prefix = only !== undefined && another === undefined ? keyOf(only) : root + folder;
+    const keys = new Set((await listObjects(prefix)).flatMap(({ key, size }) => (size > 0 ? key : [])));
     return slots.filter((slot) => keys.has(keyOf(slot)));
   };
   return { place: `The folder ${root}`, held };

@@ -11,8 +11,10 @@ const JOB_FORMAT = 1;
 /** A job only says which file to look at. What is to be done stands in that file's receipt. */
 const job = z.object({ format: z.literal(JOB_FORMAT).default(JOB_FORMAT), key: z.string() });
 
+/** SQS refuses the last two code points of the first plane, and the local queue also those after it, such as emoji. */
 export function jobBody(key: string): string {
-  return JSON.stringify(job.parse({ key }));
+  const escaped = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16)}`;
+  return JSON.stringify(job.parse({ key })).replace(/[\ud800-\udfff\ufffe\uffff]/g, escaped);
 }
 
 export function jobKey(body: string): string {

@@ -55,6 +55,15 @@ it("works once on a file whose events and jobs come twice", async () => {
   expect(published).toEqual(["a"]);
 });
 
+it.each(["😀", "\uffff", "𠮷\ufffe"])("queues the job of a file named %j, and works on it", async (name) => {
+  const key = `incidents/${name}.csv`;
+  const { call, published } = recorder();
+  await writeObject(key, name);
+  expect(await announce(key)).toEqual({ batchItemFailures: [] });
+  await call(key);
+  expect(published).toEqual([name]);
+});
+
 it("publishes last the version that was dropped while the older one was at work", async () => {
   const [older, newer] = ["raw/green_tripdata_2020-01.csv", "raw/green_tripdata_2020-01.parquet"];
   const { call, published } = recorder(async (content) => {

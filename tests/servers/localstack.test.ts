@@ -125,7 +125,7 @@ describeWith([conda("s3"), localstack, loopbackAlone], "LocalStack", () => {
     await until(() => calls().length > 3);
     stopping.abort();
     await polling;
-    expect(calls().slice(2, 4)).toEqual(["DeleteMessage", "ReceiveMessage"]);
+    expect(calls().filter((name) => name.startsWith("Delete"))).toEqual(["DeleteMessageBatch"]);
   });
 
   it("does not answer for another bucket while it runs", async () => {

@@ -3,7 +3,7 @@ import { basename, dirname } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { listObjects, readObject, writeObjectIf } from "../../functions/bucket/objects.ts";
 import { generateMonth } from "../../functions/pipelines/taxi/sample/trips.ts";
-import { listReceiptSlots } from "../../functions/runtime/receipt-store.ts";
+import { listStored, slotsOfStored } from "../../functions/runtime/receipt-store.ts";
 import { itRunsEveryPipeline, localCopy, MONTH, settingsFor, settled } from "../support/every-pipeline.ts";
 import { useHome } from "../support/home.ts";
 import { conda, describeWith } from "../support/needs.ts";
@@ -43,7 +43,7 @@ describeWith([conda("s3"), loopbackAlone], "MinIO", () => {
         expect.stringMatching(/^receipts\/data\/long\/[0-9a-f]{64}\.long\.json$/),
         `receipts/${fitting}.json`,
       ]);
-      expect(await listReceiptSlots()).toContain(longest);
+      expect(await slotsOfStored(await listStored())).toContain(longest);
     });
 
     it("reads it again when its dataset's types change, and removes it", async () => {

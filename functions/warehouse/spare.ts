@@ -6,7 +6,7 @@ import { isPooled } from "./session.ts";
 const KEPT_MS = 250;
 
 let isKeeping = false;
-let spare: { client: pg.Client; reset: Promise<boolean>; timer: NodeJS.Timeout } | undefined;
+let spare: { client: pg.Client; reset: Promise<boolean>; timer: ReturnType<typeof setTimeout> } | undefined;
 
 /** Not for Lambda: a frozen process could not close it, and it would keep Aurora from pausing. */
 export function keepSpareConnection(): void {

@@ -1,6 +1,4 @@
 /** Keeps the memory of a long result flat. */
-import { setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
 import { type DuckDBResult, StatementType } from "@duckdb/node-api";
 import { identifier, literal } from "../../functions/duckdb/quote.ts";
 import { type Duck, queryRows } from "../../functions/duckdb/session.ts";
@@ -13,8 +11,6 @@ export const STREAMING = {
 
 /** A sort spills to disk beyond the first of these that it can work in. */
 const SORT_LIMITS = ["72MB", "144MB", "512MB"];
-/** About 13 MB of trips. */
-const CELLS_PER_COLLECTION = 800_000;
 
 /**
  * Starts a query. One that hands rows on is held to little memory, since printing them is the slow part anyway. One that
@@ -62,23 +58,4 @@ async function sortIntoTable(duck: Duck, sql: string): Promise<string | undefine
     }
   }
   return undefined;
-}
-
-let collect: (() => void) | undefined;
-let cells = 0;
-
-/**
- * Call it for each chunk. DuckDB frees one only when its small JavaScript object is collected, and V8, which does not
- * see the chunk's size, would let hundreds of megabytes of them pile up.
- */
-export function collectAfter(columns: number): void {
-  // A chunk has room for that many rows, however few it holds.
-  cells += columns * 2048;
-  if (cells < CELLS_PER_COLLECTION) return;
-  cells = 0;
-  if (!collect) {
-    setFlagsFromString("--expose-gc");
-    collect = runInNewContext("gc") as () => void;
-  }
-  collect();
 }

@@ -8,10 +8,10 @@ import {
 } from "@duckdb/node-api";
 import duckdb from "@duckdb/node-bindings";
 import { chunksOf } from "../../functions/duckdb/chunks.ts";
+import { collectAfter } from "../../functions/duckdb/garbage.ts";
 import type { Duck } from "../../functions/duckdb/session.ts";
 import type { Rows } from "../rows.ts";
 import type { Printer } from "../sql/printer.ts";
-import { collectAfter } from "./memory.ts";
 import { isText, toJson, toText, withNamedFields } from "./values.ts";
 
 /** About how much is converted at a time. A chunk has 2,048 rows, however wide they are. */

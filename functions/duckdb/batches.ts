@@ -2,6 +2,7 @@ import { type DuckDBDataChunk, DuckDBTypeId } from "@duckdb/node-api";
 import bindings from "@duckdb/node-bindings";
 import type { Batch, CopyColumn, Vector } from "../warehouse/batch.ts";
 import { chunksOf } from "./chunks.ts";
+import { collectAfter } from "./garbage.ts";
 import { identifier } from "./quote.ts";
 import type { Duck } from "./session.ts";
 import { SLOT_WORDS, textsOf } from "./texts.ts";
@@ -36,6 +37,7 @@ export async function* scanBatches(duck: Duck, fields: CopyColumn[], from: strin
     const vectors = fields.map((field, index) => vectorOf(chunk, index, field));
     yield { rows: chunk.rowCount, vectors };
     for (const vector of vectors) letGo(vector);
+    collectAfter(fields.length, "minor");
   }
 }
 

@@ -4,21 +4,22 @@ import { runInNewContext } from "node:vm";
 /** About 13 MB of trips. */
 const CELLS_PER_COLLECTION = 800_000;
 
-let collect: (() => void) | undefined;
+let collect: NodeJS.GCFunction | undefined;
 let cells = 0;
 
 /**
  * Call it for each chunk. DuckDB frees one only when its small JavaScript object is collected, and V8, which does not
- * see the chunk's size, would let hundreds of megabytes of them pile up.
+ * see the chunk's size, would let hundreds of megabytes of them pile up. A minor collection is far cheaper, and will do
+ * if the reader makes so few objects that a chunk is still young when it is done with.
  */
-export function collectAfter(columns: number): void {
+export function collectAfter(columns: number, type: "minor" | "major" = "major"): void {
   // A chunk has room for that many rows, however few it holds.
   cells += columns * 2048;
   if (cells < CELLS_PER_COLLECTION) return;
   cells = 0;
   if (!collect) {
     setFlagsFromString("--expose-gc");
-    collect = runInNewContext("gc") as () => void;
+    collect = runInNewContext("gc") as NodeJS.GCFunction;
   }
-  collect();
+  collect({ type });
 }

@@ -157,10 +157,10 @@ export async function outcome(home) {
       )
     ).rows.sort(),
     // How many snapshots the Iceberg table keeps depends on how many versions got that far.
-    // A rebuild's marker is named after its time.
+    // A rebuild's marker is named after its time, and the sweep's note depends on when one last ran.
     keys: (await listObjects(""))
       .map(({ key }) => key)
-      .filter((key) => !/^(iceberg|receipts|rebuilds)\//.test(key)),
+      .filter((key) => !/^(iceberg|receipts|rebuilds|sweeps)\//.test(key)),
   };
 }
 

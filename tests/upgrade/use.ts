@@ -78,7 +78,10 @@ export async function answersOf(home, earlier) {
   for (const name of TABLES) await digest(home.sql, name);
   for (const name of VIEWS) await digest(home.lake, name);
   answers.printed = [await home.json(["incidents"]), await home.json(["weather", "alerts"])];
-  answers.keys = (await listObjects("")).map(({ key }) => key).filter((key) => !key.startsWith("iceberg/"));
+  // The sweep's note depends on when one last ran.
+  answers.keys = (await listObjects(""))
+    .map(({ key }) => key)
+    .filter((key) => !/^(iceberg|sweeps)\//.test(key));
   answers.snapshots = [];
   for (const dataset of ["yellow", "green"]) {
     answers.snapshots.push(await home.json(["history", "snapshots", "--dataset", dataset]));
